@@ -9,12 +9,12 @@ from platformdirs import user_data_path
 from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
-from evac_studio.gui.collector import Collector
-from evac_studio.gui.crashes import CrashGuard
-from evac_studio.gui.files import Files
-from evac_studio.gui.recovery import Recovery
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.start_page import examples
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.files.commands import Files
+from evac_studio.gui.files.crashes import CrashGuard
+from evac_studio.gui.files.recovery import Recovery
+from evac_studio.gui.start.page import examples
+from evac_studio.gui.toolkit.collector import Collector
 from evac_studio.gui.window import build_window
 from evac_studio.scenario.files import load, locate
 from evac_studio.scenario.scenario import Scenario

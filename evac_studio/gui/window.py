@@ -3,12 +3,12 @@
 from importlib import import_module
 from pathlib import Path
 
-from evac_studio.gui import appearance
-from evac_studio.gui.files import Files
-from evac_studio.gui.frame import Frame
-from evac_studio.gui.recovery import Recovery
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.start_page import StartPage
+from evac_studio.gui.core import appearance
+from evac_studio.gui.core.frame import Frame
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.files.commands import Files
+from evac_studio.gui.files.recovery import Recovery
+from evac_studio.gui.start.page import StartPage
 
 _FEATURES = ("editor", "playback", "analysis", "studies", "importing")
 

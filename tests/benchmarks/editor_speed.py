@@ -16,8 +16,8 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
 from evac_studio.gui.app import prepare_threads
+from evac_studio.gui.editor.panels.problems import ProblemList
 from evac_studio.gui.editor.plan_editor import PlanEditor
-from evac_studio.gui.panels.problems import ProblemList
 from evac_studio.gui.window import build_window
 from evac_studio.scenario.files import parse
 

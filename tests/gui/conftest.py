@@ -9,10 +9,10 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication, QMessageBox
 
-from evac_studio.gui.dialogs import FileChooser
+from evac_studio.gui.core.frame import Frame
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.plan_editor import PlanEditor
-from evac_studio.gui.frame import Frame
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.toolkit.dialogs import FileChooser
 from evac_studio.gui.window import build_window
 
 

@@ -10,11 +10,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
-from evac_studio.gui.panels.problems import ProblemList
-from evac_studio.gui.panels.properties import PropertyPanel
+from evac_studio.gui.editor.panels.problems import ProblemList
+from evac_studio.gui.editor.panels.properties import PropertyPanel
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.transport import Transport
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.scenario.files import load
 
 # The first run in a fresh environment compiles the engine.

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, Signal
 
 from evac_studio.errors import InputError
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.toolkit.tasks import Task
 
 if TYPE_CHECKING:
     from evac_studio.gui.analysis.pages import Page

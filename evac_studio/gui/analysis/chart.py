@@ -10,8 +10,8 @@ from PySide6.QtGui import QColor, QMouseEvent
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from evac_studio.gui.analysis.pages import Curve
-from evac_studio.gui.theme import Theme
-from evac_studio.gui.widgets import column
+from evac_studio.gui.toolkit.theme import Theme
+from evac_studio.gui.toolkit.widgets import column
 
 _LONGEST_NAME = 32
 

@@ -5,7 +5,7 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QPushButton, QWidget
 
 from evac_studio.gui.analysis.analyst import Analyst
-from evac_studio.gui.widgets import column, label
+from evac_studio.gui.toolkit.widgets import column, label
 
 
 def button_for(action: QAction, text: str) -> QPushButton:

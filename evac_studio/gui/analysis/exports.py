@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
 
-from evac_studio.gui import dialogs
 from evac_studio.gui.analysis.analyst import Analyst
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.history import file_name
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
-from evac_studio.gui.widgets import column, configured, label
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.gui.toolkit.widgets import column, configured, label
 from evac_studio.results import folders
 from evac_studio.results.recording.reader import Progress, Recording
 

@@ -4,8 +4,8 @@ from evac_studio.gui.analysis.analyst import Analyst
 from evac_studio.gui.analysis.exports import AnalysisExports
 from evac_studio.gui.analysis.panel import AnalysisPanel
 from evac_studio.gui.analysis.window import AnalysisWindow
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.player import player_of
-from evac_studio.gui.shell import Shell
 
 
 def install(shell: Shell) -> None:

@@ -7,8 +7,8 @@ from PySide6.QtGui import QImage, QPainter, QPaintEvent
 from PySide6.QtWidgets import QComboBox, QWidget
 
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.tasks import Task, reraise
-from evac_studio.gui.widgets import column, configured, label, row
+from evac_studio.gui.toolkit.tasks import Task, reraise
+from evac_studio.gui.toolkit.widgets import column, configured, label, row
 from evac_studio.results.analysis.findings import Findings
 from evac_studio.results.analysis.maps import MEANINGS, MOMENTARY, TITLES
 from evac_studio.results.storeys import storeys

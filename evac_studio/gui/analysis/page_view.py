@@ -8,8 +8,8 @@ from evac_studio.gui.analysis.chart import Chart
 from evac_studio.gui.analysis.pages import Page
 from evac_studio.gui.analysis.table import FigureTable
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.theme import Theme
-from evac_studio.gui.widgets import column, configured, label, row
+from evac_studio.gui.toolkit.theme import Theme
+from evac_studio.gui.toolkit.widgets import column, configured, label, row
 from evac_studio.render import palette
 
 _CURVES_AT_FIRST, _MOST_CURVES = 6, 8

@@ -7,8 +7,8 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidgetItem, QStackedWid
 from evac_studio.gui.analysis.analyst import Analyst
 from evac_studio.gui.analysis.controls import Excuse, button_for
 from evac_studio.gui.analysis.ranking import Ranking
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import column, configured, label, row
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit.widgets import column, configured, label, row
 from evac_studio.render.replay import TRAILS, offered_maps
 from evac_studio.results import wording
 from evac_studio.results.analysis.maps import MEANINGS

@@ -7,7 +7,7 @@ from PySide6.QtCore import QModelIndex, QPersistentModelIndex, QRectF, QSize, Qt
 from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QStyle, QStyledItemDelegate, QStyleOptionViewItem
 
-from evac_studio.gui.theme import Theme
+from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.results import wording
 
 if TYPE_CHECKING:

@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QDialog, QListWidget, QListWidgetItem, QPushButton
 
 from evac_studio.gui.analysis.analyst import Analyst
 from evac_studio.gui.analysis.controls import Excuse, button_for
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import column, row
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit.widgets import column, row
 
 if TYPE_CHECKING:
     from evac_studio.gui.analysis.map_view import MapView

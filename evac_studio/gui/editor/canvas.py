@@ -13,7 +13,7 @@ from evac_studio.gui.editor.model.snapping import Snapper
 from evac_studio.gui.editor.picture import Picture
 from evac_studio.gui.editor.tools.base import REACH_PIXELS, Pointer, Tool
 from evac_studio.gui.editor.workbench import Workbench
-from evac_studio.gui.widgets import configured
+from evac_studio.gui.toolkit.widgets import configured
 from evac_studio.scenario.shapes import Point
 
 _DRAG_PIXELS = 5

@@ -3,18 +3,18 @@
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QWidget
 
+from evac_studio.gui.core.frame import put
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.commands.arranging import Arranging
 from evac_studio.gui.editor.commands.context_menu import ContextMenu
 from evac_studio.gui.editor.commands.editing import Clipboard, History, Selecting
 from evac_studio.gui.editor.commands.storeys import StoreyCommands
 from evac_studio.gui.editor.commands.viewing import add_view_commands
+from evac_studio.gui.editor.panels.problems import ProblemList
+from evac_studio.gui.editor.panels.properties import PropertyPanel
+from evac_studio.gui.editor.panels.tree import ObjectTree
 from evac_studio.gui.editor.plan_editor import PlanEditor
-from evac_studio.gui.frame import put
-from evac_studio.gui.panels.problems import ProblemList
-from evac_studio.gui.panels.properties import PropertyPanel
-from evac_studio.gui.panels.tree import ObjectTree
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import column
+from evac_studio.gui.toolkit.widgets import column
 
 
 def install(shell: Shell) -> None:

@@ -6,8 +6,10 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtGui import QActionGroup
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.canvas import PlanCanvas
 from evac_studio.gui.editor.model.outlines import bounds_of, centre_of
+from evac_studio.gui.editor.panels.toolbox import Toolbox
 from evac_studio.gui.editor.tools import shapes
 from evac_studio.gui.editor.tools.base import Tool
 from evac_studio.gui.editor.tools.fill import FillTool
@@ -15,9 +17,7 @@ from evac_studio.gui.editor.tools.openings import DoorTool, ExitTool
 from evac_studio.gui.editor.tools.select import SelectTool
 from evac_studio.gui.editor.tools.stair import StairTool
 from evac_studio.gui.editor.workbench import Workbench
-from evac_studio.gui.panels.toolbox import Toolbox
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import label
+from evac_studio.gui.toolkit.widgets import label
 from evac_studio.scenario.shapes import Point
 from evac_studio.space.problems import Problem
 

@@ -5,11 +5,12 @@ from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, Signal
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import edits
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.storeys import storey_below
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.forms.refusals import reason
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named
@@ -71,7 +72,7 @@ class Workbench(QObject):
         try:
             yield
         except ValueError as error:
-            self.refused.emit(edits.reason(error))
+            self.refused.emit(reason(error))
 
     def add(self, text: str, items: Iterable[Named]) -> None:
         scenario, refs = edits.added(self.document.scenario, self.document.floor_id, items)

@@ -12,13 +12,13 @@ from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, Progress
 from evac_studio.formats.plans.convert import Converted, contents, convert
 from evac_studio.formats.plans.proposal import Proposal, propose
-from evac_studio.gui.dialogs import tell
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.importing.layers import LayerList
 from evac_studio.gui.importing.options import Options
 from evac_studio.gui.importing.preview import Preview, Sketch
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
-from evac_studio.gui.widgets import column, configured, label, row
+from evac_studio.gui.toolkit.dialogs import tell
+from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.gui.toolkit.widgets import column, configured, label, row
 
 _AREA_PER_PERSON = 10.0
 _MOST_PROPOSED = 1000

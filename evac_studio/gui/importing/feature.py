@@ -8,9 +8,9 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
-from evac_studio.gui.files import Files
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.files.commands import Files
+from evac_studio.gui.toolkit.tasks import Task
 
 _PLANS, _TABLES, _PICTURES = "*.dxf *.wkt *.geojson *.json *.zip", "*.csv *.tsv *.txt", "*.png *.jpg *.jpeg *.pdf"
 _DRAGS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)

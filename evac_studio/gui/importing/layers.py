@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetIt
 
 from evac_studio.formats.drawing import ROLES, Drawing, Role
 from evac_studio.gui.importing.preview import ROLE_COLOURS
-from evac_studio.gui.widgets import configured
+from evac_studio.gui.toolkit.widgets import configured
 
 
 class _RoleBox(QComboBox):

@@ -7,8 +7,8 @@ from evac_studio.errors import InputError
 from evac_studio.formats.drawing import UNITS
 from evac_studio.formats.placing import next_elevation
 from evac_studio.formats.plans.scale import ScaleProposal, unit_name
-from evac_studio.gui.numbers import parse_number, show_number
-from evac_studio.gui.widgets import configured, label, row
+from evac_studio.gui.toolkit.numbers import parse_number, show_number
+from evac_studio.gui.toolkit.widgets import configured, label, row
 from evac_studio.scenario.limits import MAX_PEOPLE
 from evac_studio.scenario.scenario import Scenario
 

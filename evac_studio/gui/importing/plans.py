@@ -7,11 +7,11 @@ from evac_studio.errors import InputError
 from evac_studio.formats import placing
 from evac_studio.formats.drawing import Drawing, skipped_lines
 from evac_studio.formats.readers.files import read_drawing
-from evac_studio.gui import dialogs
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.importing.dialog import ImportDialog, Studied, study
-from evac_studio.gui.numbers import parse_number
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.numbers import parse_number
+from evac_studio.gui.toolkit.tasks import Task
 
 
 def read(path: Path, task: Task) -> Studied | Drawing:

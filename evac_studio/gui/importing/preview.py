@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QWidget
 from evac_studio.formats.drawing import Drawing, Role
 from evac_studio.formats.plans.measures import main_bounds
 from evac_studio.formats.plans.segments import NO_SEGMENTS, Floats, of_dimension, segments_of
-from evac_studio.gui.numbers import metres
+from evac_studio.gui.toolkit.numbers import metres
 from evac_studio.scenario.building import Floor
 
 ROLE_COLOURS: dict[Role, str] = {

@@ -10,11 +10,11 @@ from evac_studio.errors import InputError
 from evac_studio.formats.drawing import as_name
 from evac_studio.formats.pictures import Picture, read_picture, rescaled
 from evac_studio.formats.placing import with_picture, with_underlay
-from evac_studio.gui.dialogs import ask
-from evac_studio.gui.document import blank_scenario
-from evac_studio.gui.numbers import metres, parse_number
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import column, configured, label
+from evac_studio.gui.core.document import blank_scenario
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit.dialogs import ask
+from evac_studio.gui.toolkit.numbers import metres, parse_number
+from evac_studio.gui.toolkit.widgets import column, configured, label
 from evac_studio.scenario.shapes import Point
 
 _HERE, _NEW = "Under this storey", "New scenario"

@@ -11,10 +11,10 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPaintEvent, QResizeEvent, Q
 from PySide6.QtWidgets import QWidget
 
 from evac_studio.errors import InputError
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.contexts import QtContexts
 from evac_studio.gui.playback.newest import Handler, NewestOnly
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.shell import Shell
 from evac_studio.render import palette
 from evac_studio.render.memo import Latest
 from evac_studio.render.moment import Moment

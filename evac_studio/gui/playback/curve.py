@@ -13,7 +13,7 @@ from PySide6.QtWidgets import QWidget
 
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.timeline import time_span, time_ticks
-from evac_studio.gui.theme import Theme
+from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.render import palette
 from evac_studio.results.statistics import exit_times
 from evac_studio.simulation.frames import Frame, RunRecord, Stage, State

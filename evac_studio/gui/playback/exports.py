@@ -10,14 +10,14 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.canvas import ViewCanvas
 from evac_studio.gui.playback.contexts import QtContexts
 from evac_studio.gui.playback.history import file_name
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.video_dialog import VideoDialog
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.render import viewpoints
 from evac_studio.render.video_options import FORMATS, SIZES, VideoOptions
 from evac_studio.results import folders

@@ -1,5 +1,6 @@
 """Adds running, watching and exporting to the window."""
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.exports import Exports
 from evac_studio.gui.playback.inspector import Inspector
 from evac_studio.gui.playback.live_panel import LivePanel
@@ -7,7 +8,6 @@ from evac_studio.gui.playback.newest import stop_all
 from evac_studio.gui.playback.pane import ViewPane
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.transport import Transport
-from evac_studio.gui.shell import Shell
 
 _WIDE_ENOUGH_FOR_BOTH = 1600
 

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSpinBox, QTextBrowser, QVBoxLayout, QWidget
 
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.theme import Theme
+from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.simulation.annotations import Inspection, Table
 
 _NOBODY = "Click a person in the 3D view, during a run or its replay, to see why they act as they do."

@@ -8,9 +8,9 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWidget
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.curve import Curve
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.shell import Shell
 from evac_studio.render.wording import SHORT_OUTCOMES
 from evac_studio.results.wording import duration, people, why_no_time
 

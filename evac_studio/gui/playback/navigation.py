@@ -7,9 +7,9 @@ import numpy as np
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, QVariantAnimation
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.canvas import ViewCanvas
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.shell import Shell
 from evac_studio.render import picking
 from evac_studio.render.camera import CLOSE_SPAN, Viewpoint, ease, lens_for
 from evac_studio.render.scene import Scene, home_view

@@ -7,7 +7,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, QThread, Signal
 
-from evac_studio.gui.tasks import Cancelled
+from evac_studio.gui.toolkit.tasks import Cancelled
 
 _NOTHING = object()
 

@@ -14,11 +14,11 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.canvas import ViewCanvas
 from evac_studio.gui.playback.navigation import Navigation
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.view_menus import CAMERAS, ViewMenus
-from evac_studio.gui.shell import Shell
 
 _WIDTH_FOR_TEXTS = 580
 _BELOW_CLOCK = 54

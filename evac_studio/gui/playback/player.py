@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QLockFile, QObject, Signal
 
 from evac_studio.errors import InputError
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.history import RunHistory
 from evac_studio.gui.playback.run import Run
 from evac_studio.gui.playback.view_state import ViewState
-from evac_studio.gui.shell import Shell
 from evac_studio.render.moment import Moment
 from evac_studio.render.viewpoints import FILE_NAME, load_viewpoints
 from evac_studio.scenario.scenario import Scenario

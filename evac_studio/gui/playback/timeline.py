@@ -8,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.theme import Theme
+from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.render.wording import clock
 from evac_studio.scenario.scenario import Scenario
 

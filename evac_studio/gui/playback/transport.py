@@ -6,9 +6,9 @@ from functools import partial
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtWidgets import QComboBox, QHBoxLayout, QLabel, QToolButton, QWidget
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.timeline import Timeline
-from evac_studio.gui.shell import Shell
 from evac_studio.render.wording import clock
 
 SPEEDS = (0.25, 0.5, 1.0, 2.0, 4.0, 8.0, 16.0, math.inf)

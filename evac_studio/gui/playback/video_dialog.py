@@ -28,7 +28,7 @@ from evac_studio.errors import InputError
 from evac_studio.gui.playback.contexts import QtContexts
 from evac_studio.gui.playback.newest import Handler, NewestOnly
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.widgets import without_mnemonics
+from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.render.camera import Viewpoint
 from evac_studio.render.replay import offered_maps, offered_overlays
 from evac_studio.render.video_options import FORMATS, SIZES, VideoOptions, parse_size, require_encodable

@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction, QActionGroup
 from PySide6.QtWidgets import QMenu
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.canvas import ViewCanvas
 from evac_studio.gui.playback.navigation import Navigation
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import without_mnemonics
+from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.render.replay import offered_maps, offered_overlays
 
 SECTION = "3d"

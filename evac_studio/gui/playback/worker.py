@@ -14,7 +14,7 @@ from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
 from evac_studio.errors import InputError
 from evac_studio.gui.playback.warm_up import ColdCache, Compiler, cached_kernels_only
-from evac_studio.gui.tasks import Cancelled
+from evac_studio.gui.toolkit.tasks import Cancelled
 from evac_studio.render.moment import NO_EXTRAS, Extras
 from evac_studio.render.replay import measured_maps
 from evac_studio.scenario.scenario import Scenario

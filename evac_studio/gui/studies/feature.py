@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.core.shell import Shell
 
 if TYPE_CHECKING:
     from evac_studio.gui.studies.window import StudyWindow

@@ -16,9 +16,9 @@ from PySide6.QtWidgets import (
 )
 
 from evac_studio.gui.studies.table import GrowingTable, Rows
-from evac_studio.gui.tasks import Task, reraise
-from evac_studio.gui.theme import Theme
-from evac_studio.gui.widgets import label
+from evac_studio.gui.toolkit.tasks import Task, reraise
+from evac_studio.gui.toolkit.theme import Theme
+from evac_studio.gui.toolkit.widgets import label
 from evac_studio.scenario.limits import MAX_NAME_LENGTH
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.studies.sweeps import summary

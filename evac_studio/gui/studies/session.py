@@ -7,9 +7,9 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.studies.widgets import open_in_browser, runner_for
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.studies.running.runner import Runner
 from evac_studio.studies.sweeps.conduct import conduct, starting_point
 from evac_studio.studies.sweeps.design import Design

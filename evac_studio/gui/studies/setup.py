@@ -19,10 +19,10 @@ from PySide6.QtWidgets import (
 )
 
 from evac_studio.errors import InputError
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.studies.choices import Choice, choices_for
 from evac_studio.gui.studies.widgets import FolderField
-from evac_studio.gui.widgets import configured, label
+from evac_studio.gui.toolkit.widgets import configured, label
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 from evac_studio.studies.running.local import available_cores

@@ -15,11 +15,11 @@ from PySide6.QtWidgets import (
 )
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.studies.widgets import FolderField, open_in_browser, runner_for
-from evac_studio.gui.tasks import Task
-from evac_studio.gui.widgets import configured, label
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.gui.toolkit.widgets import configured, label
 from evac_studio.scenario.parts import Movement
 from evac_studio.scenario.scenario import Model, Scenario
 from evac_studio.studies import published

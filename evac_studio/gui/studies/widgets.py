@@ -11,10 +11,10 @@ from PySide6.QtGui import QDesktopServices
 from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
-from evac_studio.gui.widgets import configured, row
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.gui.toolkit.widgets import configured, row
 from evac_studio.results import folders
 from evac_studio.studies.running.runner import Runner
 

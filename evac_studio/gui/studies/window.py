@@ -7,12 +7,12 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QPushButton, QScrollArea, QStackedWidget, QVBoxLayout
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.studies.findings import Findings
 from evac_studio.gui.studies.session import StudySession
 from evac_studio.gui.studies.setup import SetupForm, SweepRow
-from evac_studio.gui.widgets import configured, label
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.widgets import configured, label
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 from evac_studio.studies.running.runner import MAX_RUNS

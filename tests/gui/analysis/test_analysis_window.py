@@ -4,12 +4,12 @@ import pytest
 from PySide6.QtCore import QPoint, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from evac_studio.gui import dialogs
 from evac_studio.gui.analysis.analyst import Analyst
 from evac_studio.gui.analysis.panel import AnalysisPanel
 from evac_studio.gui.analysis.window import AnalysisWindow
 from evac_studio.gui.playback.player import player_of
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.tasks import Task
 from tests.results.samples import queue, queue_run, read_csv, two_storey_run
 
 LEFT = Qt.MouseButton.LeftButton

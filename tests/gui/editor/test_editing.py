@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QApplication
 from evac_studio.gui.editor.drawing.camera import Camera
 from evac_studio.gui.editor.model.outlines import bounds_of
 from evac_studio.gui.editor.plan_editor import PlanEditor
-from evac_studio.gui.panels.forms.form import FormDialog
+from evac_studio.gui.forms.form import FormDialog
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.workspace import Underlay
 

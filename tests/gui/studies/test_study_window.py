@@ -6,11 +6,11 @@ import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QDesktopServices
 
-from evac_studio.gui import dialogs
 from evac_studio.gui.playback import player
 from evac_studio.gui.studies import feature
 from evac_studio.gui.studies.choices import choices_for
 from evac_studio.gui.studies.window import StudyWindow
+from evac_studio.gui.toolkit import dialogs
 from evac_studio.studies.sweeps import conduct, journal
 from evac_studio.studies.sweeps.design import Design, parse_sweeps
 from evac_studio.studies.sweeps.study import Study

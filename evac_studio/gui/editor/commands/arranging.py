@@ -11,8 +11,8 @@ from PySide6.QtCore import QPoint, Qt
 from evac_studio.gui.editor.commands.base import Commands
 from evac_studio.gui.editor.model import edits, reshaping
 from evac_studio.gui.editor.model.outlines import Bounds, Move, Outline, bounds_of, centre_of, silhouette
-from evac_studio.gui.panels.forms.field import Context
-from evac_studio.gui.panels.forms.form import FormDialog
+from evac_studio.gui.forms.field import Context
+from evac_studio.gui.forms.form import FormDialog
 from evac_studio.scenario.base import Frozen, Number, setting
 
 _MOST_COPIES = 20_000

@@ -7,11 +7,11 @@ from PySide6.QtCore import QObject
 from PySide6.QtGui import QAction
 
 from evac_studio.errors import InputError
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import copying, edits, reshaping
 from evac_studio.gui.editor.model.outlines import Move
 from evac_studio.gui.editor.plan_editor import PlanEditor
-from evac_studio.gui.shell import Shell
 from evac_studio.scenario.shapes import Named
 
 

@@ -5,14 +5,14 @@ from functools import partial
 from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QMenu
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import edits, reshaping
 from evac_studio.gui.editor.model.sheet import Edge
 from evac_studio.gui.editor.plan_editor import PlanEditor
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.select import SelectTool
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import without_mnemonics
+from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.scenario.building import Wall
 
 _SECTIONS = (("cut", "copy", "paste", "duplicate", "delete"), ("rotate_90", "mirror_x", "array"), ("lock", "hide"))

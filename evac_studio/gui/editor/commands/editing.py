@@ -8,7 +8,7 @@ from PySide6.QtCore import QMimeData, QRectF
 from PySide6.QtGui import QGuiApplication, QKeySequence
 
 from evac_studio.errors import InputError
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.commands.base import Commands
 from evac_studio.gui.editor.model import copying, edits, reshaping, storeys
 from evac_studio.gui.editor.model.outlines import Move, bounds_of, centre_of, tidy

@@ -6,10 +6,11 @@ from PySide6.QtCore import QObject, Qt
 from PySide6.QtWidgets import QSizePolicy
 
 from evac_studio.errors import InputError
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import edits, storeys
-from evac_studio.gui.panels.forms.field import Chooser
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.forms.field import Chooser
+from evac_studio.gui.forms.refusals import reason
 from evac_studio.scenario.scenario import Scenario
 
 
@@ -68,14 +69,14 @@ class StoreyCommands(QObject):
             floor = storeys.empty_storey(self._document.scenario, below=below)
             self._go_to_new("Add storey", edits.with_new(self._document.scenario, [("", floor)]), floor.id)
         except ValueError as error:
-            raise InputError(edits.reason(error)) from error
+            raise InputError(reason(error)) from error
 
     def _copy(self) -> None:
         source = self._document.floor
         try:
             self._go_to_new("Duplicate storey", *storeys.with_storey_copied(self._document.scenario, source))
         except ValueError as error:
-            raise InputError(edits.reason(error)) from error
+            raise InputError(reason(error)) from error
         if source.exits or source.fires:
             self._shell.status(f"The exits and fires of {source.id} were not copied. Join the storeys with a stair.")
 

@@ -4,8 +4,8 @@ from functools import partial
 
 from PySide6.QtGui import QActionGroup, QKeySequence
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.plan_editor import PlanEditor
-from evac_studio.gui.shell import Shell
 
 _ZOOM_STEP = 1.4
 _GRID_STEPS = (0.0, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0)

@@ -10,7 +10,7 @@ from evac_studio.gui.editor.drawing.labels import Label, label_box
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model.outlines import between
 from evac_studio.gui.editor.model.snapping import Snap, bearing
-from evac_studio.gui.numbers import metres, show_number
+from evac_studio.gui.toolkit.numbers import metres, show_number
 from evac_studio.scenario.shapes import Point
 
 RULER = 18

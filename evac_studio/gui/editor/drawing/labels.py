@@ -11,7 +11,7 @@ from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model.outlines import Segment, between
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import bearing
-from evac_studio.gui.numbers import metres
+from evac_studio.gui.toolkit.numbers import metres
 from evac_studio.scenario.building import Counter, Door, Exit, Fire, Stair
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.symbols import draw_item, draw_landing
 from evac_studio.gui.editor.drawing.underlay import paint_underlay

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from evac_studio.errors import InputError
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.edits import Namer, ref_of, with_new
 from evac_studio.gui.editor.model.outlines import Move, moved
 from evac_studio.gui.editor.model.references import stair_renamed, with_known_exits_only

@@ -4,13 +4,10 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, Literal
 
-from pydantic import ValidationError
-
 from evac_studio.errors import InputError
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.outlines import KIND_OF, Item
 from evac_studio.gui.editor.model.references import crowd_renamed, renamed, routing_renamed, stair_renamed
-from evac_studio.scenario import messages
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.consistency import KINDS, free_ids, namespace, objects
 from evac_studio.scenario.scenario import Scenario
@@ -133,12 +130,3 @@ def with_flag(scenario: Scenario, flag: Flag, refs: Iterable[Ref], on: bool) -> 
 
 def _keys(refs: Iterable[Ref]) -> tuple[str, ...]:
     return tuple(sorted(f"{kind}/{name}" for kind, name in refs))
-
-
-def reason(error: ValueError) -> str:
-    """Why an edit was refused, as a sentence. The user sees the place, so the message need not name it."""
-    text = str(error)
-    if isinstance(error, ValidationError):
-        line = messages.describe(error).splitlines()[0]
-        text = line.partition(": ")[2] if error.errors()[0]["loc"] else line
-    return text[:1].upper() + text[1:]

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import TypeVar
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.scenario.building import Stair
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.parts.stagewise import Branch, FixedSplit, Split

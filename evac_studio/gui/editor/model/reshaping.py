@@ -7,7 +7,7 @@ from itertools import pairwise
 import shapely
 
 from evac_studio.errors import InputError
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.outlines import (
     Move,
     Outline,

@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.edits import flagged, ref_of
 from evac_studio.gui.editor.model.outlines import Bounds, Segment, as_geometry, between, silhouette, tidy
 from evac_studio.gui.editor.model.storeys import staircase

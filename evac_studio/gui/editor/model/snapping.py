@@ -5,7 +5,7 @@ from collections.abc import Container, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.outlines import Segment, between, tidy
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.scenario.shapes import Point

@@ -5,7 +5,7 @@ from itertools import pairwise
 from typing import Literal, NamedTuple
 
 from evac_studio.errors import InputError
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.edits import Namer, ref_of, with_new
 from evac_studio.gui.editor.model.outlines import Segment, rectangle, tidy
 from evac_studio.gui.editor.model.storeys import storeys

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import shapely
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.edits import Namer, ref_of, replaced, with_new
 from evac_studio.scenario.building import Floor, Stair
 from evac_studio.scenario.consistency import objects

@@ -6,7 +6,7 @@ import re
 from evac_studio.errors import InputError
 from evac_studio.gui.editor.model.outlines import tidy
 from evac_studio.gui.editor.model.snapping import bearing, towards
-from evac_studio.gui.numbers import parse_number
+from evac_studio.gui.toolkit.numbers import parse_number
 from evac_studio.scenario.limits import MAX_COORDINATE
 from evac_studio.scenario.shapes import Point
 

@@ -6,7 +6,7 @@ from contextlib import suppress
 
 from PySide6.QtCore import QRectF
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.drawing.guides import paint_dimension, paint_snap
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.symbols import draw_item

@@ -6,7 +6,7 @@ import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.drawing.guides import paint_handle
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model import reshaping

@@ -15,7 +15,7 @@ from evac_studio.gui.editor.model.reshaping import with_hole
 from evac_studio.gui.editor.model.snapping import Snap, bearing
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.sketch import Region, Sketch
-from evac_studio.gui.numbers import metres
+from evac_studio.gui.toolkit.numbers import metres
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Area, Counter, Fire, Obstacle, Wall
 from evac_studio.scenario.crowd import Crowd

@@ -10,14 +10,14 @@ from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QDockWidget, QLineEdit, QPlainTextEdit, QToolButton, QWidget
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
-from evac_studio.gui.document import Document
-from evac_studio.gui.frame import Frame, Panes, put
-from evac_studio.gui.menus import Menus
-from evac_studio.gui.progress import TaskProgress
-from evac_studio.gui.tasks import Task, stop_tasks
-from evac_studio.gui.theme import Theme
-from evac_studio.gui.widgets import configured
+from evac_studio.gui.core.document import Document
+from evac_studio.gui.core.frame import Frame, Panes, put
+from evac_studio.gui.core.menus import Menus
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.progress import TaskProgress
+from evac_studio.gui.toolkit.tasks import Task, stop_tasks
+from evac_studio.gui.toolkit.theme import Theme
+from evac_studio.gui.toolkit.widgets import configured
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 

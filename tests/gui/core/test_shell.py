@@ -4,7 +4,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QToolButton
 
 from evac_studio.errors import InputError
-from evac_studio.gui.progress import TaskProgress
+from evac_studio.gui.toolkit.progress import TaskProgress
 
 
 def test_a_task_works_off_the_gui_thread_and_answers_on_it(bare_shell, qtbot):

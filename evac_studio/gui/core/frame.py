@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
-from evac_studio.gui.widgets import configured
+from evac_studio.gui.toolkit.widgets import configured
 
 Panes = Literal["plan", "both", "3d"]
 

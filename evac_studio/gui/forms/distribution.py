@@ -9,10 +9,10 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from evac_studio.gui.numbers import parse_number, show_number
-from evac_studio.gui.panels.forms.field import MIXED, Chooser, Entry, Field, all_alike
-from evac_studio.gui.theme import Theme
-from evac_studio.gui.widgets import clear, column, label, row
+from evac_studio.gui.forms.field import MIXED, Chooser, Entry, Field, all_alike
+from evac_studio.gui.toolkit.numbers import parse_number, show_number
+from evac_studio.gui.toolkit.theme import Theme
+from evac_studio.gui.toolkit.widgets import clear, column, label, row
 from evac_studio.scenario import presets
 from evac_studio.scenario.base import Setting
 from evac_studio.scenario.distributions import Distribution

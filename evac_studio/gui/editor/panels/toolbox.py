@@ -6,11 +6,11 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QGridLayout, QSizePolicy, QToolButton, QWidget
 
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.tools.base import Tool
-from evac_studio.gui.panels.forms.field import Context, Update
-from evac_studio.gui.panels.forms.form import Form
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import clear, column, configured
+from evac_studio.gui.forms.field import Context, Update
+from evac_studio.gui.forms.form import Form
+from evac_studio.gui.toolkit.widgets import clear, column, configured
 
 _COLUMNS = 4
 

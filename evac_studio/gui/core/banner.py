@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping
 
 from PySide6.QtWidgets import QFrame, QPushButton
 
-from evac_studio.gui.frame import Frame, put
-from evac_studio.gui.widgets import clear, configured, label, row
+from evac_studio.gui.core.frame import Frame, put
+from evac_studio.gui.toolkit.widgets import clear, configured, label, row
 
 
 class Banner(QFrame):

@@ -7,10 +7,10 @@ from typing import Any, Literal, get_args, get_origin
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QWidget
 
-from evac_studio.gui.panels.forms.distribution import DistributionField
-from evac_studio.gui.panels.forms.field import Commit, Context, Field, Spec, Update, all_settings, alternatives
-from evac_studio.gui.panels.forms.nested import ListField, PartField
-from evac_studio.gui.panels.forms.plain import (
+from evac_studio.gui.forms.distribution import DistributionField
+from evac_studio.gui.forms.field import Commit, Context, Field, Spec, Update, all_settings, alternatives
+from evac_studio.gui.forms.nested import ListField, PartField
+from evac_studio.gui.forms.plain import (
     ChoiceField,
     JsonField,
     NamesField,
@@ -20,7 +20,7 @@ from evac_studio.gui.panels.forms.plain import (
     SwitchField,
     TextField,
 )
-from evac_studio.gui.widgets import column, configured, label
+from evac_studio.gui.toolkit.widgets import column, configured, label
 from evac_studio.scenario.base import Frozen
 from evac_studio.scenario.distributions import Distribution
 

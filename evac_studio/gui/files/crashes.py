@@ -12,9 +12,9 @@ from types import TracebackType
 from PySide6.QtCore import QObject, Qt, Signal
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
-from evac_studio.gui.recovery import Recovery
-from evac_studio.gui.shell import Shell
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.files.recovery import Recovery
+from evac_studio.gui.toolkit import dialogs
 from evac_studio.version import __version__
 
 _LOG_BYTES = 1_000_000

@@ -1,4 +1,4 @@
-"""The File menu: new, open, save and recent files. Nothing here may cost the user any work."""
+"""The File menu: new, open, save and recent files."""
 
 import re
 from functools import partial
@@ -8,11 +8,11 @@ from PySide6.QtCore import QObject, QTimer
 from PySide6.QtGui import QKeySequence
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
-from evac_studio.gui.banner import Banner
-from evac_studio.gui.document import blank_scenario
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import without_mnemonics
+from evac_studio.gui.core.banner import Banner
+from evac_studio.gui.core.document import blank_scenario
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.scenario.files import load, save
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.storage import shipped

@@ -2,9 +2,9 @@ import threading
 
 from PySide6.QtWidgets import QApplication
 
-from evac_studio.gui.panels import problems
-from evac_studio.gui.panels.problems import ProblemList
-from evac_studio.gui.panels.tree import Node, ObjectTree
+from evac_studio.gui.editor.panels import problems
+from evac_studio.gui.editor.panels.problems import ProblemList
+from evac_studio.gui.editor.panels.tree import Node, ObjectTree
 from evac_studio.scenario.files import parse
 
 BOX = [[0, 0], [20, 0], [20, 10], [0, 10]]

@@ -7,11 +7,11 @@ from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
 
 from evac_studio.errors import InputError
 from evac_studio.gui.editor.model.outlines import centre_of
+from evac_studio.gui.editor.panels.sections import Section, sections
 from evac_studio.gui.editor.workbench import Workbench
-from evac_studio.gui.panels.forms.field import Context, Update
-from evac_studio.gui.panels.forms.form import Form
-from evac_studio.gui.panels.sections import Section, sections
-from evac_studio.gui.widgets import clear, column, configured, label
+from evac_studio.gui.forms.field import Context, Update
+from evac_studio.gui.forms.form import Form
+from evac_studio.gui.toolkit.widgets import clear, column, configured, label
 from evac_studio.scenario.base import Frozen
 from evac_studio.scenario.parts.stagewise import Branch, Split
 

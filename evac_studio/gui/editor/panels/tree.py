@@ -7,11 +7,11 @@ from PySide6.QtCore import QItemSelectionModel, QSize, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from evac_studio.gui.document import Ref
+from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model.edits import Flag, describe, flagged, noun, with_flag
 from evac_studio.gui.editor.model.storeys import title
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import configured
+from evac_studio.gui.toolkit.widgets import configured
 from evac_studio.scenario.building import FLOOR_KINDS
 from evac_studio.scenario.consistency import KINDS
 from evac_studio.scenario.landings import landings

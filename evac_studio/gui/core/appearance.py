@@ -6,10 +6,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QDialog, QFormLayout, QMessageBox, QToolButton
 
-from evac_studio.gui import dialogs
-from evac_studio.gui.frame import Panes
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.widgets import configured, label
+from evac_studio.gui.core.frame import Panes
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.widgets import configured, label
 from evac_studio.version import __version__
 
 _PANES: tuple[tuple[Panes, str, str, str], ...] = (

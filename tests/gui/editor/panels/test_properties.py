@@ -6,10 +6,10 @@ from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QToolButton
 
 from evac_studio.gui.editor.model.stairs import footprint, with_stairs
-from evac_studio.gui.panels.forms.distribution import converted
-from evac_studio.gui.panels.forms.field import Context, alternatives
-from evac_studio.gui.panels.forms.form import Form
-from evac_studio.gui.panels.properties import PropertyPanel
+from evac_studio.gui.editor.panels.properties import PropertyPanel
+from evac_studio.gui.forms.distribution import converted
+from evac_studio.gui.forms.field import Context, alternatives
+from evac_studio.gui.forms.form import Form
 from evac_studio.scenario import presets
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.crowd import Crowd

@@ -9,9 +9,9 @@ from PySide6.QtGui import QAction
 from PySide6.QtWidgets import QCheckBox, QMenu, QPlainTextEdit, QPushButton, QSizePolicy, QWidget
 
 from evac_studio.errors import InputError
-from evac_studio.gui.numbers import parse_number, parse_whole_number, show_number
-from evac_studio.gui.panels.forms.field import MIXED, Chooser, Entry, Field, all_alike
-from evac_studio.gui.widgets import without_mnemonics
+from evac_studio.gui.forms.field import MIXED, Chooser, Entry, Field, all_alike
+from evac_studio.gui.toolkit.numbers import parse_number, parse_whole_number, show_number
+from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.scenario.files import parse_json
 
 

@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 
 from evac_studio.gui.app import greet
-from evac_studio.gui.crashes import CrashGuard
-from evac_studio.gui.files import Files
-from evac_studio.gui.recovery import Recovery
-from evac_studio.gui.start_page import StartPage, examples
+from evac_studio.gui.files.commands import Files
+from evac_studio.gui.files.crashes import CrashGuard
+from evac_studio.gui.files.recovery import Recovery
+from evac_studio.gui.start.page import StartPage, examples
 from evac_studio.gui.window import build_window
 from evac_studio.scenario.files import load, save
 
@@ -110,7 +110,7 @@ KILLED_STUDIO = """
 import os, sys
 from pathlib import Path
 from PySide6.QtWidgets import QApplication
-from evac_studio.gui.recovery import Recovery
+from evac_studio.gui.files.recovery import Recovery
 from evac_studio.gui.window import build_window
 
 application = QApplication([])
@@ -124,7 +124,7 @@ os._exit(9)
 
 
 def test_work_comes_back_after_the_process_was_killed(user):
-    root = Path(__file__).parents[2]
+    root = Path(__file__).parents[3]
     killed = subprocess.run([sys.executable, "-c", KILLED_STUDIO, user.shell.home], cwd=root, timeout=120)
     assert killed.returncode == 9
     user.will_answer("Recover")

@@ -3,8 +3,8 @@
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QProgressBar, QToolButton, QWidget
 
-from evac_studio.gui.tasks import Task
-from evac_studio.gui.widgets import configured
+from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.gui.toolkit.widgets import configured
 
 _STEPS = 1000
 

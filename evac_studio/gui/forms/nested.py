@@ -5,9 +5,9 @@ from typing import Any, get_args
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy, QToolButton, QWidget
 
-from evac_studio.gui.panels.forms.field import MIXED, Chooser, Field, Update, all_alike, all_settings, alternatives
-from evac_studio.gui.panels.forms.plain import show_states
-from evac_studio.gui.widgets import clear, column, configured, label, row, without_mnemonics
+from evac_studio.gui.forms.field import MIXED, Chooser, Field, Update, all_alike, all_settings, alternatives
+from evac_studio.gui.forms.plain import show_states
+from evac_studio.gui.toolkit.widgets import clear, column, configured, label, row, without_mnemonics
 from evac_studio.scenario import presets
 from evac_studio.scenario.base import Frozen
 

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from evac_studio.gui.document import Document, Ref
+from evac_studio.gui.core.document import Document, Ref
 from evac_studio.gui.editor.model import edits, reshaping
 from evac_studio.gui.editor.model.outlines import as_geometry, bounds_of
 from evac_studio.gui.editor.model.storeys import with_landings_refitted
 from evac_studio.gui.editor.workbench import Workbench
-from evac_studio.gui.numbers import metres
-from evac_studio.gui.panels.forms.field import Commit, Update
+from evac_studio.gui.forms.field import Commit, Update
+from evac_studio.gui.toolkit.numbers import metres
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Floor, Stair
 from evac_studio.scenario.crowd import Crowd, Walker

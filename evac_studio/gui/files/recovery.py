@@ -9,9 +9,9 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile, QObject, QTimer
 
 from evac_studio.errors import InputError
-from evac_studio.gui import dialogs
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit import dialogs
+from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.scenario.files import load, save
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.storage.atomic import write_text

@@ -5,9 +5,9 @@ import html
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QToolButton
 
-from evac_studio.gui.shell import Shell
-from evac_studio.gui.tasks import Task, reraise
-from evac_studio.gui.widgets import configured
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.toolkit.tasks import Task, reraise
+from evac_studio.gui.toolkit.widgets import configured
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.problems import Problem
 

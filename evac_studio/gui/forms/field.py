@@ -11,10 +11,10 @@ from PySide6.QtCore import QEvent, QObject, Qt
 from PySide6.QtGui import QFocusEvent, QKeyEvent, QKeySequence, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QLineEdit, QSizePolicy, QStyle, QStyleOptionComboBox, QStylePainter, QWidget
 
-from evac_studio.gui.editor.model.edits import reason
-from evac_studio.gui.numbers import show_number
-from evac_studio.gui.theme import Theme
-from evac_studio.gui.widgets import configured, label
+from evac_studio.gui.forms.refusals import reason
+from evac_studio.gui.toolkit.numbers import show_number
+from evac_studio.gui.toolkit.theme import Theme
+from evac_studio.gui.toolkit.widgets import configured, label
 from evac_studio.scenario.base import Frozen, Setting
 
 # A form edits several objects at once, so an edit is a function from each one's old value to its new one.

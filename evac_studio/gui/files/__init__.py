@@ -1,0 +1,1 @@
+"""Opening, saving and recovering scenarios. Nothing here may cost the user any work."""

@@ -1,0 +1,1 @@
+"""The start page, with a picture of each example."""
