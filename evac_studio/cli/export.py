@@ -9,7 +9,7 @@ import typer
 from evac_studio.cli import console
 from evac_studio.cli.video_options import with_video_options, write_video
 from evac_studio.errors import InputError, suggest
-from evac_studio.render.video_options import VideoOptions
+from evac_studio.render.video.options import VideoOptions
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result

@@ -13,7 +13,7 @@ import typer
 from evac_studio.cli.console import Progress
 from evac_studio.render.graphics import ContextMaker, HeadlessContext
 from evac_studio.render.settings import StoreyMode, ViewSettings
-from evac_studio.render.video_options import SIZES, VideoCamera, VideoOptions, format_of, parse_size
+from evac_studio.render.video.options import SIZES, VideoCamera, VideoOptions, format_of, parse_size
 
 _USUAL = VideoOptions()
 Camera = StrEnum("Camera", [*get_args(VideoCamera), "perspective"])  # type: ignore[misc]
@@ -90,8 +90,8 @@ def require_video(out: Path) -> None:
 def write_video(results: Path, out: Path, options: VideoOptions | None = None) -> None:
     from dataclasses import replace
 
-    from evac_studio.render.video import export_video, require_offered
-    from evac_studio.render.viewpoints import FILE_NAME
+    from evac_studio.render.video.export import export_video, require_offered
+    from evac_studio.render.video.viewpoints import FILE_NAME
     from evac_studio.results.recording.reader import Recording
 
     options = options or _USUAL
@@ -105,7 +105,7 @@ def write_video(results: Path, out: Path, options: VideoOptions | None = None) -
 
 
 def _load_viewpoints(path: Path) -> tuple[Any, ...]:
-    from evac_studio.render.viewpoints import load_viewpoints
+    from evac_studio.render.video.viewpoints import load_viewpoints
 
     return load_viewpoints(path)
 
@@ -114,6 +114,6 @@ def _contexts() -> ContextMaker:
     """Only Linux can draw without a window system. Elsewhere Qt supplies a hidden surface."""
     if sys.platform == "linux":
         return HeadlessContext
-    from evac_studio.gui.playback.contexts import QtContexts
+    from evac_studio.gui.playback.view.contexts import QtContexts
 
     return QtContexts()

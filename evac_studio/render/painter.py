@@ -3,21 +3,23 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.render import guides, labels, palette
-from evac_studio.render.building import FULL_WALL, LOW_WALL
-from evac_studio.render.canvas import Canvas
-from evac_studio.render.captions import stamp_captions
-from evac_studio.render.figures import HEIGHT
-from evac_studio.render.labels import Label
+from evac_studio.render import palette
+from evac_studio.render.layers import guides
 from evac_studio.render.layers.building import BuildingLayer
+from evac_studio.render.layers.canvas import Canvas
 from evac_studio.render.layers.fire import FireLayer, flames_before_run, flames_of
 from evac_studio.render.layers.maps import MapLayer
 from evac_studio.render.layers.people import PeopleLayer
 from evac_studio.render.layers.strokes import StrokeLayer, halo, is_route, pieces, pieces_of
-from evac_studio.render.lettering import tag
+from evac_studio.render.lettering import labels
+from evac_studio.render.lettering.captions import stamp_captions
+from evac_studio.render.lettering.labels import Label
+from evac_studio.render.lettering.sprites import tag
 from evac_studio.render.memo import Latest, Watch
-from evac_studio.render.scene import Scene
-from evac_studio.render.tiles import Tiles
+from evac_studio.render.scene.building import FULL_WALL, LOW_WALL
+from evac_studio.render.scene.figures import HEIGHT
+from evac_studio.render.scene.shots import Scene
+from evac_studio.render.scene.tiles import Tiles
 
 # The opacity of everybody's routes while one person's lines are to stand out.
 _BEHIND_INSPECTION = 0.22

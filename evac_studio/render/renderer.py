@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.render.graphics import ContextMaker, GraphicsError, HeadlessContext
-from evac_studio.render.scene import Scene, SceneBuilder, Shot
+from evac_studio.render.scene.shots import Scene, SceneBuilder, Shot
 
 # vispy keeps its current canvas in a global, so threads take turns.
 _DRAWING = threading.RLock()

@@ -15,8 +15,8 @@ import numpy as np
 from PySide6.QtCore import QEventLoop, Qt, QTimer
 from PySide6.QtWidgets import QApplication
 
-from evac_studio.gui.playback.pane import ViewPane
 from evac_studio.gui.playback.player import player_of
+from evac_studio.gui.playback.view.pane import ViewPane
 from evac_studio.gui.toolkit.collector import Collector
 from evac_studio.gui.window import build_window
 from evac_studio.scenario.files import load

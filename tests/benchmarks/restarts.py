@@ -8,8 +8,8 @@ import time
 
 import psutil
 
-from evac_studio.gui.playback.pane import ViewPane
 from evac_studio.gui.playback.player import player_of
+from evac_studio.gui.playback.view.pane import ViewPane
 from evac_studio.scenario.files import load
 from tests.benchmarks.live_view import studio, watch
 

@@ -3,10 +3,10 @@ import typer
 from typer.testing import CliRunner
 
 from evac_studio.cli.video_options import with_video_options
-from evac_studio.render.camera import HOME
+from evac_studio.render.scene.camera import HOME
 from evac_studio.render.settings import ViewSettings
-from evac_studio.render.video_options import VideoOptions
-from evac_studio.render.viewpoints import save_viewpoints
+from evac_studio.render.video.options import VideoOptions
+from evac_studio.render.video.viewpoints import save_viewpoints
 
 
 def options_from(*flags):

@@ -12,8 +12,8 @@ from PySide6.QtWidgets import QApplication
 
 from evac_studio.gui.editor.panels.problems import ProblemList
 from evac_studio.gui.editor.panels.properties import PropertyPanel
+from evac_studio.gui.playback.panels.transport import Transport
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.playback.transport import Transport
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.scenario.files import load
 

@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from evac_studio.errors import InputError
-from evac_studio.render.camera import HOME, Lens, Viewpoint, fitted, lens_for
-from evac_studio.render.director import along
-from evac_studio.render.viewpoints import load_viewpoints, save_viewpoints
+from evac_studio.render.scene.camera import HOME, Lens, Viewpoint, fitted, lens_for
+from evac_studio.render.video.director import along
+from evac_studio.render.video.viewpoints import load_viewpoints, save_viewpoints
 
 viewpoints = st.builds(
     Viewpoint,

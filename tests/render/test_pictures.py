@@ -5,12 +5,13 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from evac_studio.render import palette, picking
-from evac_studio.render.camera import Viewpoint
+from evac_studio.render import palette
 from evac_studio.render.graphics import GraphicsError
 from evac_studio.render.moment import Extras, FloorMap, Moment
 from evac_studio.render.renderer import Renderer
-from evac_studio.render.scene import Shot
+from evac_studio.render.scene import picking
+from evac_studio.render.scene.camera import Viewpoint
+from evac_studio.render.scene.shots import Shot
 from evac_studio.render.settings import ViewSettings
 from evac_studio.render.wording import clock
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes, Table

@@ -5,10 +5,10 @@ import pytest
 import shapely
 
 from evac_studio.render.moment import Moment
-from evac_studio.render.scene import SceneBuilder, Shot
+from evac_studio.render.scene.shots import SceneBuilder, Shot
+from evac_studio.render.scene.storeys import arrange, find_storeys
+from evac_studio.render.scene.tiles import Tiles
 from evac_studio.render.settings import ViewSettings
-from evac_studio.render.storeys import arrange, find_storeys
-from evac_studio.render.tiles import Tiles
 from evac_studio.scenario.files import load
 from evac_studio.space.layout import build_layout
 from tests.render.samples import two_storeys

@@ -9,15 +9,15 @@ import pytest
 from PIL import Image
 
 from evac_studio.errors import InputError
-from evac_studio.render.camera import Viewpoint
-from evac_studio.render.director import Director
 from evac_studio.render.graphics import HeadlessContext
 from evac_studio.render.moment import Moment
 from evac_studio.render.replay import Replay
-from evac_studio.render.scene import SceneBuilder
+from evac_studio.render.scene.camera import Viewpoint
+from evac_studio.render.scene.shots import SceneBuilder
 from evac_studio.render.settings import ViewSettings
-from evac_studio.render.video import Filming, export_video, require_offered
-from evac_studio.render.video_options import VideoOptions, parse_size
+from evac_studio.render.video.director import Director
+from evac_studio.render.video.export import Filming, export_video, require_offered
+from evac_studio.render.video.options import VideoOptions, parse_size
 
 SMALL = VideoOptions(size=(320, 180), frame_rate=10, speed=4, start=2, end=6)
 

@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
 
 from evac_studio.gui.analysis.analyst import Analyst
 from evac_studio.gui.core.shell import Shell
-from evac_studio.gui.playback.history import file_name
+from evac_studio.gui.playback.runs.history import file_name
 from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.gui.toolkit.widgets import column, configured, label

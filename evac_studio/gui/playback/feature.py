@@ -1,13 +1,13 @@
 """Adds running, watching and exporting to the window."""
 
 from evac_studio.gui.core.shell import Shell
-from evac_studio.gui.playback.exports import Exports
-from evac_studio.gui.playback.inspector import Inspector
-from evac_studio.gui.playback.live_panel import LivePanel
+from evac_studio.gui.playback.exports.actions import Exports
 from evac_studio.gui.playback.newest import stop_all
-from evac_studio.gui.playback.pane import ViewPane
+from evac_studio.gui.playback.panels.inspector import Inspector
+from evac_studio.gui.playback.panels.live import LivePanel
+from evac_studio.gui.playback.panels.transport import Transport
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.playback.transport import Transport
+from evac_studio.gui.playback.view.pane import ViewPane
 
 _WIDE_ENOUGH_FOR_BOTH = 1600
 

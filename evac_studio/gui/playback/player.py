@@ -8,11 +8,11 @@ from PySide6.QtCore import QLockFile, QObject, Signal
 
 from evac_studio.errors import InputError
 from evac_studio.gui.core.shell import Shell
-from evac_studio.gui.playback.history import RunHistory
-from evac_studio.gui.playback.run import Run
-from evac_studio.gui.playback.view_state import ViewState
+from evac_studio.gui.playback.runs.history import RunHistory
+from evac_studio.gui.playback.runs.run import Run
+from evac_studio.gui.playback.view.state import ViewState
 from evac_studio.render.moment import Moment
-from evac_studio.render.viewpoints import FILE_NAME, load_viewpoints
+from evac_studio.render.video.viewpoints import FILE_NAME, load_viewpoints
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import Stage
 

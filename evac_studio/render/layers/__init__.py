@@ -1,1 +1,1 @@
-"""One class for each kind of thing that is drawn with OpenGL."""
+"""Drawing with OpenGL: the canvas, and a layer for each kind of thing."""

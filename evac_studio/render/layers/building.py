@@ -4,15 +4,15 @@ import numpy as np
 import shapely
 from vispy import gloo
 
-from evac_studio.render import building, meshes
-from evac_studio.render.building import FloorMeshes
-from evac_studio.render.camera import Lens
-from evac_studio.render.canvas import Brush
+from evac_studio.render.layers.canvas import Brush
 from evac_studio.render.memo import Watch
-from evac_studio.render.meshes import Mesh
-from evac_studio.render.openings import Opening, opening_mesh
 from evac_studio.render.palette import Theme
-from evac_studio.render.storeys import Arrangement
+from evac_studio.render.scene import building, meshes
+from evac_studio.render.scene.building import FloorMeshes
+from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.meshes import Mesh
+from evac_studio.render.scene.openings import Opening, opening_mesh
+from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.results.storeys import landings
 from evac_studio.simulation.frames import LineState
 from evac_studio.space.layout import Layout

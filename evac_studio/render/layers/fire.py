@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 from vispy import gloo
 
-from evac_studio.render.camera import Lens
-from evac_studio.render.canvas import Brush
+from evac_studio.render.layers.canvas import Brush
 from evac_studio.render.layers.maps import value_texture
 from evac_studio.render.layers.people import disc_brush
 from evac_studio.render.memo import Watch
 from evac_studio.render.palette import colour
-from evac_studio.render.storeys import Arrangement
-from evac_studio.render.tiles import Tiles, cell_centres
+from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.storeys import Arrangement
+from evac_studio.render.scene.tiles import Tiles, cell_centres
 from evac_studio.simulation.frames import Frame, Stage
 
 _FIRELIGHT = colour("#ff8a1e", 0.16)

@@ -5,13 +5,13 @@ from numpy.typing import NDArray
 from vispy import gloo
 
 from evac_studio.render import palette
-from evac_studio.render.camera import Lens
-from evac_studio.render.canvas import Brush
+from evac_studio.render.layers.canvas import Brush
 from evac_studio.render.memo import Watch
 from evac_studio.render.moment import FloorMap
 from evac_studio.render.palette import Theme
-from evac_studio.render.storeys import Arrangement
-from evac_studio.render.tiles import Tiles
+from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.storeys import Arrangement
+from evac_studio.render.scene.tiles import Tiles
 from evac_studio.simulation.annotations import Legend
 
 # Values are kept up to this far along the scale, so that a contour at its very end can be found. map.frag knows it.

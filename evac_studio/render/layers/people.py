@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from evac_studio.render.camera import Lens
-from evac_studio.render.canvas import Brush
-from evac_studio.render.figures import HEIGHT, Figures
+from evac_studio.render.layers.canvas import Brush
 from evac_studio.render.palette import Theme
+from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.figures import HEIGHT, Figures
 
 # Pixels per metre, at a pixel scale of 1.
 _LEAST_SCALE = 2.2

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from evac_studio.render import palette
-from evac_studio.render.building import RISER
-from evac_studio.render.camera import Lens
-from evac_studio.render.canvas import Brush
+from evac_studio.render.layers.canvas import Brush
 from evac_studio.render.palette import Theme
-from evac_studio.render.storeys import Arrangement
+from evac_studio.render.scene.building import RISER
+from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.simulation.annotations import Strokes
 
 # Rows of start, end, colour and style, as stroke.vert takes them. Sizes are for a pixel scale of 1.

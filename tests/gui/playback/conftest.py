@@ -2,9 +2,9 @@ import pytest
 from PySide6.QtCore import QPoint, Qt
 
 from evac_studio.gui.playback import feature
-from evac_studio.gui.playback.pane import ViewPane
+from evac_studio.gui.playback.panels.transport import Transport
 from evac_studio.gui.playback.player import player_of
-from evac_studio.gui.playback.transport import Transport
+from evac_studio.gui.playback.view.pane import ViewPane
 from tests.render.samples import two_storeys
 
 

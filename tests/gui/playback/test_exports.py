@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QDialog
 
 from evac_studio.gui.core.document import blank_scenario
-from evac_studio.gui.playback.contexts import QtContexts
+from evac_studio.gui.playback.view.contexts import QtContexts
 from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.render.graphics import GraphicsError

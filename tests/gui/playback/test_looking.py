@@ -4,7 +4,7 @@ from PySide6.QtCore import QPoint, QPointF, Qt
 from PySide6.QtGui import QWheelEvent
 from PySide6.QtWidgets import QApplication
 
-from evac_studio.gui.playback.inspector import Inspector
+from evac_studio.gui.playback.panels.inspector import Inspector
 from evac_studio.render import palette
 
 

@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QThread
 
-from evac_studio.gui.playback import warm_up
-from evac_studio.gui.playback.history import RunHistory
-from evac_studio.gui.playback.live_panel import LivePanel
-from evac_studio.gui.playback.run import Run
-from evac_studio.gui.playback.session import Session
+from evac_studio.gui.playback.panels.live import LivePanel
+from evac_studio.gui.playback.runs import warm_up
+from evac_studio.gui.playback.runs.history import RunHistory
+from evac_studio.gui.playback.runs.run import Run
+from evac_studio.gui.playback.runs.session import Session
 from evac_studio.results.recording.reader import Recording
 from evac_studio.results.result import Result
 from evac_studio.results.simulate import simulate

@@ -1,0 +1,1 @@
+"""What stands round the 3D pane: the transport, the live counts and the inspector."""

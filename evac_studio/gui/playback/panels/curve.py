@@ -1,0 +1,132 @@
+"""The evacuation curve: how many have left by each time, in all and by each exit.
+
+It is painted directly. Importing a chart library would stall the window, and doing so on a thread crashes Qt.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtWidgets import QWidget
+
+from evac_studio.gui.playback.panels.timeline import time_span, time_ticks
+from evac_studio.gui.playback.player import Player
+from evac_studio.gui.toolkit.theme import Theme
+from evac_studio.render import palette
+from evac_studio.results.statistics import exit_times
+from evac_studio.simulation.frames import Frame, RunRecord, Stage, State
+
+_POINTS = 160
+_MOST_EXITS = 6
+_WIDEST_NAME = 110
+_MARGINS = (50, 24, -18, -18)
+_Align = Qt.AlignmentFlag
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """`exit` indexes the stage's lines, and is None for all exits together. `times` is sorted."""
+
+    name: str
+    exit: int | None
+    times: NDArray[np.float64]
+
+
+def series_of(stage: Stage, record: RunRecord) -> list[Series]:
+    exits = exit_times(stage, record)
+    total = Series("Evacuated", None, np.sort(np.concatenate([[], *exits.values()])))
+    each = [Series(name, index, np.sort(times)) for index, (name, times) in enumerate(exits.items())]
+    return [total, *each] if 1 < len(each) <= _MOST_EXITS else [total]
+
+
+class Curve(QWidget):
+    """Exits have the colours that people have when coloured by their exit."""
+
+    def __init__(self, player: Player, theme: Theme) -> None:
+        super().__init__()
+        self.setToolTip("People evacuated so far. Click to go to a moment.")
+        self.setAccessibleName("Evacuation curve")
+        self._player, self._theme = player, theme
+        self._record: RunRecord | None = None
+        self._frame: Frame | None = None
+        self.series: list[Series] = []
+
+    def refresh(self) -> None:
+        stage, latest = self._player.stage, self._player.current.latest if self._player.current else None
+        if stage is None or latest is None:
+            self.series, self._record, self._frame = [], None, None
+        else:
+            self.series = self.series if latest.record is self._record else series_of(stage, latest.record)
+            self._record, self._frame = latest.record, latest.frame
+        self.update()
+
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        self._player.seek((event.position().x() - self._plot.left()) / self._plot.width() * time_span(self._player))
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        with QPainter(self) as painter:
+            if self._record is None or self._frame is None:
+                painter.setPen(self._theme.colour("muted"))
+                painter.drawText(self.rect(), _Align.AlignCenter, "The evacuation curve appears here.")
+                return
+            font = self.font()
+            font.setPixelSize(11)
+            painter.setFont(font)
+            self._paint_axes(painter, len(self._frame.state))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._paint_lines(painter, self._record.simulated_time, self._frame)
+            self._paint_key(painter, self._frame)
+
+    @property
+    def _plot(self) -> QRectF:
+        return QRectF(self.rect().adjusted(*_MARGINS))
+
+    def _x_of(self, time: float) -> float:
+        return self._plot.left() + self._plot.width() * time / time_span(self._player)
+
+    def _colour_of(self, series: Series) -> QColor:
+        is_total = series.exit is None
+        return self._theme.colour("text") if is_total else QColor.fromRgbF(*palette.category_colour(series.exit or 0))
+
+    def _paint_axes(self, painter: QPainter, people: int) -> None:
+        plot = self._plot
+        for count in {0, people // 2, people}:
+            y = round(plot.bottom() - plot.height() * count / max(people, 1))
+            painter.setPen(self._theme.colour("border"))
+            painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
+            painter.setPen(self._theme.colour("muted"))
+            painter.drawText(
+                QRectF(0, y - 8, plot.left() - 5, 16), _Align.AlignRight | _Align.AlignVCenter, f"{count:,}"
+            )
+        for time, text in time_ticks(time_span(self._player), plot.width()):
+            painter.drawText(QRectF(self._x_of(time) - 30, plot.bottom() + 2, 60, 15), _Align.AlignCenter, text)
+
+    def _paint_lines(self, painter: QPainter, end: float, frame: Frame) -> None:
+        plot, moments = self._plot, np.linspace(0, end, _POINTS)
+        painter.setPen(self._theme.colour("muted", 0.6))
+        painter.drawLine(QLineF(self._x_of(frame.time), plot.top(), self._x_of(frame.time), plot.bottom()))
+        across = np.linspace(plot.left(), self._x_of(end), _POINTS).tolist()
+        for series in reversed(self.series):
+            shares = np.searchsorted(series.times, moments + 1e-6) / max(len(frame.state), 1)
+            points = list(map(QPointF, across, (plot.bottom() - plot.height() * shares).tolist()))
+            painter.setPen(QPen(self._colour_of(series), 2.0 if series.exit is None else 1.5))
+            painter.drawPolyline(points)
+
+    def _paint_key(self, painter: QPainter, frame: Frame) -> None:
+        """The record is renewed less often than the frame, so the figures come from the frame."""
+        exits, x, metrics = (
+            frame.traits["exit"][frame.state == State.EVACUATED],
+            self._plot.left(),
+            painter.fontMetrics(),
+        )
+        widest = min(_WIDEST_NAME, max(round((self.width() - x) / len(self.series)) - 40, 36))
+        for series in self.series:
+            count = len(exits) if series.exit is None else int((exits == series.exit).sum())
+            name = "All" if series.exit is None and self.series[1:] else series.name
+            text = f"{metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, widest)} {count:,}"
+            painter.fillRect(QRectF(x, 8, 9, 3), self._colour_of(series))
+            painter.setPen(self._theme.colour("text"))
+            painter.drawText(QPointF(x + 13, 13.5), text)
+            x += metrics.horizontalAdvance(text) + 24

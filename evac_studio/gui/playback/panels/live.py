@@ -1,0 +1,127 @@
+"""The counts of the moment on show, and the evacuation curve."""
+
+import html
+from collections import deque
+from time import monotonic
+
+from PySide6.QtCore import Qt, QTimer
+from PySide6.QtGui import QShowEvent
+from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWidget
+
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.playback.panels.curve import Curve
+from evac_studio.gui.playback.player import Player
+from evac_studio.render.wording import SHORT_OUTCOMES
+from evac_studio.results.wording import duration, people, why_no_time
+
+_REFRESH_MILLISECONDS = 200
+_MOST_WARNINGS = 12
+_ROLES = {"burned": "error", "confined": "warning", "unknown_destiny": "warning"}
+_TIPS = {
+    "remaining": "Still in the building, waiting or under way",
+    "evacuated": "Reached an exit",
+    "burned": "Caught by the fire",
+    "confined": "Alive, with no way out",
+    "unknown_destiny": "Took a stair that leads off the plan: their destiny is unknown",
+}
+
+
+class LivePanel(QWidget):
+    def __init__(self, shell: Shell, player: Player) -> None:
+        super().__init__()
+        self._player = player
+        self.counts = {name: QLabel() for name in SHORT_OUTCOMES}
+        self.verdict = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
+        self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.verdict.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._progress: deque[tuple[float, float]] = deque(maxlen=12)
+        self.curve = Curve(player, shell.theme)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(12, 4, 0, 0)
+        row.addLayout(self._figures())
+        row.addWidget(self.curve, 1)
+        self._soon = QTimer(self, singleShot=True, interval=_REFRESH_MILLISECONDS)
+        self._soon.timeout.connect(self._refresh)
+        player.time_changed.connect(self._refresh_soon)
+        player.state_changed.connect(self._start_afresh)
+        self._refresh()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._refresh_soon()
+
+    def _figures(self) -> QGridLayout:
+        grid = QGridLayout()
+        grid.setHorizontalSpacing(14)
+        grid.setVerticalSpacing(0)
+        for column, (name, figure) in enumerate(self.counts.items()):
+            font = figure.font()
+            font.setPixelSize(20)
+            font.setBold(True)
+            figure.setFont(font)
+            figure.setToolTip(_TIPS[name])
+            caption = QLabel(SHORT_OUTCOMES[name])
+            caption.setToolTip(_TIPS[name])
+            caption.setProperty("role", "muted")
+            grid.addWidget(figure, 0, column)
+            grid.addWidget(caption, 1, column)
+        grid.setColumnMinimumWidth(0, 64)
+        grid.setRowMinimumHeight(2, 6)
+        grid.addWidget(self.verdict, 3, 0, 1, -1)
+        grid.setRowStretch(3, 1)
+        return grid
+
+    def _start_afresh(self) -> None:
+        self._progress.clear()
+        self._refresh_soon()
+
+    def _refresh_soon(self) -> None:
+        if not self._soon.isActive():
+            self._soon.start()
+
+    def _refresh(self) -> None:
+        latest = self._player.current.latest if self._player.current else None
+        outcomes = latest.frame.outcomes() if latest else {}
+        for name, figure in self.counts.items():
+            figure.setText(f"{outcomes[name]:,}" if outcomes else "–")
+            _set_role(figure, _ROLES.get(name, "") if outcomes.get(name) else "muted")
+        self._progress.append((monotonic(), self._player.time))
+        text, role = self._verdict()
+        self.verdict.setText(text)
+        _set_role(self.verdict, role)
+        if self.isVisible():
+            self.curve.refresh()
+
+    def _verdict(self) -> tuple[str, str]:
+        player, result = self._player, self._player.result
+        if player.current is None:
+            return "Press Run (F5) to evacuate the building.", "muted"
+        if player.current.latest is None or player.stage is None:
+            return "Preparing…", "muted"
+        warnings = player.current.latest.record.warnings
+        more = (
+            f" {warnings[-1]}" + (f" ({len(warnings) - 1} more warnings)" if warnings[1:] else "") if warnings else ""
+        )
+        self.verdict.setToolTip("".join(f"<p>{html.escape(each)}</p>" for each in warnings[:_MOST_WARNINGS]))
+        if result is None:
+            state = f"Running{self._pace()}" if player.playing else "Paused"
+            return f"{state}, with seed {player.stage.layout.scenario.run.seed}.{more}", "warning" if more else "muted"
+        if result.evacuation_time is None:
+            return f"No evacuation time: {why_no_time(result.record)}.{more}", "warning"
+        lost = sum(result.outcomes.values()) - result.outcomes["evacuated"]
+        text = f"Evacuation time {duration(result.evacuation_time)}. " + (
+            f"{people(lost)} did not reach an exit." if lost else "Everybody got out."
+        )
+        return text + more, "warning" if lost or more else "heading"
+
+    def _pace(self) -> str:
+        """The speed that is reached, where it is not the one asked for."""
+        (then, began), (now, reached) = self._progress[0], self._progress[-1]
+        pace = (reached - began) / (now - then) if now - then > 1.5 else self._player.speed
+        return f" at {pace:.{int(pace < 10)}f}× real time" if 0 < pace < 0.8 * self._player.speed else ""
+
+
+def _set_role(label: QLabel, role: str) -> None:
+    if label.property("role") != role:
+        label.setProperty("role", role)
+        label.style().polish(label)
+        label.update()

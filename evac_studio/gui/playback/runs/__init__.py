@@ -1,0 +1,1 @@
+"""Simulating and replaying, off the window's thread."""

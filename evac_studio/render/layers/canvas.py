@@ -1,0 +1,139 @@
+"""The offscreen canvas that all layers draw on, and the shader programs that they draw with."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from OpenGL import GL
+from vispy import gloo
+from vispy.gloo.context import FakeCanvas, forget_canvas, set_current_canvas
+
+from evac_studio.errors import InputError
+from evac_studio.render.scene.camera import Lens
+from evac_studio.storage.shipped import RESOURCES
+
+_SAMPLES = 4
+_SHEETS = ("building", "floors", "action")
+_COLOUR_AND_DEPTH = GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT
+_CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], dtype=np.float32)
+
+
+class Brush:
+    """A pair of shaders from the resources, with the vertices that it last was given."""
+
+    def __init__(self, name: str, variant: str = "", /, **attributes: int) -> None:
+        """`attributes` gives the name and the number of columns of each attribute, in the order of the columns."""
+        header = "#version 120\n" + (f"#define {variant}\n" if variant else "")
+        vertex, fragment = ((RESOURCES / "shaders" / f"{name}.{kind}").read_text("utf-8") for kind in ("vert", "frag"))
+        self._program = gloo.Program(header + vertex, header + fragment)
+        self._row = np.dtype([(key, np.float32, (columns,)) for key, columns in attributes.items()])
+        self._vertices = gloo.VertexBuffer(np.zeros(1, self._row))
+        self._indices: gloo.IndexBuffer | None = None
+        self._count = 0
+
+    def load(self, rows: NDArray[Any]) -> None:
+        """Three rows for each triangle."""
+        self._count = len(rows)
+        if self._count:
+            self._vertices.set_data(np.ascontiguousarray(rows, dtype=np.float32).view(self._row).ravel())
+            self._program.bind(self._vertices)
+
+    def load_quads(self, rows: NDArray[Any]) -> None:
+        """One row for each quad. The last attribute is left out: it is filled with the corners of a unit square."""
+        if 4 * len(rows) != self._count and len(rows):
+            indices = (4 * np.arange(len(rows))[:, None] + [0, 1, 2, 0, 2, 3]).astype(np.uint32).ravel()
+            self._indices = self._indices or gloo.IndexBuffer(indices)
+            self._indices.set_data(indices)
+        vertices = np.empty((len(rows), 4, rows.shape[1] + 2), dtype=np.float32)
+        vertices[..., :-2] = rows[:, None]
+        vertices[..., -2:] = _CORNERS
+        self.load(vertices.reshape(-1, vertices.shape[2]))
+
+    def draw(self, lens: Lens, *, blend: bool = True, test: bool = True, write: bool = False, **uniforms: Any) -> None:
+        """`test` and `write` concern the depth buffer. Blending takes colours that are multiplied by their alpha."""
+        if not self._count:
+            return
+        offered = {"u_matrix": lens.matrix, "u_size": lens.size, "u_focal": lens.focal_length}
+        for name, value in (offered | {f"u_{key}": value for key, value in uniforms.items()}).items():
+            if name in self._program:
+                self._program[name] = value
+        # What writes no depth lies on a floor, and must win against it.
+        gloo.set_state(blend=blend, depth_test=test, depth_mask=write, polygon_offset_fill=not write)
+        self._program.draw("triangles", self._indices)
+
+
+class _Target:
+    """A framebuffer with 24 bits of depth. vispy's own has 16 and cannot be multisampled."""
+
+    def __init__(self, size: tuple[int, int], samples: int = 0) -> None:
+        self.size = size
+        self.handle = int(GL.glGenFramebuffers(1))
+        self._buffers = GL.glGenRenderbuffers(2)
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.handle)
+        uses = ((GL.GL_RGBA8, GL.GL_COLOR_ATTACHMENT0), (GL.GL_DEPTH_COMPONENT24, GL.GL_DEPTH_ATTACHMENT))
+        for buffer, (storage, attachment) in zip(self._buffers, uses, strict=True):
+            GL.glBindRenderbuffer(GL.GL_RENDERBUFFER, buffer)
+            GL.glRenderbufferStorageMultisample(GL.GL_RENDERBUFFER, samples, storage, *size)
+            GL.glFramebufferRenderbuffer(GL.GL_FRAMEBUFFER, attachment, GL.GL_RENDERBUFFER, buffer)
+
+    def copy_to(self, other: "_Target") -> None:
+        GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, self.handle)
+        GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, other.handle)
+        GL.glBlitFramebuffer(0, 0, *self.size, 0, 0, *self.size, _COLOUR_AND_DEPTH, GL.GL_NEAREST)
+
+    def delete(self) -> None:
+        GL.glDeleteFramebuffers(1, [self.handle])
+        GL.glDeleteRenderbuffers(2, self._buffers)
+
+
+class Canvas:
+    """A picture is built up on three sheets, each starting as a copy of the one before and kept until it changes.
+
+    The building changes with the camera, the floors' maps and lines a few times a second, and the action always.
+    Only the building is multisampled; the rest smooths its own edges. So a frame is cheap on software OpenGL.
+    """
+
+    def __init__(self) -> None:
+        self._vispy = FakeCanvas()
+        self._samples = min(_SAMPLES, int(GL.glGetIntegerv(GL.GL_MAX_SAMPLES)))
+        self._largest = int(GL.glGetIntegerv(GL.GL_MAX_RENDERBUFFER_SIZE))
+        self._targets: list[_Target] = []
+
+    def begin(self, size: tuple[int, int]) -> None:
+        if max(size) > self._largest:
+            raise InputError(f"This graphics driver draws at most {self._largest} pixels a side. Use a smaller size.")
+        set_current_canvas(self._vispy)
+        gloo.set_viewport(0, 0, *size)
+        gloo.set_state(depth_func="lequal", blend_func=("one", "one_minus_src_alpha"), polygon_offset=(-1.0, -4.0))
+        self._vispy.flush()
+        if not self._targets or self._targets[0].size != size:
+            for target in self._targets:
+                target.delete()
+            self._targets = [*(_Target(size) for _ in _SHEETS), _Target(size, self._samples)]
+
+    @contextmanager
+    def sheet(self, name: str, *, smooth: bool = False) -> Iterator[None]:
+        index = _SHEETS.index(name)
+        target, multisampled = self._targets[index], self._targets[-1]
+        if index:
+            self._targets[index - 1].copy_to(target)
+        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, (multisampled if smooth else target).handle)
+        gloo.set_state(depth_mask=True)
+        yield
+        self._vispy.flush()
+        if smooth:
+            multisampled.copy_to(target)
+
+    def read(self) -> NDArray[np.uint8]:
+        """Rows of red, green, blue and 255."""
+        self._vispy.flush()
+        width, height = self._targets[0].size
+        pixels = np.empty((height, width, 4), dtype=np.uint8)
+        GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)  # type: ignore[arg-type]
+        return pixels
+
+    def close(self) -> None:
+        """What OpenGL holds goes with the context."""
+        forget_canvas(self._vispy)

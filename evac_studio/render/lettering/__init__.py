@@ -1,0 +1,1 @@
+"""Text and cards, drawn with Pillow and laid over a finished picture."""

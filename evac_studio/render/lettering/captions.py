@@ -1,0 +1,118 @@
+"""What frames a picture: title, clock and counts at the top, legends at the bottom."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evac_studio.render import palette, wording
+from evac_studio.render.lettering.legends import Entry, key_card, legend_card, person_card
+from evac_studio.render.lettering.sprites import Box, Panel, Sprite, shortened, text_width
+from evac_studio.render.moment import Moment
+from evac_studio.render.palette import Theme
+from evac_studio.render.scene.shots import Scene
+from evac_studio.simulation.annotations import Legend, Strokes
+from evac_studio.simulation.frames import Frame, State
+
+_EDGE = 8.0
+_GAP = 6.0
+
+
+def stamp_captions(picture: NDArray[np.uint8], scene: Scene) -> list[Box]:
+    """Returns the boxes that they cover."""
+    shot, colouring, theme = scene.shot, scene.colouring, scene.theme
+    moment, scale = shot.moment, shot.scale
+    height, width = picture.shape[:2]
+    room = width / scale - 2 * _EDGE
+    placed = list(_header(moment, shot.speed, theme, scale, room))
+    placed += _along_bottom(list(_legends(moment, colouring, theme, scale, room)), (width, height), scale)
+    if shot.person_card and (found := moment.extras.inspection) and moment.extras.person is not None:
+        card = person_card(f"Person {moment.extras.person}", found.facts, found.tables, theme, scale)
+        placed.append((card, width - card.size[0] - _EDGE * scale, _EDGE * scale))
+    for sprite, left, top in placed:
+        sprite.stamp(picture, left, top)
+    return [(left, top, left + sprite.size[0], top + sprite.size[1]) for sprite, left, top in placed]
+
+
+def _header(
+    moment: Moment, speed: float, theme: Theme, scale: float, room: float
+) -> Iterator[tuple[Sprite, float, float]]:
+    if moment.frame is None:
+        return
+    clock = _clock_card(wording.clock(moment.frame.time), "" if speed == 1 else f"{speed:g}×", theme, scale)
+    yield clock, _EDGE * scale, _EDGE * scale
+    counts = tuple((name, count) for name, count in moment.frame.outcomes().items() if count or name == "evacuated")
+    room -= clock.size[0] / scale + _GAP
+    yield (
+        _counts_card(moment.layout.scenario.name, counts, theme, scale, room),
+        (_EDGE + _GAP) * scale + clock.size[0],
+        _EDGE * scale,
+    )
+
+
+@lru_cache(maxsize=2)
+def _clock_card(text: str, speed: str, theme: Theme, scale: float) -> Sprite:
+    width = text_width(text, 18, scale, bold=True) + 20
+    panel = Panel.card(width + (text_width(speed, 11, scale) + 6 if speed else 0), 38, scale, theme)
+    panel.text(width - 4, 21, speed, 11, theme.muted)
+    panel.text(10, 19, text, 18, theme.text, bold=True)
+    return panel.sprite()
+
+
+@lru_cache(maxsize=2)
+def _counts_card(title: str, counts: tuple[tuple[str, int], ...], theme: Theme, scale: float, room: float) -> Sprite:
+    found = dict(counts)
+    text = " · ".join(f"{found[name]:,} {word}" for name, word in wording.SHORT_OUTCOMES.items() if name in found)
+    title, text = shortened(title, room - 18, 11, scale, bold=True), shortened(text, room - 18, 10.5, scale)
+    # In steps, so that the card does not twitch with every count.
+    width = max(text_width(title, 11, scale, bold=True), -(-text_width(text, 10.5, scale) // 20) * 20) + 18
+    panel = Panel.card(min(width, room), 38, scale, theme)
+    panel.text(9, 12, title, 11, theme.text, bold=True)
+    panel.text(9, 27, text, 10.5, theme.muted)
+    return panel.sprite()
+
+
+def _legends(moment: Moment, colouring: Legend | None, theme: Theme, scale: float, room: float) -> Iterator[Sprite]:
+    extras = moment.extras
+    if extras.floor_map:
+        yield legend_card(extras.floor_map.legend, "floor", (), theme, scale, room)
+    if colouring and moment.frame:
+        yield legend_card(colouring, "people", _other_people(moment.frame, colouring), theme, scale, room)
+    inspected = extras.inspection.strokes if extras.inspection else ()
+    strokes = [each for each in extras.strokes + inspected if len(each.points)]
+    keyed = [each.legend for each in strokes if each.legend and each.values is not None]
+    for legend in dict.fromkeys(keyed):
+        if colouring is None or replace(legend, title=colouring.title) != colouring:
+            yield legend_card(legend, "lines", (), theme, scale, room)
+    plain = [each for each in strokes if each.label and not (each.legend and each.values is not None)]
+    entries = [_entry(each, theme, inspected=any(each is other for other in inspected)) for each in plain]
+    if entries:
+        yield key_card("Lines", tuple(dict.fromkeys(entries)), theme, scale, room)
+
+
+def _entry(strokes: Strokes, theme: Theme, *, inspected: bool) -> Entry:
+    sample = "dot" if strokes.marks else "dashes" if strokes.dashed else "line"
+    return Entry(strokes.label, palette.stroke_colour(strokes.colour, theme, inspected=inspected), sample)
+
+
+def _other_people(frame: Frame, colouring: Legend) -> tuple[Entry, ...]:
+    """Colours that people have besides those of the categories."""
+    entries = []
+    values = frame.traits.get(colouring.key)
+    if values is not None and (values[frame.state <= State.TRAPPED] < 0).any():
+        entries.append(Entry("none", palette.NO_VALUE, "dot"))
+    if (frame.state == State.BURNED).any() and colouring.key != "state":
+        entries.append(Entry("burned", palette.CASUALTY, "dot"))
+    return tuple(entries)
+
+
+def _along_bottom(cards: list[Sprite], size: tuple[int, int], scale: float) -> Iterator[tuple[Sprite, float, float]]:
+    """From the left, with further rows above when one is full."""
+    left, bottom, row_height = _EDGE * scale, size[1] - _EDGE * scale, 0
+    for card in cards:
+        if row_height and left + card.size[0] > size[0] - _EDGE * scale:
+            left, bottom, row_height = _EDGE * scale, bottom - row_height - _GAP * scale, 0
+        yield card, left, bottom - card.size[1]
+        left, row_height = left + card.size[0] + _GAP * scale, max(row_height, card.size[1])

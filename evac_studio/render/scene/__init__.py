@@ -1,0 +1,1 @@
+"""What is where in a picture, worked out without OpenGL."""

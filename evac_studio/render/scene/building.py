@@ -1,0 +1,166 @@
+"""The meshes of floors, walls, obstacles and stairs."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from evac_studio.render.palette import Theme, faded
+from evac_studio.render.scene import meshes
+from evac_studio.render.scene.meshes import Mesh
+from evac_studio.space.layout import Flight, Layout
+from evac_studio.space.shapes import as_polygons, edges, left_of, strip, unit
+
+LOW_WALL = 1.0
+FULL_WALL = 2.7
+DOOR_HEIGHT = 2.1
+SLAB = 0.25
+RISER = 0.18
+_OUTER_WALL = 0.18
+_RAILING = 0.9
+_RAIL_WIDTH = 0.05
+# A hole in the floor that is nowhere wider than this is a wall or a column. A wider one is a void.
+_WIDEST_SOLID_HOLE = 1.3
+_CONTACT_SHADOW = 0.3
+
+
+@dataclass(frozen=True)
+class FloorMeshes:
+    """`shadows` is translucent and lies on the floor. `ground` is the shadow under a floor that has none below."""
+
+    solid: Mesh
+    shadows: Mesh
+    ground: Mesh
+
+
+def floor_meshes(layout: Layout, index: int, wall_height: float, theme: Theme, *, is_landing: bool) -> FloorMeshes:
+    """One floor, at height 0."""
+    shape = layout.floors[index]
+    wall_height = min(wall_height, _RAILING) if is_landing else wall_height
+    outer, gaps = _outer_walls(layout, index)
+    walls = as_polygons(outer | shape.walls.solid)
+    covered = shapely.Polygon() if is_landing else under_stairs(layout, index)
+    plate = shapely.union_all([shape.slab, walls, gaps, covered])
+    solid = [
+        meshes.prism(plate, -SLAB, 0, theme.slab, theme.floor),
+        meshes.prism(walls, 0, wall_height, theme.wall, theme.wall_top),
+    ]
+    if wall_height > DOOR_HEIGHT:
+        lintels = shapely.union_all([gaps, *shape.walls.openings.values()]) - walls
+        solid.append(meshes.prism(lintels, DOOR_HEIGHT, wall_height, theme.wall, theme.wall_top))
+    shadows = [_shadows(walls, shape.walkable, wall_height, theme), meshes.sheet(covered, 0, theme.shadow)]
+    heights = np.minimum([each.height for each in shape.floor.obstacles], wall_height + 0.2)
+    for height in np.unique(heights):
+        blocks = shapely.union_all([shape.obstacles[each] for each in np.flatnonzero(heights == height)]) - walls
+        solid.append(meshes.prism(blocks, 0, height, theme.obstacle))
+        shadows.append(_shadows(as_polygons(blocks), shape.walkable, height, theme))
+    return FloorMeshes(meshes.joined(solid), meshes.joined(shadows), _ground_shadow(plate, theme))
+
+
+def under_stairs(layout: Layout, index: int) -> BaseGeometry:
+    """Nobody walks under a flight that rises from a floor, but there is floor there unless a stairwell goes on down."""
+    height = layout.floors[index].floor.elevation
+    flights = [flight for flight in layout.flights if index in flight.floors]
+    if any(min(flight.elevations) < height for flight in flights):
+        wells = shapely.union_all([each.footprint for each in flights if min(each.elevations) < height])
+        flights = [each for each in flights if each.footprint.distance(wells) > 1.0]
+    return shapely.union_all([flight.footprint for flight in flights if flight.rise])
+
+
+def _outer_walls(layout: Layout, index: int) -> tuple[BaseGeometry, BaseGeometry]:
+    """The outline of a floor is solid, so it gets a wall. Returns that wall, and the gaps that exits leave in it."""
+    shape = layout.floors[index]
+    stairs = [flight.footprint for flight in layout.flights if index in flight.floors]
+    inside = shapely.union_all([shape.slab, *stairs])
+    holes = [shapely.Polygon(ring) for part in as_polygons(inside).geoms for ring in part.interiors]
+    solid_holes = [hole for hole in holes if hole.buffer(-_WIDEST_SOLID_HOLE / 2).is_empty]
+    grown = shape.slab.buffer(_OUTER_WALL, join_style="mitre", mitre_limit=2.0)
+    band = as_polygons(shapely.union_all([grown, *solid_holes]) - inside)
+    depth = _OUTER_WALL + 0.2
+    cutters = shapely.union_all([strip(line, -depth, depth) for line in ways_out(layout, index)])
+    return as_polygons(band - cutters), as_polygons(band & cutters)
+
+
+def ways_out(layout: Layout, index: int) -> list[NDArray[np.float64]]:
+    floor = layout.floors[index].floor
+    off_plan = [each.start.line for each in layout.scenario.stairs if not each.end and each.start.floor == floor.id]
+    return [layout.local(line) for line in [each.line for each in floor.exits] + off_plan]
+
+
+def _shadows(solid: BaseGeometry, walkable: BaseGeometry, height: float, theme: Theme) -> Mesh:
+    """A dark seam where a solid meets the floor, and a soft shadow on its far side from the sun."""
+    lines = edges(solid)
+    outward = -left_of(unit(lines[:, 1] - lines[:, 0]))
+    on_floor = meshes.contains(walkable, lines.mean(axis=1) + 0.05 * outward)
+    lines, outward = lines[on_floor], outward[on_floor]
+    seam = meshes.fringe(lines, _CONTACT_SHADOW * outward[:, None], 0, faded(theme.shadow, theme.shadow[3] * 0.6))
+    shaded = lines[outward @ meshes.SUNLIGHT > 0]
+    return meshes.joined([seam, meshes.fringe(shaded, meshes.SUNLIGHT * min(0.8 * height, 1.2), 0, theme.shadow)])
+
+
+def _ground_shadow(plate: BaseGeometry, theme: Theme) -> Mesh:
+    """Hollows are rounded to the shadow's own width, so that its soft edge never overlaps itself."""
+    width = min(0.04 * math.sqrt(plate.area) + 0.8, 5.0)
+    rounded = as_polygons(
+        plate.simplify(0.2)
+        .buffer(width, quad_segs=4)
+        .buffer(-width - 0.5, quad_segs=4)
+        .buffer(0.4, quad_segs=3)
+        .simplify(0.03)
+    )
+    colour, height = faded(theme.shadow, 0.9 * theme.shadow[3]), -SLAB - 0.05
+    return meshes.joined(
+        [
+            meshes.sheet(rounded - plate.buffer(-0.6, quad_segs=1), height, colour),
+            meshes.glow(rounded, width, height, colour),
+        ]
+    )
+
+
+def flight_mesh(flight: Flight, theme: Theme) -> Mesh:
+    """Steps whose middles lie on the slope that people walk, between handrails. Its start is at height 0."""
+    count = max(round(abs(flight.rise) / RISER), 1)
+    shares = np.linspace(0, 1, count + 1)[:, None, None]
+    nosings = (1 - shares) * flight.corners[[0, 1]] + shares * flight.corners[[3, 2]]
+    treads = np.concatenate([nosings[:-1], nosings[1:, ::-1]], axis=1)
+    tops = flight.rise * (np.arange(count) + 0.5) / count
+    rims = np.stack([treads, np.roll(treads, -1, axis=1)], axis=2).reshape(-1, 2, 2)
+    rim_tops = np.repeat(tops, 4)[:, None]
+    # Each tread darkens toward the next riser, which keeps the steps visible from straight above.
+    shade = [1.0, 1.0, 0.8, 0.8] if flight.rise > 0 else [0.8, 0.8, 1.0, 1.0]
+    colours = [(*np.multiply(theme.stair[:3], each), 1.0) for each in shade]
+    return meshes.joined(
+        [
+            meshes.quads(meshes.at_height(treads, tops[:, None]), colours),
+            meshes.faces(rims, rim_tops - 2.2 * RISER, rim_tops, theme.stair),
+            *_railing(flight.corners[[1, 2]], np.array([0, flight.rise]), theme),
+            *_railing(flight.corners[[3, 0]], np.array([flight.rise, 0]), theme),
+        ]
+    )
+
+
+def _railing(side: NDArray[np.float64], heights: NDArray[np.float64], theme: Theme) -> list[Mesh]:
+    """`side` has the flight on its left."""
+    along = side[1] - side[0]
+    length = float(np.linalg.norm(along))
+    if length < _RAIL_WIDTH:
+        return []
+    side = side + 0.01 * left_of(along / length)
+    parts = [_beam(side, heights + _RAILING - 0.06, heights + _RAILING, theme)]
+    for share in np.linspace(0, 1 - 0.05 / length, max(round(length / 1.2), 1) + 1):
+        foot = np.full(2, heights[0] + share * (heights[1] - heights[0]))
+        post = side[0] + np.outer([share, share + 0.05 / length], along)
+        parts.append(_beam(post, foot - RISER / 2, foot + _RAILING - 0.03, theme))
+    return parts
+
+
+def _beam(line: NDArray[np.float64], bottom: NDArray[np.float64], top: NDArray[np.float64], theme: Theme) -> Mesh:
+    """A thin, sloping bar on the left of a line, with heights given at its two ends."""
+    ring = np.vstack([line, line[::-1] + _RAIL_WIDTH * left_of(unit(line[1] - line[0]))])
+    sides = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
+    ends = np.array([0, 1, 1, 0])
+    lid = meshes.quads(meshes.at_height(ring, top[ends])[None], theme.wall_top)
+    return meshes.joined([lid, meshes.faces(ring[sides], bottom[ends][sides], top[ends][sides], theme.wall)])

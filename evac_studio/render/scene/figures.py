@@ -1,0 +1,114 @@
+"""The people to draw: those of a frame, or stand-ins for the crowds of a building that has not been run."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from evac_studio.render import palette
+from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.storeys import Arrangement
+from evac_studio.scenario.crowd import Crowd
+from evac_studio.simulation.annotations import Legend
+from evac_studio.simulation.frames import Frame, Stage, State
+from evac_studio.space.layout import Layout
+
+HEIGHT = 1.75
+_USUAL_RADIUS = 0.2
+_STRIDES_PER_SECOND = 0.95
+_FULL_STRIDE_SPEED = 1.3
+_GOLDEN_ANGLE = 2.399963
+_MOST_CANDIDATES = 400_000
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    """`rows` holds the attributes of person.vert, with positions as arranged. `people` numbers them."""
+
+    people: NDArray[np.intp]
+    rows: NDArray[np.float32]
+
+    @property
+    def positions(self) -> NDArray[np.float32]:
+        return self.rows[:, :3]
+
+    def position_of(self, person: int | None) -> NDArray[np.float32] | None:
+        found = np.flatnonzero(self.people == person)
+        return self.positions[found[0]] if len(found) else None
+
+    def at_pixel(self, lens: Lens, pixel: tuple[float, float], tolerance: float) -> int | None:
+        """The nearest person whose figure is under a pixel, or else the closest within `tolerance` pixels."""
+        if not len(self.people):
+            return None
+        feet, scale = lens.project(self.positions)
+        body = lens.project(np.add(self.positions, (0, 0, HEIGHT - 0.12)))[0] - feet
+        share = np.clip(((pixel - feet) * body).sum(axis=1) / ((body**2).sum(axis=1) + 1e-9), 0, 1)
+        beside = np.linalg.norm(pixel - feet - share[:, None] * body, axis=1) - _USUAL_RADIUS * scale
+        beside[scale == 0] = np.inf
+        best = np.lexsort([lens.depth(self.positions), np.maximum(beside, 0)])[0]
+        return int(self.people[best]) if beside[best] <= tolerance else None
+
+
+def colouring_of(stage: Stage, key: str) -> Legend | None:
+    return next((each for each in stage.colourings if each.key == key), next(iter(stage.colourings), None))
+
+
+def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement: Arrangement) -> Figures:
+    """Those who are in the building. The burned lie where they fell."""
+    burned = frame.state == State.BURNED
+    people = np.flatnonzero(((frame.state <= State.TRAPPED) | burned) & arrangement.shown[frame.surface])
+    velocity, lying = frame.velocity[people], burned[people]
+    vigour = np.minimum(np.hypot(velocity[:, 0], velocity[:, 1]) / _FULL_STRIDE_SPEED, 1)
+    rows = np.empty((len(people), 10), dtype=np.float32)
+    rows[:, :3] = arrangement.place(frame.position[people], frame.surface[people])
+    rows[:, 3] = frame.heading[people]
+    rows[:, 4] = stage.radius[people] / _USUAL_RADIUS
+    rows[:, 5] = ~lying * vigour * np.sin(math.tau * _STRIDES_PER_SECOND * frame.time + _GOLDEN_ANGLE * people)
+    rows[:, 6] = lying
+    if colouring and colouring.key in frame.traits:
+        rows[:, 7:] = palette.colours_of(colouring, frame.traits[colouring.key][people])[:, :3]
+    else:
+        rows[:, 7:] = palette.category_colour(0)[:3]
+    rows[lying, 7:] = palette.CASUALTY[:3]
+    return Figures(people, rows)
+
+
+def stand_ins(layout: Layout) -> list[tuple[int, NDArray[np.float64]]]:
+    """For each crowd, its floor and about where its people will stand."""
+    return [
+        (index, _scatter(layout, index, crowd))
+        for index, shape in enumerate(layout.floors)
+        for crowd in shape.floor.crowds
+    ]
+
+
+def figures_before_run(crowds: list[tuple[int, NDArray[np.float64]]], arrangement: Arrangement) -> Figures:
+    """Coloured by crowd. Nobody has a number yet."""
+    parts = [np.empty((0, 10))]
+    for number, (floor, points) in enumerate(crowds):
+        if arrangement.shown[floor]:
+            rest = np.tile([0, 1, 0, 0, *palette.category_colour(number)[:3]], (len(points), 1))
+            rest[:, 0] = _GOLDEN_ANGLE * np.arange(len(points))
+            parts.append(np.hstack([arrangement.on_floor(points, floor), rest]))
+    rows = np.vstack(parts).astype(np.float32)
+    return Figures(np.full(len(rows), -1), rows)
+
+
+def _scatter(layout: Layout, floor: int, crowd: Crowd) -> NDArray[np.float64]:
+    """Points of a shaken grid: far quicker than the engine's placement, so it can follow every edit."""
+    if crowd.polygon is None:
+        return layout.local(np.reshape(crowd.positions or (), (-1, 2)))
+    ground = shapely.Polygon(layout.local(crowd.polygon)).buffer(0) & layout.floors[floor].walkable
+    count = crowd.count if crowd.count is not None else round((crowd.density or 0) * ground.area)
+    room = ground.buffer(-_USUAL_RADIUS, quad_segs=1)
+    if not count or room.is_empty:
+        return np.empty((0, 2))
+    west, south, east, north = room.bounds
+    pitch = max(0.8 * math.sqrt(room.area / count), 0.4, math.sqrt(room.envelope.area / _MOST_CANDIDATES))
+    grid = np.mgrid[west:east:pitch, south:north:pitch].reshape(2, -1).T
+    chance = np.random.default_rng(0)
+    grid = grid + 0.01 + chance.uniform(0, pitch - 0.4, grid.shape)
+    shapely.prepare(room)
+    return np.asarray(chance.permutation(grid[shapely.contains_xy(room, *grid.T)])[:count])

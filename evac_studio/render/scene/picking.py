@@ -1,0 +1,62 @@
+"""What lies under a pixel of a picture."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+from shapely.geometry.base import BaseGeometry
+
+from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.shots import Scene
+from evac_studio.render.scene.storeys import Arrangement
+from evac_studio.space.layout import Layout
+
+Pixel = tuple[float, float]
+
+# Where objects overlap, the earlier kind is picked.
+_KINDS = ("fires", "exits", "doors", "counters", "obstacles", "walls", "crowds", "areas")
+# A click this near to a floor still counts, as its outer walls and exits stand beside it.
+_BESIDE_FLOOR = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class FloorPoint:
+    """`point` is on the plan, in the local frame; `place` is where it is drawn."""
+
+    floor: int
+    point: shapely.Point
+    place: NDArray[np.float64]
+
+
+def floor_at(arrangement: Arrangement, lens: Lens, pixel: Pixel) -> FloorPoint | None:
+    """The highest floor in the line of sight."""
+    found = []
+    for floor in arrangement.shown_floors:
+        origin = arrangement.on_floor((0, 0), floor)[0]
+        if (place := lens.on_level(pixel, float(origin[2]))) is not None:
+            point = shapely.Point((place - origin)[:2])
+            if arrangement.layout.floors[floor].slab.distance(point) <= _BESIDE_FLOOR:
+                found.append(FloorPoint(floor, point, place))
+    return max(found, key=lambda each: each.place[2], default=None)
+
+
+def object_at(scene: Scene, under: FloorPoint, tolerance: float) -> tuple[str, str] | None:
+    """The kind and id of the plan's object at a point, within `tolerance` pixels."""
+    reach = tolerance / max(float(scene.lens.project(under.place)[1][0]), 1e-6)
+    objects = _objects(scene.arrangement.layout, under.floor)
+    return next((name for name, shape in objects if shape.distance(under.point) <= reach), None)
+
+
+def _objects(layout: Layout, floor: int) -> Iterator[tuple[tuple[str, str], BaseGeometry]]:
+    for kind in _KINDS:
+        if kind == "crowds":
+            yield from ((("stairs", each.stair.id), each.footprint) for each in layout.flights if floor in each.floors)
+        for item in getattr(layout.floors[floor].floor, kind):
+            ring = getattr(item, "polygon", None)
+            points = layout.local(np.reshape(ring or item.vertices(), (-1, 2)))
+            form = (
+                shapely.Polygon if ring else shapely.MultiPoint if kind in ("fires", "crowds") else shapely.LineString
+            )
+            yield (kind, item.id), form(points)
