@@ -10,13 +10,13 @@ def command(
     overwrite: console.OverwriteOption = False,
 ) -> None:
     """Fit the default movement model to the measured crowds again, and write its parameters."""
-    from evac_studio.results import folders
     from evac_studio.scenario.parts.headway import Headway
+    from evac_studio.storage import outputs
     from evac_studio.studies.validation.calibration import FILES, calibrate
 
-    folders.check_folder(out, FILES, overwrite=overwrite)
+    outputs.check_folder(out, FILES, overwrite=overwrite)
     with many_runs.runner_with_bar("Calibrating", workers, scheduler) as runner:
-        folders.make_folder(out)
+        outputs.make_folder(out)
         found = calibrate(out, runner)
     rows = ((name, f"{value:g}", f"{getattr(Headway(), name):g}") for name, value in found.items())
     many_runs.print_table(("parameter", "found", "default"), rows)

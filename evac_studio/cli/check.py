@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 import typer
 
 from evac_studio.cli import console
+from evac_studio.phrases import counted
 
 if TYPE_CHECKING:
     from evac_studio.space.problems import Problem
@@ -20,9 +21,9 @@ def command(scenario: console.ScenarioArgument, assignments: console.SetOption =
     for problem in errors + warnings:
         console.say(f"{problem.severity.capitalize()}: {describe(problem)}")
     if errors:
-        console.note(f"{_counted(len(errors), 'error')}, {_counted(len(warnings), 'warning')}. Errors stop a run.")
+        console.note(f"{counted(len(errors), 'error')}, {counted(len(warnings), 'warning')}. Errors stop a run.")
         raise typer.Exit(console.BAD_INPUT)
-    console.say(f"No errors, {_counted(len(warnings), 'warning')}." if warnings else "No problems found.")
+    console.say(f"No errors, {counted(len(warnings), 'warning')}." if warnings else "No problems found.")
 
 
 def describe(problem: "Problem") -> str:
@@ -32,7 +33,3 @@ def describe(problem: "Problem") -> str:
     x, y = problem.position
     floor = f"floor '{problem.floor}', " if problem.floor else ""
     return f"{problem.message} [{floor}x = {x:.1f}, y = {y:.1f}]"
-
-
-def _counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"

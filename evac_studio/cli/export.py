@@ -10,6 +10,7 @@ from evac_studio.cli import console
 from evac_studio.cli.video_options import with_video_options, write_video
 from evac_studio.errors import InputError, suggest
 from evac_studio.render.video.options import VideoOptions
+from evac_studio.storage import outputs
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result
@@ -63,10 +64,10 @@ def command(
         case Format.ANALYSIS:
             _analysis(result, out, at, decimal_comma, overwrite)
         case Format.VIDEO:
-            folders.check_file(out, overwrite=overwrite)
+            outputs.check_file(out, overwrite=overwrite)
             write_video(results, out, video)
         case Format.CSV:
-            folders.check_folder(out, overwrite=overwrite)
+            folders.check_run_folder(out, overwrite=overwrite)
             with console.Progress("Writing results"):
                 result.save(out, trajectories=trajectories, decimal_comma=decimal_comma, overwrite=overwrite)
         case Format.PEDPY:
@@ -98,15 +99,14 @@ def _floor_index(result: "Result", floor: str | None) -> int | None:
 
 
 def _report(result: "Result", out: Path, overwrite: bool) -> None:
-    from evac_studio.results import folders
     from evac_studio.results.report.files import require_report_name
 
     require_report_name(out)
-    folders.check_file(out, overwrite=overwrite)
+    outputs.check_file(out, overwrite=overwrite)
     with console.Progress("Writing the report") as bar:
         from evac_studio.results.report.run_report import write_run_report
 
-        folders.make_folder(out.parent)
+        outputs.make_folder(out.parent)
         write_run_report(result, out, bar.update)
 
 
@@ -123,23 +123,21 @@ def _analysis(result: "Result", out: Path, at: float | None, decimal_comma: bool
 
 def _pedpy(result: "Result", out: Path, floor: int | None, overwrite: bool) -> None:
     from evac_studio.formats.trajectories.pedpy_text import write_pedpy
-    from evac_studio.results import folders
 
-    folders.check_file(out, overwrite=overwrite)
-    folders.make_folder(out.parent)
+    outputs.check_file(out, overwrite=overwrite)
+    outputs.make_folder(out.parent)
     with console.Progress("Writing trajectories") as bar:
         write_pedpy(result.recording, out, floor, bar.update)
 
 
 def _jupedsim(result: "Result", out: Path, floor: int | None, overwrite: bool) -> list[Path]:
     from evac_studio.formats.trajectories.jupedsim_sqlite import files_for, write_jupedsim
-    from evac_studio.results import folders
 
-    folders.check_file(out, overwrite=True)
+    outputs.check_file(out, overwrite=True)
     files = files_for(result.stage.layout, out, floor)
     for path in files.values():
-        folders.check_file(path, overwrite=overwrite)
-    folders.make_folder(out.parent)
+        outputs.check_file(path, overwrite=overwrite)
+    outputs.make_folder(out.parent)
     with console.Progress("Writing trajectories") as bar:
         write_jupedsim(result.recording, files, bar.update)
     return list(files.values())

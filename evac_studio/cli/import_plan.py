@@ -83,8 +83,8 @@ def command(
     """Turn a drawing into a scenario, or add a storey, people or an underlay to one."""
     from evac_studio.formats import pictures, placing
     from evac_studio.formats.readers.files import read_drawing
-    from evac_studio.results.folders import check_file, make_folder
     from evac_studio.scenario.files import save
+    from evac_studio.storage.outputs import check_file, make_folder
 
     # A large drawing is millions of small objects, which the collector would keep looking through.
     gc.set_threshold(100_000)

@@ -31,13 +31,14 @@ def command(
     """Simulate a scenario, and write its result files and its recording."""
     from evac_studio.results import folders
     from evac_studio.results.simulate import simulate
+    from evac_studio.storage import outputs
 
     loaded = console.load_scenario(scenario, assignments)
-    folders.check_folder(out, overwrite=overwrite)
+    folders.check_run_folder(out, overwrite=overwrite)
     if video:
         from evac_studio.cli.video_options import require_video
 
-        folders.check_file(video, overwrite=overwrite)
+        outputs.check_file(video, overwrite=overwrite)
         require_video(video)
     with console.Progress("Simulating") as bar, _Watcher(bar) as watch:
         options: dict[str, Any] = {"threads": threads, "progress": bar.status, "watch": watch}
@@ -50,7 +51,7 @@ def command(
     if video:
         from evac_studio.cli.video_options import write_video
 
-        folders.make_folder(video.parent)
+        outputs.make_folder(video.parent)
         write_video(out, video)
         console.say(f"{'Video':<17}{video}")
     if result.status == "timed_out":

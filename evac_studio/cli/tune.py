@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evac_studio.cli import console, many_runs
-from evac_studio.errors import InputError
+from evac_studio.storage import outputs
 
 if TYPE_CHECKING:
     from evac_studio.scenario.parts.stagewise import FixedSplit
@@ -37,10 +37,11 @@ def command(
 
     shortest = with_routing(console.load_scenario(scenario, sets), Nearest())
     raise_errors(find_problems(shortest))
-    _require_writable(out, overwrite)
+    outputs.check_file(out, overwrite=overwrite)
     with many_runs.runner_with_bar("Tuning", workers, scheduler) as runner:
         routing = tune(shortest, runner, runs=runs, trials=trials)
         tuned = with_routing(shortest, routing)
+        outputs.make_folder(out.parent)
         save(tuned, out)
         cases = {"Shortest ways": shortest, "With these shares": tuned} if routing.splits else {}
         times = {name: runner.repeat(case, _CHECKING_RUNS, evacuation_time, "Checking") for name, case in cases.items()}
@@ -50,14 +51,6 @@ def command(
         figure = f"{found.mean:.1f} s, the mean of {found.count} other seeds" if found.count else "no run was complete"
         console.say(f"{name}: {figure}")
     console.say(f"The scenario is in {out}")
-
-
-def _require_writable(out: Path, overwrite: bool) -> None:
-    """Before the runs, which may take long."""
-    if out.is_dir() or not out.parent.is_dir():
-        raise InputError(f"Cannot write '{out}'. Give --out the name of a file in a folder that exists.")
-    if out.exists() and not overwrite:
-        raise InputError(f"'{out}' exists already. Choose another name, or add --overwrite.")
 
 
 def _show(routing: "FixedSplit") -> None:

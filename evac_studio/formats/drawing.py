@@ -67,9 +67,5 @@ def as_name(text: object, fallback: str = "") -> str:
     return " ".join("".join(each if each.isprintable() else " " for each in str(text)).split())[:120] or fallback
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def skipped_lines(skipped: Counter[str]) -> list[str]:
     return [f"{what[0].upper()}{what[1:]}: {count:,}" for what, count in skipped.most_common() if count]

@@ -7,8 +7,9 @@ import numpy as np
 import shapely
 
 from evac_studio.errors import InputError, suggest
-from evac_studio.formats.drawing import Drawing, as_name, counted
+from evac_studio.formats.drawing import Drawing, as_name
 from evac_studio.formats.pictures import DEFAULT_WIDTH, Picture
+from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.consistency import namespace, objects
 from evac_studio.scenario.files import parse, to_data

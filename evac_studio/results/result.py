@@ -21,6 +21,7 @@ from evac_studio.results.tables import write_batches, write_columns
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import RunRecord, Stage
+from evac_studio.storage import outputs
 from evac_studio.storage.atomic import replacing, write_text
 from evac_studio.storage.text import read_text
 from evac_studio.version import __version__
@@ -152,12 +153,12 @@ class Result:
         if trajectories:
             self.recording.verify()
         if self.folder is not None and os.path.realpath(target) == os.path.realpath(self.folder):
-            folders.check_folder(target, folders.TABLE_FILES, overwrite=overwrite)
+            outputs.check_folder(target, folders.TABLE_FILES, overwrite=overwrite)
         else:
-            folders.check_folder(target, overwrite=overwrite)
+            folders.check_run_folder(target, overwrite=overwrite)
             recorded = contents.files_in(self.recording.folder) if self.folder else []
             folders.clear_run(target)
-            folders.make_folder(target)
+            outputs.make_folder(target)
             _copy_recording(recorded, target)
         self._write_files(target, trajectories, decimal_comma)
 
@@ -181,7 +182,7 @@ def write_trajectories(
 def _copy_recording(sources: list[Path], folder: Path) -> None:
     # In reverse, so that the record never promises more frames than were copied from a run that is still going.
     for source in reversed(sources):
-        folders.make_folder(folder / contents.FOLDER)
+        outputs.make_folder(folder / contents.FOLDER)
         with replacing(folder / contents.FOLDER / source.name) as draft:
             shutil.copyfile(source, draft)
 

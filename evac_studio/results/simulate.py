@@ -44,7 +44,7 @@ def simulate(
     if seed is not None:
         scenario = with_values(scenario, [("run.seed", seed.__index__() if hasattr(seed, "dtype") else seed)])
     if folder is not None:
-        folders.check_folder(Path(folder), overwrite=overwrite)
+        folders.check_run_folder(Path(folder), overwrite=overwrite)
     from evac_studio.simulation.engine import Simulation
 
     with closing(Simulation(scenario, threads=threads, progress=progress)) as simulation:

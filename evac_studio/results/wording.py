@@ -2,6 +2,7 @@
 
 import math
 
+from evac_studio.phrases import counted
 from evac_studio.simulation.frames import RunRecord
 
 NONE = "–"
@@ -31,7 +32,7 @@ def duration(seconds: float) -> str:
 
 
 def people(count: int) -> str:
-    return "1 person" if count == 1 else f"{count:,} people"
+    return counted(count, "person", "people")
 
 
 def share(count: int, total: int) -> str:

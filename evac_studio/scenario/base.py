@@ -2,11 +2,23 @@
 
 from dataclasses import dataclass
 from functools import cache
+from numbers import Integral
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, Strict, ValidationInfo, field_validator, model_validator
+from pydantic import (
+    BaseModel,
+    ConfigDict,
+    Field,
+    Strict,
+    ValidationError,
+    ValidationInfo,
+    field_validator,
+    model_validator,
+)
 
-from evac_studio.errors import suggest
+from evac_studio.errors import InputError, suggest
+from evac_studio.phrases import all_of
+from evac_studio.scenario.messages import describe
 
 Number = Annotated[float, Strict()]
 
@@ -45,17 +57,19 @@ class Frozen(BaseModel):
         return _settings(cls)
 
     def changed(self, **changes: Any) -> Self:
-        """A validated copy with some fields replaced."""
+        """A validated copy with some fields replaced. Raises `InputError` for a value that does not fit."""
         given = {name: getattr(self, name) for name in self.model_fields_set}
-        return self.model_validate(given | changes)
+        try:
+            return self.model_validate(given | {name: _plain(value) for name, value in changes.items()})
+        except ValidationError as error:
+            raise InputError(describe(error)) from error
 
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, data: Any) -> Any:
         if isinstance(data, dict):
             for key in data.keys() - _keys(cls):
-                choices = [field.alias or name for name, field in cls.model_fields.items()]
-                raise ValueError(f"unknown key '{key}'. {suggest(str(key), choices)}")
+                raise ValueError(f"unknown key '{key}'. {_remedy(cls, str(key))}")
         return data
 
     @field_validator("*")
@@ -67,6 +81,20 @@ class Frozen(BaseModel):
             elif hasattr(value, "require_within"):
                 value.require_within(described)
         return value
+
+
+def _plain(value: Any) -> Any:
+    """A script's loop over a numpy range gives numpy's own whole numbers."""
+    return int(value) if isinstance(value, Integral) and not isinstance(value, int) else value
+
+
+def _remedy(cls: type[Frozen], key: str) -> str:
+    """For an unknown key. That of another model is no typing error: the model has not been chosen."""
+    models = [each.model_fields for each in cls.__mro__[1].__subclasses__()] if "type" in cls.model_fields else []
+    if owners := [f"'{fields['type'].default}'" for fields in models if key in fields]:
+        own = cls.model_fields["type"].default
+        return f"It belongs to {all_of(owners)}, and the type here is '{own}'. Change the type, or remove the key."
+    return suggest(key, [field.alias or name for name, field in cls.model_fields.items()])
 
 
 @cache

@@ -5,7 +5,7 @@ from importlib import import_module
 from pathlib import Path
 
 from evac_studio.errors import InputError, suggest
-from evac_studio.results import folders
+from evac_studio.storage import outputs
 from evac_studio.studies.comparison import FILE, Comparison, write_comparison
 from evac_studio.studies.running.runner import Runner, require_run_count
 
@@ -20,9 +20,9 @@ def reproduce(paper: str, out: Path, runs: int | None, runner: Runner, *, overwr
         raise InputError(f"There is no paper named '{paper}'. {suggest(paper, PAPERS)}")
     if runs is not None:
         require_run_count(runs)
-    folders.check_folder(out, [FILE], overwrite=overwrite)
+    outputs.check_folder(out, [FILE], overwrite=overwrite)
     experiments = import_module(f"evac_studio.studies.papers.{paper.replace('-', '_')}")
-    folders.make_folder(out)
+    outputs.make_folder(out)
     rows = list(experiments.reproduce(out, runs, runner))
     write_comparison(rows, out)
     return rows
@@ -40,7 +40,7 @@ def validate(
     """Run the standard tests and the measured experiments, by default with the default movement model."""
     from evac_studio.studies.validation import suite
 
-    folders.check_folder(out, VALIDATION_FILES, overwrite=overwrite)
+    outputs.check_folder(out, VALIDATION_FILES, overwrite=overwrite)
     rows = list(suite.validate(out, runner, movement=movement, quick=quick, only=tuple(only)))
     write_comparison(rows, out)
     return rows

@@ -4,7 +4,7 @@ import sys
 import pytest
 
 
-@pytest.mark.parametrize(("out", "said"), [("taken.json", "--overwrite"), ("missing/new.json", "folder that exists")])
+@pytest.mark.parametrize(("out", "said"), [("taken.json", "--overwrite"), ("taken.json/new.json", "not a folder")])
 def test_a_bad_place_for_the_result_is_refused_before_any_run(tmp_path, out, said):
     (tmp_path / "taken.json").write_text("mine")
     command = [sys.executable, "-m", "evac_studio", "tune", "stagewise-a", "--out", str(tmp_path / out)]

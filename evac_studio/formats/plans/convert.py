@@ -9,7 +9,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import Drawing, Progress, Role, counted, quietly, skipped_lines
+from evac_studio.formats.drawing import Drawing, Progress, Role, quietly, skipped_lines
 from evac_studio.formats.plans.crowds import find_crowds
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Openings, sort_openings
@@ -21,6 +21,7 @@ from evac_studio.formats.plans.sheet import Sheet
 from evac_studio.formats.plans.structure import find_structure
 from evac_studio.formats.plans.walls import DrawnWall
 from evac_studio.formats.vocabulary import is_furniture, is_stairs, role_by_name
+from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.scenario import FORMAT, Scenario

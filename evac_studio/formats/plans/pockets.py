@@ -3,10 +3,10 @@
 import numpy as np
 import shapely
 
-from evac_studio.formats.drawing import counted
 from evac_studio.formats.plans.regions import without_holes
 from evac_studio.formats.plans.segments import as_array, polygons_in
 from evac_studio.formats.plans.solids import SHAFT_AREA
+from evac_studio.phrases import counted
 from evac_studio.scenario.building import Obstacle
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks.rooms import CLEARANCE, Room, find_rooms

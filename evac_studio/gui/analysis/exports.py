@@ -14,8 +14,8 @@ from evac_studio.gui.playback.runs.history import file_name
 from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.gui.toolkit.widgets import column, configured, label
-from evac_studio.results import folders
 from evac_studio.results.recording.reader import Progress, Recording
+from evac_studio.storage import outputs
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result
@@ -111,20 +111,20 @@ class AnalysisExports(QObject):
         files, folder = files_for(result.stage.layout, path), result.recording.folder
         # The file dialog has asked about the name that was typed, but not about those made from it.
         names = [each.name for each in files.values() if each != path]
-        if self._may_write(partial(folders.check_folder, path.parent, names), "Files for these floors exist already."):
+        if self._may_write(partial(outputs.check_folder, path.parent, names), "Files for these floors exist already."):
             done = f"Saved a file for each of {len(names)} floors in {path.parent}" if names else f"Saved {path}"
             self._start("Writing trajectories", lambda told: write_jupedsim(Recording(folder), files, told), done)
 
     def _choose_file(self, result: "Result", title: str, suffix: str, filters: str) -> Path | None:
         path = self._shell.choose.to_save(title, file_name(result.scenario.name) + suffix, filters)
         if path:
-            folders.check_file(path, overwrite=True)
+            outputs.check_file(path, overwrite=True)
         return path
 
     def _may_write(self, check: Callable[[], None], conflict: str) -> bool:
         try:
             check()
-        except folders.WouldOverwrite:
+        except outputs.WouldOverwrite:
             return (
                 dialogs.ask(self._shell.window, "Replace the earlier files?", conflict, "Replace", "Cancel")
                 == "Replace"

@@ -23,9 +23,9 @@ from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.studies.choices import Choice, choices_for
 from evac_studio.gui.studies.widgets import FolderField
 from evac_studio.gui.toolkit.widgets import configured, label
+from evac_studio.kernels.threads import usable_cores
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
-from evac_studio.studies.running.local import available_cores
 from evac_studio.studies.running.runner import MAX_RUNS, MAX_WORKERS
 from evac_studio.studies.sweeps.design import Design, parse_sweeps, value_text
 
@@ -132,7 +132,7 @@ class SetupForm(QWidget):
         )
         shell.theme.set_icon(self.add, "plus")
         self.folder = FolderField(shell)
-        self.workers = QSpinBox(minimum=1, maximum=MAX_WORKERS, value=available_cores())
+        self.workers = QSpinBox(minimum=1, maximum=MAX_WORKERS, value=usable_cores())
         self.workers.setToolTip("How many runs go at once on this machine.")
         self.scheduler = QLineEdit(placeholderText="None: use this machine")
         self.scheduler.setToolTip("The address of a dask scheduler, as in tcp://HOST:8786.")

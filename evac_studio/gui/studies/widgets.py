@@ -15,7 +15,7 @@ from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.gui.toolkit.widgets import configured, row
-from evac_studio.results import folders
+from evac_studio.storage import outputs
 from evac_studio.studies.running.runner import Runner
 
 _LONGEST_NAME = 60
@@ -70,8 +70,8 @@ class FolderField(QWidget):
         """The folder to write `names` in, and whether to replace earlier ones; None if the user gives up."""
         folder = self.path()
         try:
-            folders.check_folder(folder, names)
-        except folders.WouldOverwrite:
+            outputs.check_folder(folder, names)
+        except outputs.WouldOverwrite:
             other = _unused_folder(folder)
             question = f"“{folder.name}” holds results already. The new ones can go into “{other.name}” instead."
             answer = dialogs.ask(self, "Keep the earlier results?", question, "Keep both", "Replace", "Cancel")

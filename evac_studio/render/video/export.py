@@ -20,12 +20,12 @@ from evac_studio.render.scene.shots import Shot
 from evac_studio.render.settings import ViewSettings
 from evac_studio.render.video.director import Director, text_scale
 from evac_studio.render.video.options import VideoOptions, format_of, require_encodable
-from evac_studio.results.folders import check_file, make_folder
 from evac_studio.results.recording.reader import Recording
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import Stage
 from evac_studio.space.layout import build_layout
 from evac_studio.storage.atomic import replacing
+from evac_studio.storage.outputs import check_file, make_folder
 
 Pixels = NDArray[np.uint8]
 

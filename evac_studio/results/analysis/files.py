@@ -6,7 +6,7 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from evac_studio.results import folders, wording
+from evac_studio.results import wording
 from evac_studio.results.analysis import bottlenecks
 from evac_studio.results.analysis.findings import Findings, analyse
 from evac_studio.results.analysis.folder import TABLES, pictures_in
@@ -17,6 +17,7 @@ from evac_studio.results.result import DECIMALS, Result
 from evac_studio.results.statistics import Table
 from evac_studio.results.storeys import storeys
 from evac_studio.results.tables import write_columns
+from evac_studio.storage import outputs
 
 _STOREYS_IN_PICTURE = 6
 
@@ -33,8 +34,8 @@ def write_analysis(
     report = progress or (lambda _: None)
     findings = analyse(result, lambda share: report(share / 2))
     time = findings.busiest_time if time is None else time
-    folders.make_folder(folder)
-    folders.remove(folder, pictures_in(folder))
+    outputs.make_folder(folder)
+    outputs.remove(folder, pictures_in(folder))
     for name, table in zip(TABLES, _tables(findings, time), strict=True):
         write_columns(folder / f"{name}.csv", table, decimal_comma=decimal_comma, decimals=DECIMALS)
     pictures = list(_pictures(findings, time))

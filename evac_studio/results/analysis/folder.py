@@ -3,8 +3,8 @@
 import re
 from pathlib import Path
 
-from evac_studio.results import folders
 from evac_studio.results.analysis.maps import MEANINGS
+from evac_studio.storage import outputs
 
 TABLES = (
     "evacuation_curve",
@@ -23,7 +23,7 @@ _PICTURE = re.compile(rf"({_CHARTS}|model_series|map_({'|'.join(MEANINGS)}))(-\d
 
 
 def check_analysis_folder(folder: Path, *, overwrite: bool = False) -> None:
-    folders.check_folder(folder, [*(f"{name}.csv" for name in TABLES), *pictures_in(folder)], overwrite=overwrite)
+    outputs.check_folder(folder, [*(f"{name}.csv" for name in TABLES), *pictures_in(folder)], overwrite=overwrite)
 
 
 def pictures_in(folder: Path) -> list[str]:

@@ -23,10 +23,6 @@ _SERVE = "from evac_studio.studies.running.worker import serve; serve()"
 _ATTEMPTS = 2
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 class LocalWorkers:
     """Each process is served by a thread, and replaced if it dies. Those beyond `at_first` start when needed."""
 

@@ -7,10 +7,11 @@ from itertools import islice
 from typing import Any, Protocol, Self
 
 from evac_studio.errors import InputError
+from evac_studio.kernels.threads import usable_cores
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.studies.running.cluster import ClusterWorkers
 from evac_studio.studies.running.jobs import Failure, Job, Value, compile_kernels, kernels_needed, perform
-from evac_studio.studies.running.local import LocalWorkers, available_cores
+from evac_studio.studies.running.local import LocalWorkers
 
 MAX_WORKERS = 256
 MAX_RUNS = 100_000
@@ -61,7 +62,7 @@ class Runner:
         self._cancelled = cancelled
         self._compile_first = compile_first
         self._compiled: set[tuple[Any, ...]] = set()
-        self._local_count = workers or available_cores()
+        self._local_count = workers or usable_cores()
         self._workers: Workers | None = None if scheduler is None else ClusterWorkers(scheduler)
 
     def __enter__(self) -> Self:

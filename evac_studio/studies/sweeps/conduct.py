@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from evac_studio.errors import InputError
-from evac_studio.results import folders
 from evac_studio.results.plain import plain
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks import find_problems
+from evac_studio.storage import outputs
 from evac_studio.studies.running.jobs import Failure, Job
 from evac_studio.studies.running.runner import Progress, Runner
 from evac_studio.studies.sweeps import journal
@@ -54,12 +54,12 @@ def starting_point(design: Design, folder: Path | None, resume: bool = False, ov
     if folder is None:
         return Study(design, {})
     if journal.holds_study(folder) and not (resume or overwrite):
-        raise folders.WouldOverwrite(
+        raise outputs.WouldOverwrite(
             f"{folder} already holds a study. Choose another folder, go on with that study (--resume), or replace "
             "it (--overwrite). In Python: resume=True or overwrite=True."
         )
     resuming = resume and journal.holds_study(folder)
-    folders.check_folder(folder, FILES, overwrite=overwrite or resuming)
+    outputs.check_folder(folder, FILES, overwrite=overwrite or resuming)
     if not resuming:
         return Study(design, {})
     earlier = Study.load(folder)

@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from evac_studio.errors import InputError, suggest
-from evac_studio.results import folders
 from evac_studio.results.tables import write_csv
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import OUTCOMES
+from evac_studio.storage import outputs
 from evac_studio.studies.sweeps import journal
 from evac_studio.studies.sweeps.design import Design, Variant, value_text
 from evac_studio.studies.sweeps.readings import Reading
@@ -105,7 +105,7 @@ class Study:
     def save(self, folder: str | os.PathLike[str], *, decimal_comma: bool = False, overwrite: bool = False) -> None:
         """Write the tables, charts and report, and what is needed to open and resume the study."""
         target = Path(folder)
-        folders.check_folder(target, FILES, overwrite=overwrite)
+        outputs.check_folder(target, FILES, overwrite=overwrite)
         self.begin_in(target)
         self.write_tables(target, decimal_comma)
         self.write_presentation(target)
@@ -117,15 +117,14 @@ class Study:
 
         target = Path(path)
         require_report_name(target)
-        folders.check_file(target, overwrite=overwrite)
-        folders.make_folder(target.parent)
+        outputs.check_file(target, overwrite=overwrite)
+        outputs.make_folder(target.parent)
         write_report(study_document(self), target)
 
     def begin_in(self, folder: Path) -> None:
         """Earlier tables and pictures go first, so that none is ever taken for this study's."""
-        folders.make_folder(folder)
-        for name in DERIVED_FILES:
-            (folder / name).unlink(missing_ok=True)
+        outputs.make_folder(folder)
+        outputs.remove(folder, DERIVED_FILES)
         journal.write(folder, self.design, self.version, self.readings)
 
     def write_tables(self, folder: Path, decimal_comma: bool) -> None:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import Any
 
 from evac_studio.errors import InputError, suggest
-from evac_studio.results.folders import make_folder
 from evac_studio.scenario import files
 from evac_studio.scenario.overrides import with_values
 from evac_studio.scenario.scenario import Model, Scenario
 from evac_studio.simulation.registry import MOVEMENTS
+from evac_studio.storage.outputs import make_folder
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.running.jobs import Job
 from evac_studio.studies.running.runner import Runner

@@ -6,7 +6,7 @@ import json
 import pytest
 
 from evac_studio.errors import InputError
-from evac_studio.results.folders import WouldOverwrite
+from evac_studio.storage.outputs import WouldOverwrite
 from evac_studio.studies.running.runner import Cancelled, Runner
 from evac_studio.studies.sweeps import conduct
 from evac_studio.studies.sweeps.design import Design

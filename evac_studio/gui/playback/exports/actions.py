@@ -22,6 +22,7 @@ from evac_studio.render.video import viewpoints
 from evac_studio.render.video.options import FORMATS, SIZES, VideoOptions
 from evac_studio.results import folders
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.storage import outputs
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result
@@ -162,8 +163,8 @@ class Exports(QObject):
 
     def _may_write(self, folder: Path) -> bool:
         try:
-            folders.check_folder(folder)
-        except folders.WouldOverwrite:
+            folders.check_run_folder(folder)
+        except outputs.WouldOverwrite:
             text = f"{folder} already holds the results of a run."
             return (
                 dialogs.ask(self._shell.window, "Replace the earlier results?", text, "Replace", "Cancel") == "Replace"
