@@ -34,6 +34,8 @@ _REST = 5.0
 _LEAST_SURVEY = 1.0
 # Walls and herds never outweigh a memory, however short the sight. The paper's own weights reach this share.
 _MOST_DISTRACTION = 0.875
+# The told return to their route at this gap from a wall, in metres. Any sooner, and they would hardly need a memory.
+_TOUCHING = 0.2
 
 
 class Rules(NamedTuple):
@@ -146,7 +148,9 @@ def weigh_hearsay(
         share = min(most / max(math.sqrt(urge_x * urge_x + urge_y * urge_y), 1e-9), 1.0)
         east, north = unit_vector(east + share * urge_x, north + share * urge_y)
         # Neither an error nor an urge may pin anybody against a wall.
-        if reached_surface(around.barriers, around.is_open, people.surface[person], x, y, x + east, y + north) >= 0:
+        reach = people.radius[person] + _TOUCHING
+        to_x, to_y = x + reach * east, y + reach * north
+        if reached_surface(around.barriers, around.is_open, people.surface[person], x, y, to_x, to_y) >= 0:
             wanderers.aside[person, 0], wanderers.aside[person, 1] = east - own_x, north - own_y
 
 
