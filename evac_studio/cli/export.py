@@ -1,5 +1,6 @@
 """`evac-studio export`: other forms of a run's results, without simulating again."""
 
+import os
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -56,6 +57,8 @@ def command(
 
         export_study(results, kind, out, decimal_comma=decimal_comma, overwrite=overwrite)
         return
+    if os.path.realpath(out) in (os.path.realpath(results / name) for name in folders.RUN_FILES):
+        raise InputError(f"--out names {out}, which is part of the results that are being exported. Choose another.")
     result = _load(results)
     written = [out]
     match kind:

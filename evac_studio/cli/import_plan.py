@@ -11,6 +11,7 @@ import typer
 
 from evac_studio.cli import console
 from evac_studio.errors import InputError, suggest
+from evac_studio.phrases import all_of
 
 if TYPE_CHECKING:
     from evac_studio.formats.drawing import Drawing, Role
@@ -93,21 +94,30 @@ def command(
     if out.exists() and file.exists() and out.samefile(file):
         raise InputError(f"--out names the file that is being imported. Choose another name, such as {file.stem}.json.")
     target = _Target(console.load_scenario(add_to) if add_to else None, storey, elevation)
+    named: dict[Role, Names] = {"wall": walls, "door": doors, "obstacle": obstacles, "floor": floors}
+    named |= {"exit": exits, "crowd": crowds, "ignore": ignore}
+    for_plans = {"--people": people, "--elevation": elevation, "the choice of layers": any(named.values())}
     if pictures.is_picture(file):
+        _warn_of_unused("a picture", for_plans | {"--unit": unit, "--scale": scale})
         scenario = _import_picture(file, target, page, width)
     else:
         with console.Progress("Reading") as bar:
             drawing = read_drawing(file, lambda text, share: bar.update(share, text=text))
         if placing.is_only_people(drawing):
+            _warn_of_unused("positions", for_plans | {"--width": width})
             scenario = _import_positions(drawing, target, chosen_scale)
         else:
-            named: dict[Role, Names] = {"wall": walls, "door": doors, "obstacle": obstacles, "floor": floors}
-            named |= {"exit": exits, "crowd": crowds, "ignore": ignore}
+            _warn_of_unused("a drawing", {"--width": width})
             scenario = _import_plan(drawing, target, chosen_scale, named, outer_exits)
             scenario = placing.with_people(scenario, people) if people else scenario
     make_folder(out.parent)
     save(scenario, out)
     console.say(f"Wrote {out}. {_next_step(scenario)}")
+
+
+def _warn_of_unused(kind: str, options: dict[str, object]) -> None:
+    if given := [name for name, value in options.items() if value]:
+        console.warn(f"Passed over for {kind}: {all_of(given)}.")
 
 
 def _chosen_scale(unit: str | None, scale: float | None) -> float | None:
@@ -128,8 +138,9 @@ def _import_plan(
     from evac_studio.formats import placing
     from evac_studio.formats.plans.convert import contents, convert
     from evac_studio.formats.plans.proposal import propose
+    from evac_studio.formats.plans.wishes import given_roles
 
-    given = _given_roles(drawing, named)
+    given = given_roles(drawing, named)
     with console.Progress("Importing") as bar:
         proposal = propose(drawing, lambda text, share: bar.update(0.2 * share, text=text), given)
         scale = scale or proposal.scale.metres_per_unit
@@ -154,37 +165,6 @@ def _import_plan(
     _say_list("Notes", notes)
     _say_list("Skipped", converted.skipped)
     return scenario
-
-
-def _given_roles(drawing: "Drawing", named: dict["Role", Names]) -> dict["Role", list[str]]:
-    from fnmatch import fnmatchcase
-
-    given: dict[Role, list[str]] = {}
-    for role, texts in named.items():
-        # A layer's own name may hold a comma.
-        wishes = [
-            part.strip() for text in texts or () for part in ([text] if text in drawing.layers else text.split(","))
-        ]
-        if texts is not None:
-            given[role] = []
-        for wish in filter(None, wishes):
-            exact = [name for name in drawing.layers if name.casefold() == wish.casefold()]
-            found = exact or [name for name in drawing.layers if fnmatchcase(name.casefold(), wish.casefold())]
-            found += _parts(drawing, wish, role)
-            if not found:
-                raise InputError(
-                    f"The drawing has no layer '{wish}' with shapes on it. {suggest(wish, drawing.layers)}"
-                )
-            given[role] += found
-    return given
-
-
-def _parts(drawing: "Drawing", name: str, role: "Role") -> list[str]:
-    """The blocks that were split off a layer, where their own names agree with the role."""
-    from evac_studio.formats.vocabulary import role_by_name
-
-    parts = (layer for layer in drawing.layers.values() if layer.name.casefold().startswith(f"{name.casefold()} › "))
-    return [layer.name for layer in parts if role in ("ignore", role_by_name(layer.block))]
 
 
 def _say_roles(roles: dict[str, "Role"]) -> None:
@@ -236,5 +216,5 @@ def _next_step(scenario: "Scenario") -> str:
     needs = (("a floor area", "areas"), ("an exit", "exits"), ("a crowd", "crowds"))
     missing = [words for words, kind in needs if not any(getattr(floor, kind) for floor in scenario.floors)]
     if missing:
-        return f"Open it in the studio to add {' and '.join(missing)}."
+        return f"Open it in the studio to add {all_of(missing)}."
     return "Compare it with the drawing in the studio before you rely on a run."

@@ -65,6 +65,8 @@ def _with_command(arguments: list[str]) -> list[str]:
     """Arguments that name no command are for the studio, unless they look like a misspelt one."""
     if arguments and arguments[0] in (*_COMMANDS, *_OWN_OPTIONS):
         return arguments
+    if arguments[:1] == ["help"]:
+        return [*arguments[1:2], "--help"]
     for_studio = len([argument for argument in arguments if argument not in ("--play", *_OWN_OPTIONS)]) <= 1
     return ["open", *arguments] if for_studio else arguments
 
@@ -77,5 +79,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         build_app()(_with_command(list(sys.argv[1:] if arguments is None else arguments)), prog_name="evac-studio")
     except InputError as error:
         console.complain(str(error))
+        sys.exit(console.BAD_INPUT)
+    except OSError as error:
+        if not error.filename:
+            raise
+        console.complain(f"Cannot use {error.filename}: {error.strerror}. Check the path and its permissions.")
         sys.exit(console.BAD_INPUT)
     sys.exit(0)

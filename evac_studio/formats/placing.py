@@ -33,11 +33,11 @@ def with_storey(scenario: Scenario, floor: Floor, name: str, elevation: float) -
     data, taken = to_data(scenario), _taken_ids(scenario)
     new = floor.model_dump(mode="json", by_alias=True, exclude_none=True)
     new |= {"id": _free(as_name(name, "storey"), taken["floors"]), "elevation": elevation}
-    exits = {}
+    exits, assigned = {}, {crowd.exit for crowd in floor.crowds}
     for kind, word in FLOOR_KINDS.items():
         for item in new[kind]:
             old = item.pop("id")
-            if not old.removeprefix(f"{word}-").isdecimal():
+            if (kind == "exits" and old in assigned) or not old.removeprefix(f"{word}-").isdecimal():
                 item["id"] = _free(old, taken[namespace(kind)])
             if kind == "exits":
                 exits[old] = item.get("id")

@@ -73,7 +73,7 @@ class Result:
     def recording(self) -> Recording:
         if self.folder is None:
             raise InputError("This run was not recorded. Simulate it again with record=True.")
-        return Recording(self.folder)
+        return self._own_recording(self.folder)
 
     @property
     def status(self) -> str:
@@ -150,17 +150,24 @@ class Result:
     ) -> None:
         """Write the result files and the recording. An earlier run's are replaced only with `overwrite`."""
         target = Path(folder)
+        recorded = contents.files_in(self._own_recording(self.folder).folder) if self.folder else []
         if trajectories:
             self.recording.verify()
         if self.folder is not None and os.path.realpath(target) == os.path.realpath(self.folder):
             outputs.check_folder(target, folders.TABLE_FILES, overwrite=overwrite)
         else:
             folders.check_run_folder(target, overwrite=overwrite)
-            recorded = contents.files_in(self.recording.folder) if self.folder else []
             folders.clear_run(target)
             outputs.make_folder(target)
             _copy_recording(recorded, target)
         self._write_files(target, trajectories, decimal_comma)
+
+    def _own_recording(self, folder: Path) -> Recording:
+        """Another run may have been written over this one since."""
+        recording = Recording(folder)
+        if recording.stage.layout.scenario != files.parse(files.to_data(self.scenario)):
+            raise InputError(f"{folder} now holds another run. Simulate this one again, into a folder of its own.")
+        return recording
 
     def _write_files(self, folder: Path, with_trajectories: bool, decimal_comma: bool) -> None:
         files.save(self.scenario, folder / "scenario.json")

@@ -6,10 +6,13 @@ import tempfile
 import weakref
 from collections.abc import Callable
 from contextlib import closing
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from evac_studio.errors import InputError
 from evac_studio.results import folders
+from evac_studio.results.plain import plain
 from evac_studio.results.recording.writer import RecordingWriter
 from evac_studio.results.result import Result
 from evac_studio.scenario import files
@@ -42,7 +45,11 @@ def simulate(
     """
     scenario = scenario if isinstance(scenario, Scenario) else files.load(scenario)
     if seed is not None:
-        scenario = with_values(scenario, [("run.seed", seed.__index__() if hasattr(seed, "dtype") else seed)])
+        scenario = with_values(scenario, [("run.seed", plain(seed))])
+    if threads is not None and not (isinstance(threads, Integral) and threads >= 1):
+        raise InputError(f"The number of threads is {threads!r}. Use a whole number from 1.")
+    if folder is not None and not record:
+        raise InputError("With record=False nothing is written into a folder. Leave it out, and save the result.")
     if folder is not None:
         folders.check_run_folder(Path(folder), overwrite=overwrite)
     from evac_studio.simulation.engine import Simulation

@@ -6,7 +6,8 @@ from typing import Any
 
 from evac_studio.errors import InputError, suggest
 from evac_studio.scenario.distributions import KINDS
-from evac_studio.scenario.files import parse, plain_number, to_data
+from evac_studio.scenario.files import parse, to_data
+from evac_studio.scenario.json_text import plain_number
 from evac_studio.scenario.scenario import Scenario
 
 _PYTHON_WORDS = {"True": "true", "False": "false", "None": "null"}

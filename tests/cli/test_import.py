@@ -1,21 +1,19 @@
 import pytest
 from PIL import Image
 
-from evac_studio.cli.main import main
 from evac_studio.scenario.files import load
 from tests.formats import drawings
 
 
 @pytest.fixture
-def run_import(capsys, tmp_path, monkeypatch):
+def run_import(evac, tmp_path, monkeypatch):
     """Imports in a folder that holds clinic.dxf, and returns the status and all that was printed."""
     monkeypatch.chdir(tmp_path)
     drawings.write("clinic.dxf", drawings.Style(stated=1.0))
 
     def run(line):
-        with pytest.raises(SystemExit) as ending:
-            main(["import", *line.split()])
-        return ending.value.code, "".join(capsys.readouterr())
+        status, *printed = evac("import", *line.split())
+        return status, "".join(printed)
 
     return run
 
@@ -58,11 +56,20 @@ def test_storeys_people_and_an_underlay_are_added(run_import, tmp_path):
     assert ground.underlay.width == 30
 
 
+def test_options_that_do_not_apply_are_named(run_import):
+    Image.new("L", (40, 20)).save("scan.png")
+    status, text = run_import("scan.png --out a.json --scale 0.01 --people 4")
+    assert status == 0
+    assert "Passed over for a picture: --people and --scale." in text
+    assert "a floor area, an exit and a crowd" in text
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("clinic.dxf --out taken.json", "--overwrite"),
         ("clinic.dxf --out clinic.dxf --overwrite", "being imported"),
+        (f"{'x' * 300}.dxf --out taken.json --overwrite", "too long"),
         ("absent.dxf --out a.json", "Cannot read"),
         ("clinic.dxf --out a.json --unit yard", "Choose from"),
         ("clinic.dxf --out a.json --unit m --scale 2", "not both"),

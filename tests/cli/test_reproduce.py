@@ -5,16 +5,9 @@ from types import SimpleNamespace
 
 import pytest
 
-from evac_studio.cli.main import main
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.statistics import estimate
 from tests.studies.samples import room
-
-
-def status_of(*arguments):
-    with pytest.raises(SystemExit) as ending:
-        main([str(argument) for argument in arguments])
-    return ending.value.code
 
 
 @pytest.fixture
@@ -32,21 +25,21 @@ def experiment(monkeypatch):
 
 
 @pytest.mark.usefixtures("experiment")
-def test_the_rows_are_written_and_printed_and_a_failed_run_is_reported(tmp_path, capsys):
+def test_the_rows_are_written_and_printed_and_a_failed_run_is_reported(evac, tmp_path):
     arguments = ("reproduce", "exit-selection", "--out", tmp_path, "--workers", 1, "--runs")
-    assert status_of(*arguments, 3) == 0
+    status, printed, _ = evac(*arguments, 3)
+    assert status == 0
     assert (tmp_path / "comparison.csv").read_text().splitlines() == [
         "case,quantity,published,ours,ci_low,ci_high,verdict,criterion,note",
         "Table 1,time,12.5,12.0,7.0317,16.9683,pass,,",
         "Figure 2,[trend],falls,,,,miss,,it rises",
     ]
-    printed = capsys.readouterr().out
     assert "[trend]" in printed
     assert "1 of 2 pass" in printed
 
-    assert status_of(*arguments, 4) == 2
-    assert status_of(*arguments, 4, "--overwrite") == 1
-    assert "seed 4: IndexError" in capsys.readouterr().err
+    assert evac(*arguments, 4)[0] == 2
+    status, _, remarks = evac(*arguments, 4, "--overwrite")
+    assert (status, "seed 4: IndexError" in remarks) == (1, True)
     assert "1 of 4 runs gave no value" in (tmp_path / "comparison.csv").read_text()
 
 
@@ -57,7 +50,7 @@ def test_the_rows_are_written_and_printed_and_a_failed_run_is_reported(tmp_path,
         (["reproduce", "entropy", "--runs", "0"], "number of runs"),
     ],
 )
-def test_bad_input_makes_no_folder(tmp_path, capsys, arguments, complaint):
-    assert status_of(*arguments, "--out", tmp_path / "out") == 2
-    assert complaint in capsys.readouterr().err
+def test_bad_input_makes_no_folder(evac, tmp_path, arguments, complaint):
+    status, _, remarks = evac(*arguments, "--out", tmp_path / "out")
+    assert (status, complaint in remarks) == (2, True)
     assert not (tmp_path / "out").exists()

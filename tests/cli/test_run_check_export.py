@@ -9,24 +9,11 @@ import time
 import av
 import pytest
 
-from evac_studio.cli.main import main
 from evac_studio.results.recording.reader import Recording
 from evac_studio.results.result import Result
 from evac_studio.scenario import files
 from evac_studio.version import __version__
 from tests.results.samples import contents, queue, read_csv, two_storey_run, two_storeys
-
-
-@pytest.fixture
-def evac(capsys):
-    """Runs a command, and returns its status, its output and its standard error."""
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ending:
-            main(list(map(str, arguments)))
-        return ending.value.code, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture
@@ -146,6 +133,11 @@ def test_check_names_the_place_of_broken_json(evac, tmp_path):
     assert (status, "line 2" in remarks) == (2, True)
 
 
+def test_a_folder_is_no_scenario(evac, tmp_path):
+    status, _, remarks = evac("check", tmp_path)
+    assert (status, "scenario.json" in remarks) == (2, True)
+
+
 def test_check_and_help_load_no_heavy_library():
     code = """
 import sys
@@ -165,6 +157,7 @@ sys.exit(" ".join(heavy & set(sys.modules)) or 0)
 def test_version_examples_and_a_misspelt_command(evac):
     assert evac("--version")[:2] == (0, f"Evac Studio {__version__}\n")
     assert {"office", "school", "hall"} <= {line.split(" ")[0] for line in evac("examples")[1].splitlines()}
+    assert "--trajectories" in evac("help", "run")[1]
     status, _, remarks = evac("chek", "office")
     assert (status, "check" in remarks) == (2, True)
 
@@ -217,6 +210,13 @@ def test_export_writes_a_report(evac, plan, tmp_path):
 def test_export_refuses_bad_flags(evac, results, tmp_path, flags, message):
     status, _, remarks = evac("export", results, "--out", tmp_path / "out", *flags)
     assert (status, message in remarks, (tmp_path / "out").exists()) == (2, True, False)
+
+
+def test_export_never_writes_over_its_own_source(evac, results):
+    before = contents(results)
+    status, _, remarks = evac("export", results, "--format", "pedpy", "--out", results / "agents.csv", "--overwrite")
+    assert (status, "part of the results" in remarks) == (2, True)
+    assert contents(results) == before
 
 
 def test_export_refuses_a_damaged_or_missing_folder(evac, results, tmp_path):

@@ -1,28 +1,15 @@
-import csv
-
 import pytest
 
 import evac_studio
-from evac_studio.cli.main import main
 from evac_studio.scenario.files import save
+from tests.results.samples import read_csv
 from tests.studies.samples import COUNT, room
 
 
 @pytest.fixture
-def command(tmp_path, capsys):
+def command(evac, tmp_path):
     save(room(), tmp_path / "room.json")
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as ending:
-            main([str(argument) for argument in arguments])
-        return ending.value.code, *capsys.readouterr()
-
-    return run
-
-
-def read_rows(path):
-    with path.open(encoding="utf-8") as file:
-        return list(csv.DictReader(file))
+    return evac
 
 
 def test_a_study_from_the_command_line_matches_python_whatever_the_workers(command, tmp_path):
@@ -42,11 +29,11 @@ def test_a_study_from_the_command_line_matches_python_whatever_the_workers(comma
     )
     assert status == 0
     assert "guests.count = 6, west blocked" in printed
-    rows = read_rows(out / "runs.csv")
+    rows = read_csv(out / "runs.csv")
     assert [(row[COUNT], row["blocked_exit"], row["seed"]) for row in rows[2:4]] == [("3", "", "3"), ("3", "west", "1")]
     assert all(row["evacuated"] == row[COUNT] and row["status"] == "complete" for row in rows)
     assert all(row["exit:east"] == (row[COUNT] if row["blocked_exit"] == "west" else "0") for row in rows)
-    assert float(read_rows(out / "summary.csv")[1]["difference_ci_low"]) > 0
+    assert float(read_csv(out / "summary.csv")[1]["difference_ci_low"]) > 0
 
     study = evac_studio.study(room(), 3, vary={COUNT: range(3, 7, 3)}, block_exits=True, workers=1)
     assert study.rows() == evac_studio.Study.load(out).rows()
@@ -60,7 +47,7 @@ def test_a_study_from_the_command_line_matches_python_whatever_the_workers(comma
 def test_timed_out_runs_give_status_3_and_no_time(command, tmp_path):
     arguments = ("--out", tmp_path / "out", "--runs", 1, "--set", "run.max_time=0.2", "--workers", 1)
     status, _, remarks = command("study", tmp_path / "room.json", *arguments)
-    (row,) = read_rows(tmp_path / "out" / "runs.csv")
+    (row,) = read_csv(tmp_path / "out" / "runs.csv")
     assert (status, row["status"], row["evacuation_time"]) == (3, "timed_out", "")
     assert "time limit" in remarks
 

@@ -9,6 +9,7 @@ import shapely
 from scipy import stats
 
 from evac_studio.errors import InputError
+from evac_studio.formats.placing import with_storey
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.storage.text import MAX_FILE_BYTES
 from tests.formats.importing import imported, size, walkable
@@ -140,6 +141,14 @@ def test_delays_keep_their_mean_and_spread(tmp_path, kind, first, second, refere
     delay = {"premovement_distribution": kind, "premovement_param_a": first, "premovement_param_b": second}
     mu, sigma = imported(web_scenario(tmp_path, {"use_premovement": True} | delay)).floor.crowds[0].delay.lognormal
     assert stats.lognorm(sigma, scale=np.exp(mu)).stats() == pytest.approx(reference.stats())
+
+
+def test_an_added_storey_keeps_an_assigned_exit_whose_name_looks_generated(tmp_path):
+    imports = imported(web_scenario(tmp_path, {"number": 7}))
+    door, crowd = imports.floor.exits[0].changed(id="exit-1"), imports.floor.crowds[0].changed(exit="exit-1")
+    floor = imports.floor.changed(exits=[door], crowds=[crowd])
+    upper = with_storey(imports.scenario.changed(floors=[floor]), floor, "upper", 3)[0].floors[1]
+    assert upper.crowds[0].exit == upper.exits[0].id != "exit-1"
 
 
 def test_what_a_web_scenario_loses_is_listed(tmp_path):

@@ -26,6 +26,7 @@ def added(tmp_path, text, encoding="utf-8"):
         ("x (mm);y (mm)\n1.500,0;2.000,0\n-3 000;4250\n", "utf-8"),
         ("# id x y\n1   1.5 2\n2 -3.0e0 4.25\n", "utf-8"),
         ("1,5;2\n-3;4,25", "utf-8"),
+        ("bed,x,y\n#1,1.5,2\n# moved out,7,7\nSumner,-3,4.25\n", "utf-8"),
         ("1.5,2\r-3,4.25\r", "utf-8"),
     ],
 )
@@ -45,6 +46,8 @@ def test_columns_name_the_crowd_and_the_floor(tmp_path):
     [
         ("x,y\n1,2\n3,n/a\n", "line 3, column y: 'n/a' is no number"),
         ("x,y\n1,2\n,4\n", "line 3, column x: it is empty"),
+        ("x,y\n#DIV/0!,2\n3,4\n", "line 2, column x: '#DIV/0!' is no number"),
+        ("x,y\n1,2\n#N/A,#N/A\n", "line 3, column x"),
         ("x,y\n1,nan\n", "line 2, column y"),
         ("x,y\n1,5,2,5\n", "line 2 has more cells"),
         ("a,b,c\n1,2,3\n", "which columns"),

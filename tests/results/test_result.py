@@ -100,6 +100,22 @@ def test_loaded_results_keep_their_version_and_their_files(tmp_path, monkeypatch
     assert Result.load(tmp_path).recording.duration == loaded.record.simulated_time
 
 
+def test_a_result_never_takes_another_runs_recording_for_its_own(tmp_path):
+    first = simulate(queue(1), folder=tmp_path / "run")
+    first.save(tmp_path / "kept")
+    kept = contents(tmp_path / "kept")
+    simulate(queue(1), seed=2, folder=tmp_path / "run", overwrite=True)
+    with pytest.raises(evac_studio.InputError, match="another run"):
+        first.save(tmp_path / "kept", overwrite=True)
+    with pytest.raises(evac_studio.InputError, match="another run"):
+        first.arrays("trajectories")
+    assert contents(tmp_path / "kept") == kept
+
+
+def test_numpys_whole_numbers_are_whole_numbers():
+    assert queue(1).run.changed(seed=np.int64(3)).seed == 3
+
+
 def test_the_time_limit_is_never_an_evacuation_time():
     last_exit = simulate(queue(8), record=False).evacuation_time
     result = simulate(queue(8, max_time=last_exit - 0.5), record=False)
@@ -137,6 +153,9 @@ def test_the_temporary_recording_goes_with_the_result():
     [
         (lambda: simulate(queue(1), seed=-1), "seed"),
         (lambda: simulate(queue(1), seed=1.5), "seed"),
+        (lambda: simulate(queue(1), seed=np.float64(1.5)), "seed"),
+        (lambda: simulate(queue(1), threads=0), "threads"),
+        (lambda: queue(1).run.changed(max_time=-1), "^max_time: the value is -1 s"),
         (lambda: two_storey_run().arrays("agent"), "Did you mean 'agents'"),
         (lambda: simulate(queue(1), record=False).arrays("trajectories"), "record=True"),
     ],

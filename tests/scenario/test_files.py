@@ -7,7 +7,8 @@ from hypothesis import strategies as st
 
 from evac_studio.errors import InputError
 from evac_studio.scenario import limits
-from evac_studio.scenario.files import dumps, load, parse, parse_json, save
+from evac_studio.scenario.files import dumps, load, parse, save
+from evac_studio.scenario.json_text import parse_json
 from evac_studio.storage import shipped
 
 STAFF = "floors.0.crowds.0"
@@ -55,6 +56,11 @@ def read_with(plan, path, value):
         ("stairs.0.to", {"floor": "ground"}, "stairs.flight.to.line: this is missing"),
         ("model.movement", {"type": "social"}, "model.movement: .* Did you mean 'social_force'"),
         ("model.movement", {"type": "social_force", "mas": 3}, "model.movement: .* Did you mean 'mass'"),
+        (
+            "model.routing",
+            {"type": "nearest", "cognition": 1},
+            "belongs to 'jam_aware', and the type here is 'nearest'",
+        ),
         ("run.max_time", math.inf, "run.max_time: expected a finite number"),
         ("run", None, "run: .* found null"),
     ],
@@ -95,6 +101,7 @@ def test_what_lies_past_a_limit_is_refused(plan, path, make, message):
         ('{"elevation": 1,5}', "decimal point"),
         ('{"name": "C:\\plans"}', "backslash"),
         ("POLYGON ((0 0, 1 0, 1 1))", "import it"),
+        ("  0\nSECTION\n  2\nHEADER", "import it"),
         ('{"id": "a", "count": 1, "count": 2}', "'count' stands twice in the object with the id 'a'"),
         ("[" * 100_000, "nested too deeply"),
         ("[]," * 5_000_000, "limit"),

@@ -12,7 +12,7 @@ from evac_studio.formats.drawing import Drawing, Layer, as_name
 from evac_studio.formats.readers.degrees import project_if_degrees
 from evac_studio.formats.readers.wkt import PLAIN_LAYERS, single_shapes
 from evac_studio.formats.vocabulary import role_by_name
-from evac_studio.scenario.files import parse_json
+from evac_studio.scenario.json_text import parse_json
 
 _KIND_KEYS = ("role", "layer", "type", "kind", "category", "class", "indoor", "feature_type", "name")
 _LEVEL_KEYS = ("level", "floor", "storey")

@@ -11,7 +11,7 @@ import shapely
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, as_name
 from evac_studio.formats.readers import wkt
-from evac_studio.scenario.files import parse_json
+from evac_studio.scenario.json_text import parse_json
 from evac_studio.storage.text import MAX_FILE_BYTES, decode
 
 _EXPECTED = "A JuPedSim scenario is a zip of one .json and one .wkt file. Unpack any other zip first."

@@ -19,7 +19,11 @@ _AXIS_WORDS = {"x": ("x", "х", "east", "easting", "rechtswert"), "y": ("y", "у
 _FILLER = re.compile(r"pos\w*|[ck]o?ord\w*|start\w*|initial|in|value|wert|axis|achse")
 _CROWD_WORDS = ("crowd", "group", "gruppe", "groupe", "grupo")
 _FLOOR_WORDS = ("floor", "storey", "level", "etage", "geschoss", "stockwerk")
-_TOTAL = re.compile(r"total|sum|gesamt|mean|average|mittel|count|anzahl|source|note|#", re.IGNORECASE)
+_TOTAL = re.compile(
+    r"(totals?|sum|summe|gesamt\w*|mean|average|mittel(wert)?|count|anzahl|sources?|notes?)\b", re.IGNORECASE
+)
+# Neither a label such as #12 nor a spreadsheet's error such as #N/A or #DIV/0! starts a comment.
+_COMMENT = re.compile(r"#(?!\d+$|[A-Z]+/[A-Z]$|[^\sa-z]+[!?]$|NV$|#+$)")
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?", re.IGNORECASE)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _EXAMPLE = "Give it a header row with the columns x and y."
@@ -124,7 +128,8 @@ def _is_person(table: _Table, row: Row, drawing: Drawing) -> bool:
     line, cells = row
     has_position = _cell(cells, table.x) and _cell(cells, table.y)
     is_remark = sum(map(bool, cells)) == 1 and not any(map(_looks_numeric, cells))
-    if is_remark or (_TOTAL.match(cells[0]) and (not has_position or row is table.rows[-1] or cells[0][0] == "#")):
+    is_total = _TOTAL.match(cells[0]) and (not has_position or row is table.rows[-1])
+    if is_remark or is_total or _COMMENT.match(cells[0]):
         drawing.skipped["rows with remarks or totals"] += 1
         return False
     if any(cells[max(len(table.header), 2) :]):

@@ -12,7 +12,7 @@ from evac_studio.errors import InputError
 from evac_studio.gui.forms.field import MIXED, Chooser, Entry, Field, all_alike
 from evac_studio.gui.toolkit.numbers import parse_number, parse_whole_number, show_number
 from evac_studio.gui.toolkit.widgets import without_mnemonics
-from evac_studio.scenario.files import parse_json
+from evac_studio.scenario.json_text import parse_json
 
 
 class TextField(Field):

@@ -55,14 +55,14 @@ class Runner:
     ) -> None:
         if workers is not None and scheduler is not None:
             raise InputError("A cluster has its own workers. Give either a number of workers or a scheduler.")
-        if workers is not None and not 1 <= workers <= MAX_WORKERS:
+        if workers is not None and workers not in range(1, MAX_WORKERS + 1):
             raise InputError(f"The number of workers is {workers}. Use 1 to {MAX_WORKERS}.")
         self.failures: list[Failure] = []
         self.progress = progress
         self._cancelled = cancelled
         self._compile_first = compile_first
         self._compiled: set[tuple[Any, ...]] = set()
-        self._local_count = workers or usable_cores()
+        self._local_count = int(workers or usable_cores())
         self._workers: Workers | None = None if scheduler is None else ClusterWorkers(scheduler)
 
     def __enter__(self) -> Self:

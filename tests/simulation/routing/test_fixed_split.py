@@ -2,7 +2,8 @@ import numpy as np
 import pytest
 
 from evac_studio.errors import InputError
-from evac_studio.scenario.files import dumps, parse, parse_json
+from evac_studio.scenario.files import dumps, parse
+from evac_studio.scenario.json_text import parse_json
 from evac_studio.simulation.routing.fixed_split import share_out
 from evac_studio.space.checks import fixed_split as checks
 from evac_studio.space.layout import build_layout

@@ -101,7 +101,7 @@ def test_a_plain_script_works_and_its_workers_end_when_it_is_killed(tmp_path):
         assert said + process.communicate(timeout=60)[1] == "running\n"
 
 
-@pytest.mark.parametrize(("workers", "scheduler"), [(0, None), (10_000, None), (2, "")])
+@pytest.mark.parametrize(("workers", "scheduler"), [(0, None), (1.5, None), (10_000, None), (2, "")])
 def test_impossible_workers_are_refused(workers, scheduler):
     with pytest.raises(InputError, match="workers"):
         Runner(workers, scheduler)

@@ -1,6 +1,5 @@
 """Folders, failures and resuming, on real workers but with made-up readings."""
 
-import csv
 import json
 
 import pytest
@@ -11,6 +10,7 @@ from evac_studio.studies.running.runner import Cancelled, Runner
 from evac_studio.studies.sweeps import conduct
 from evac_studio.studies.sweeps.design import Design
 from evac_studio.studies.sweeps.study import Study
+from tests.results.samples import read_csv
 from tests.studies.samples import COUNT, complete, room
 
 DESIGN = Design(room(), 3, {COUNT: [2, 4]})
@@ -44,8 +44,7 @@ def go(runner, tmp_path, monkeypatch):
 
 
 def column(folder, name):
-    with (folder / "runs.csv").open(encoding="utf-8") as file:
-        return [row[name] for row in csv.DictReader(file)]
+    return [row[name] for row in read_csv(folder / "runs.csv")]
 
 
 def times(folder):
