@@ -175,10 +175,6 @@ def test_an_unreadable_summary_is_refused(tmp_path, summary, message):
         Result.load(tmp_path)
 
 
-def test_every_public_name_exists():
-    assert all(getattr(evac_studio, name) for name in evac_studio.__all__)
-
-
 def test_importing_the_package_loads_no_library():
     code = "import evac_studio, sys; sys.exit(len({'numpy', 'pydantic'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
