@@ -7,7 +7,8 @@ from typing import Any
 class Repeated:
     """A kernel for one place in the code that always passes the same types.
 
-    The first call goes through numba's checks, which take longer than a step of a small crowd. The rest skip them.
+    The first call goes through numba's checks, which take longer than a step of a small crowd. The rest skip them,
+    so a later call with other types, or with a strided slice, reads garbage.
     """
 
     def __init__(self, kernel: Any) -> None:

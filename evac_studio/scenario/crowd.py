@@ -13,7 +13,8 @@ from evac_studio.scenario.shapes import Name, Named, Point, Points, Ring
 _ANY_SPEED = (0.01, 10.0)
 
 # Weidmann's free walking speed of adults.
-ADULT_SPEED = Distribution(normal=(1.34, 0.26), min=0.5, max=2.2)
+USUAL_SPEED = 1.34
+ADULT_SPEED = Distribution(normal=(USUAL_SPEED, 0.26), min=0.5, max=2.2)
 
 
 class Walker(Frozen):

@@ -35,7 +35,10 @@ class LineState(IntEnum):
 
 OUTCOMES = ("evacuated", "burned", "confined", "unknown_destiny", "remaining")
 # For each `State`, the index of its outcome if the run ended now.
-OUTCOME_OF_STATE = np.array([4, 4, 2, 0, 1, 3], dtype=np.int8)
+OUTCOME_OF_STATE = np.array(
+    [OUTCOMES.index(name) for name in ("remaining", "remaining", "confined", "evacuated", "burned", "unknown_destiny")],
+    dtype=np.int8,
+)
 
 Status = Literal["running", "complete", "timed_out"]
 

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
-from evac_studio.simulation.drawing import Polyline, exit_legend, polylines
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import MOVING
 from evac_studio.simulation.routing.base import Routing
+from evac_studio.simulation.strokes import Polyline, exit_legend, polylines
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
 

@@ -4,9 +4,9 @@ from importlib import import_module
 from typing import Any
 
 MOVEMENTS = {
-    "social_force": "evac_studio.simulation.movement.social_force:SocialForceMovement",
-    "headway": "evac_studio.simulation.movement.headway:HeadwayMovement",
-    "grid": "evac_studio.simulation.movement.grid:GridMovement",
+    "social_force": "evac_studio.simulation.movement.social_force.movement:SocialForceMovement",
+    "headway": "evac_studio.simulation.movement.headway.movement:HeadwayMovement",
+    "grid": "evac_studio.simulation.movement.grid.movement:GridMovement",
     "steering": "evac_studio.simulation.movement.steering.movement:SteeringMovement",
 }
 ROUTINGS = {

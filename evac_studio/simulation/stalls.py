@@ -42,10 +42,11 @@ class StallWatch(Part):
     def notes(self) -> dict[str, Any]:
         world, layout = self.world, self.world.terrain.layout
         names = layout.surface_ids
+        stuck = self._stuck()[:_MOST_LISTED]
+        places = (world.people.position[stuck] + layout.origin).round(2).tolist()
         listed = [
             {"agent": person, "floor": names[world.people.surface[person]], "x": x, "y": y}
-            for person in self._stuck()[:_MOST_LISTED].tolist()
-            for x, y in [(world.people.position[person] + layout.origin).round(2).tolist()]
+            for person, (x, y) in zip(stuck.tolist(), places, strict=True)
         ]
         return {"stuck": listed} if listed else {}
 

@@ -1,5 +1,9 @@
 """What the parts of one run share."""
 
+import weakref
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
 import numpy as np
 
 from evac_studio.kernels.threads import Threads
@@ -12,6 +16,8 @@ from evac_studio.simulation.population import assigned_exits, known_exits, popul
 from evac_studio.simulation.routing.navigator import Navigator
 from evac_studio.space.fields import Marcher
 from evac_studio.space.terrain import Terrain
+
+Shared = TypeVar("Shared")
 
 
 class World:
@@ -38,6 +44,7 @@ class World:
         self.fire = Fire(terrain, self.marcher)
         self.navigator = Navigator(terrain, self.marcher, self.people, self.gates, self.fire)
         self.passages = Passages(self.count)
+        self._shared: dict[Any, Any] = {}
 
     @property
     def time(self) -> float:
@@ -46,6 +53,13 @@ class World:
     def every(self, seconds: float) -> bool:
         """Whether something done at this interval is due in this tick."""
         return self.ticks % max(1, round(seconds * TICKS_PER_SECOND)) == 0
+
+    def shared(self, make: Callable[["World"], Shared]) -> Shared:
+        """What `make` builds from this world: once, and the same for every part that asks."""
+        if make not in self._shared:
+            # Through a proxy, so that no cycle keeps a finished run's arrays alive.
+            self._shared[make] = make(weakref.proxy(self))
+        return cast(Shared, self._shared[make])
 
     def update_present(self) -> None:
         self.present = np.flatnonzero(self.people.state <= TRAPPED).astype(np.int32)

@@ -4,7 +4,7 @@ from scipy import sparse
 
 from evac_studio.scenario.parts.headway import Headway
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.movement.streams import make_current
+from evac_studio.simulation.movement.headway.streams import make_current
 from evac_studio.studies.validation.experiments import bottleneck_floor, corridor_trial
 from evac_studio.studies.validation.measuring import counts
 from tests.plans import box, floor, run, scenario

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.movement.forces import decay
+from evac_studio.simulation.movement.social_force.forces import decay
 from tests.plans import box, floor, run, scenario
 
 A, B, TAU, K, KAPPA, MASS, STEP = 2e3, 0.08, 0.5, 1.2e5, 2.4e5, 80, 0.01

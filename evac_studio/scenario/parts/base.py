@@ -6,10 +6,16 @@ from evac_studio.scenario.base import Frozen
 
 
 class MovementParameters(Frozen):
-    """`title` names the model in the window; `time_step` is its default step, in seconds."""
+    """`title` names the model in the window; `time_step` is its default step, in seconds.
+
+    `door_flow` is about what it passes through a door at the usual speed, in persons/(m s); routings estimate queues
+    by it. With `seeks_relatives`, the model itself turns separated relatives toward each other.
+    """
 
     title: ClassVar[str]
     time_step: ClassVar[float] = 0.05
+    door_flow: ClassVar[float] = 2.1
+    seeks_relatives: ClassVar[bool] = False
 
 
 class RoutingParameters(Frozen):

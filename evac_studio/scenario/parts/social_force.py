@@ -12,6 +12,7 @@ class SocialForce(MovementParameters):
 
     title = "Social force (Helbing)"
     time_step = 0.01
+    door_flow = 3.5
     type: Literal["social_force"] = "social_force"
     mass: Value = setting(80.0, "Mass", "A person's mass.", unit="kg", within=(20.0, 300.0))
     relaxation_time: Number = setting(

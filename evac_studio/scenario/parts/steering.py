@@ -16,6 +16,7 @@ class Steering(MovementParameters):
     """Five steering behaviours, adjusted by crowd entropy. Those of relatives and voices are in `Companions`."""
 
     title = "Steering (Chen and Wang)"
+    seeks_relatives = True
     type: Literal["steering"] = "steering"
     entropy_adjustment: StrictBool = setting(
         True, "Entropy adjustment", "People drift to the more orderly side, and take on the speed of a chaotic crowd."

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
-from evac_studio.simulation.drawing import marks, polylines
+from evac_studio.simulation.knowledge.beginnings import guides_of, has_minds, minds_of
 from evac_studio.simulation.knowledge.minds import KNOWLEDGE_NAMES, LOST, ROLE_NAMES, TOLD
 from evac_studio.simulation.knowledge.outlines import field_outline
-from evac_studio.simulation.knowledge.shared import guides_of, has_minds, minds_of
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import TRAPPED
+from evac_studio.simulation.strokes import marks, polylines
 from evac_studio.simulation.world import World
 
 _MOST_EXITS_NAMED = 6

@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, single
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.simulation.knowledge.sight import Surroundings, sees_point
-from evac_studio.simulation.patches import Patches
 from evac_studio.simulation.people import People
 from evac_studio.space.fields import UNREACHED, step_down, upwind_value
+from evac_studio.space.patches import Patches
 from evac_studio.space.raster import Raster, centre
 
 Bits = NDArray[np.int64]
@@ -36,7 +36,7 @@ _SAME_LEVEL = 0.5
 _FURTHEST_STAIR_FOOT = 80.0
 
 
-class Ground(NamedTuple):
+class Places(NamedTuple):
     """`climb` is each patch's height above or below the nearest exit; `exit_before` each cell's exit, or -1."""
 
     raster: Raster
@@ -83,7 +83,7 @@ def _set_bit(bits: Bits, person: int, patch: int) -> None:
 
 @kernel
 def survey(
-    person: int, people: People, around: Surroundings, ground: Ground, explorers: Explorers, work: Scratch, sight: float
+    person: int, people: People, around: Surroundings, ground: Places, explorers: Explorers, work: Scratch, sight: float
 ) -> bool:
     """Look all round, and note the patches in sight. Returns whether any was new."""
     x, y, patches = people.position[person, 0], people.position[person, 1], ground.patches
@@ -112,7 +112,7 @@ def survey(
 
 
 @inlined
-def _detour(person: int, cell: int, start: int, ground: Ground, explorers: Explorers, knows: Flags) -> float:
+def _detour(person: int, cell: int, start: int, ground: Places, explorers: Explorers, knows: Flags) -> float:
     """How much further than it is a cell counts as a goal; infinite if it is none."""
     if explorers.to_stair[person]:
         return 0.0 if cell == explorers.goal[person] else math.inf
@@ -134,7 +134,7 @@ def plan(
     links: Indices,
     cost: Singles,
     knows: Flags,
-    ground: Ground,
+    ground: Places,
     explorers: Explorers,
     work: Scratch,
 ) -> int:

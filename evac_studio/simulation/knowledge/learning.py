@@ -8,9 +8,9 @@ from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.scenario.chance import stream_key
 from evac_studio.scenario.parts.perception import Perception
 from evac_studio.simulation.knowledge import hearsay
+from evac_studio.simulation.knowledge.beginnings import guides_of, has_gaps_in_knowledge, has_minds, minds_of, sight_of
 from evac_studio.simulation.knowledge.minds import EXIT_AREA, INFORMED, LOOK, LOST, TOLD
 from evac_studio.simulation.knowledge.senses import Senses
-from evac_studio.simulation.knowledge.shared import guides_of, has_gaps_in_knowledge, has_minds, minds_of, sight_of
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import MOVING, TRAPPED
 from evac_studio.simulation.world import World

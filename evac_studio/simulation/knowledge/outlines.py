@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evac_studio.simulation.drawing import Polyline
+from evac_studio.simulation.strokes import Polyline
 from evac_studio.simulation.world import World
 from evac_studio.space.barriers import trace
 

@@ -26,7 +26,7 @@ _CREEP = 0.6
 _PULL, _ABREAST = 0.7, 0.7
 
 
-class Rules(NamedTuple):
+class PairRules(NamedTuple):
     """With `steers` false, the movement model does the seeking itself. `seeking_angle` is in radians."""
 
     sight: float
@@ -60,7 +60,7 @@ def look_for_partners(
     minds: Minds,
     around: Surroundings,
     clearance: Singles,
-    rules: Rules,
+    rules: PairRules,
     bonds: Bonds,
     look: int,
     found: Indices,
@@ -86,7 +86,7 @@ def look_for_partners(
 
 @inlined
 def _notice(
-    person: int, other: int, people: People, minds: Minds, around: Surroundings, rules: Rules, bonds: Bonds
+    person: int, other: int, people: People, minds: Minds, around: Surroundings, rules: PairRules, bonds: Bonds
 ) -> None:
     distance, x, y = distance_between(people, person, other), people.position[other, 0], people.position[other, 1]
     in_range = distance <= max(rules.sight, minds.voice[person], minds.voice[other])
@@ -122,7 +122,7 @@ def _latest_in_view(person: int, people: People, around: Surroundings, footprint
 
 
 @inlined
-def _roam(person: int, people: People, around: Surroundings, rules: Rules, bonds: Bonds, look: int) -> None:
+def _roam(person: int, people: People, around: Surroundings, rules: PairRules, bonds: Bonds, look: int) -> None:
     """A random turn once a second, and any other that avoids a wall."""
     x, y = people.position[person, 0], people.position[person, 1]
     if look % round(1 / LOOK) == 0:
@@ -136,7 +136,13 @@ def _roam(person: int, people: People, around: Surroundings, rules: Rules, bonds
 
 @kernel
 def keep_together(
-    leaders: Indices, people: People, minds: Minds, fields: Singles, flame_distance: Singles, rules: Rules, bonds: Bonds
+    leaders: Indices,
+    people: People,
+    minds: Minds,
+    fields: Singles,
+    flame_distance: Singles,
+    rules: PairRules,
+    bonds: Bonds,
 ) -> None:
     """Adjust the directions and paces of both members of each pair."""
     for leader in leaders:
@@ -174,7 +180,7 @@ def _lead(people: People, fields: Singles, bonds: Bonds, leader: int, follower: 
 
 
 @inlined
-def _pace(people: People, minds: Minds, rules: Rules, bonds: Bonds, person: int, other: int, ahead: float) -> float:
+def _pace(people: People, minds: Minds, rules: PairRules, bonds: Bonds, person: int, other: int, ahead: float) -> float:
     """Abreast, both keep the slower one's speed. From half the comfort distance on, the one ahead slows to a stop."""
     if people.state[other] == WAITING:
         return 0.0 if ahead > -0.5 * rules.comfort else 1.0
@@ -188,7 +194,9 @@ def _pace(people: People, minds: Minds, rules: Rules, bonds: Bonds, person: int,
 
 
 @inlined
-def _close_up(people: People, minds: Minds, rules: Rules, bonds: Bonds, person: int, other: int, ahead: float) -> None:
+def _close_up(
+    people: People, minds: Minds, rules: PairRules, bonds: Bonds, person: int, other: int, ahead: float
+) -> None:
     x, y, distance = people.position[person, 0], people.position[person, 1], distance_between(people, person, other)
     east, north = unit_vector(people.position[other, 0] - x, people.position[other, 1] - y)
     if people.lost[person] and (other < person or not people.lost[other]):

@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from evac_studio.scenario.chance import stream_key
 from evac_studio.simulation.annotations import Strokes
-from evac_studio.simulation.drawing import polylines
+from evac_studio.simulation.knowledge.beginnings import minds_of, sight_of
 from evac_studio.simulation.knowledge.minds import LOOK
-from evac_studio.simulation.knowledge.pairs import FOOTPRINTS, Bonds, Rules, keep_together, look_for_partners
+from evac_studio.simulation.knowledge.pairs import FOOTPRINTS, Bonds, PairRules, keep_together, look_for_partners
 from evac_studio.simulation.knowledge.senses import Senses
-from evac_studio.simulation.knowledge.shared import minds_of, sight_of
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import TRAPPED
+from evac_studio.simulation.strokes import polylines
 from evac_studio.simulation.world import World
 
 
@@ -25,8 +25,8 @@ class Relatives(Part):
         self._minds, self._senses = minds_of(world), Senses(world)
         self._relatives = np.flatnonzero(self._minds.partner >= 0).astype(np.int32)
         self._leaders = self._relatives[self._minds.partner[self._relatives] > self._relatives]
-        given, steers = world.scenario.model.companions, world.scenario.model.movement.type != "steering"
-        self._rules = Rules(
+        given, steers = world.scenario.model.companions, not world.scenario.model.movement.seeks_relatives
+        self._rules = PairRules(
             sight=sight_of(world) if steers else 0.0,
             comfort=float(given.comfort_distance),
             seeking_angle=math.radians(given.seeking_angle),

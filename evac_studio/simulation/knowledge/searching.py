@@ -7,21 +7,21 @@ from evac_studio.scenario.chance import stream, stream_key
 from evac_studio.scenario.parts.perception import Perception
 from evac_studio.simulation.bins import Bins
 from evac_studio.simulation.knowledge import hearsay, wayfinding
-from evac_studio.simulation.knowledge.exploring import WAYPOINTS, Explorers, Ground, Scratch
+from evac_studio.simulation.knowledge.beginnings import has_gaps_in_knowledge, has_minds, minds_of, sight_of
+from evac_studio.simulation.knowledge.exploring import WAYPOINTS, Explorers, Places, Scratch
 from evac_studio.simulation.knowledge.giving_way import give_way
 from evac_studio.simulation.knowledge.minds import LOOK, LOST, TOLD
 from evac_studio.simulation.knowledge.progress import Progress
 from evac_studio.simulation.knowledge.senses import Senses
-from evac_studio.simulation.knowledge.shared import has_gaps_in_knowledge, has_minds, minds_of, sight_of
 from evac_studio.simulation.knowledge.walls import UNDECIDED
-from evac_studio.simulation.knowledge.wayfinding import Rules, Stairs, Wanderers
+from evac_studio.simulation.knowledge.wayfinding import SearchRules, Stairs, Wanderers
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.patches import build_patches
 from evac_studio.simulation.people import MOVING
 from evac_studio.simulation.world import World
 from evac_studio.space.barriers import LINE
 from evac_studio.space.boundaries import PORTAL
 from evac_studio.space.fields import UNREACHED
+from evac_studio.space.patches import build_patches
 from evac_studio.space.shapes import left_of, unit
 
 # However far people see, they steer by the walls, the people and the places within these distances, in metres.
@@ -105,10 +105,10 @@ class Searching(Part):
         wayfinding.search(lost, people, world.knows, *space, *state, world.time, _BUDGET + _BUDGET_EACH * len(lost))
 
 
-def _rules(world: World) -> Rules:
+def _rules(world: World) -> SearchRules:
     given, sight = world.scenario.model.perception or Perception(), sight_of(world)
     wall_range = min(sight, _WALL_RANGE)
-    return Rules(
+    return SearchRules(
         wall_range=wall_range,
         herd_range=min(sight, _HERD_RANGE),
         survey_range=min(sight, _SURVEY_RANGE),
@@ -121,7 +121,7 @@ def _rules(world: World) -> Rules:
     )
 
 
-def _ground(world: World, rules: Rules) -> Ground:
+def _ground(world: World, rules: SearchRules) -> Places:
     terrain = world.terrain
     patches = build_patches(terrain.raster, float(np.clip(rules.survey_range / 2, _NARROWEST_PATCH, _WIDEST_PATCH)))
     levels = np.unique([terrain.relief.elevation[line.surface] for line in terrain.lines[: terrain.exit_count]])
@@ -131,10 +131,10 @@ def _ground(world: World, rules: Rules) -> Ground:
     exit_before[exit_before >= terrain.exit_count] = -1
     by_wall = np.zeros(len(climb), dtype=bool)
     by_wall[patches.of_cell[terrain.raster.clearance < terrain.raster.lattice.size]] = True
-    return Ground(terrain.raster, patches, climb, by_wall, exit_before)
+    return Places(terrain.raster, patches, climb, by_wall, exit_before)
 
 
-def _stairs(world: World, ground: Ground) -> Stairs:
+def _stairs(world: World, ground: Places) -> Stairs:
     terrain = world.terrain
     ends: dict[int, list[tuple[float, int, int, int]]] = {}
     for index, segment in enumerate(terrain.boundaries.segments):
@@ -149,7 +149,7 @@ def _stairs(world: World, ground: Ground) -> Stairs:
     return Stairs(np.array(rows, dtype=np.int32).reshape(-1, 3), np.zeros((world.count, len(rows)), dtype=bool))
 
 
-def _wanderers(world: World, rules: Rules) -> Wanderers:
+def _wanderers(world: World, rules: SearchRules) -> Wanderers:
     facing = world.diary.facing
     return Wanderers(
         threshold=rules.wall_range * stream(world.seed, "wall distance").uniform(0.5, 1.0, world.count),
@@ -162,7 +162,7 @@ def _wanderers(world: World, rules: Rules) -> Wanderers:
     )
 
 
-def _explorers(world: World, ground: Ground) -> Explorers:
+def _explorers(world: World, ground: Places) -> Explorers:
     seen, searched = np.zeros((2, world.count, len(ground.climb) // 64 + 1), dtype=np.int64)
     return Explorers(
         seen=seen,
@@ -175,7 +175,7 @@ def _explorers(world: World, ground: Ground) -> Explorers:
     )
 
 
-def _scratch(ground: Ground) -> Scratch:
+def _scratch(ground: Places) -> Scratch:
     cells = len(ground.exit_before)
     return Scratch(
         distance=np.full(cells, UNREACHED, dtype=np.float32),

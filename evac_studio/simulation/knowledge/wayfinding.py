@@ -11,7 +11,7 @@ from evac_studio.simulation.bins import Bins, people_within
 from evac_studio.simulation.knowledge.exploring import (
     Bits,
     Explorers,
-    Ground,
+    Places,
     Scratch,
     has_bit,
     next_waypoint,
@@ -38,7 +38,7 @@ _MOST_DISTRACTION = 0.875
 _TOUCHING = 0.2
 
 
-class Rules(NamedTuple):
+class SearchRules(NamedTuple):
     """The ranges within which walls, people and places are taken in, and the paper's weights c_w, c_h, c_m, c_n."""
 
     wall_range: float
@@ -82,7 +82,7 @@ def feel_urges(
     heard: Indices,
     around: Surroundings,
     level: Flags,
-    rules: Rules,
+    rules: SearchRules,
     wanderers: Wanderers,
     searched: Bits,
     found: Indices,
@@ -122,7 +122,7 @@ def weigh_hearsay(
     raster: Raster,
     ways: Ways,
     way_to: Indices,
-    rules: Rules,
+    rules: SearchRules,
     wanderers: Wanderers,
 ) -> None:
     """The told. A told place lies in the way's direction at the way's length, plus the error.
@@ -182,11 +182,11 @@ def search(
     people: People,
     knows: Flags,
     around: Surroundings,
-    ground: Ground,
+    ground: Places,
     links: Indices,
     cost: Singles,
     flame_distance: Singles,
-    rules: Rules,
+    rules: SearchRules,
     wanderers: Wanderers,
     explorers: Explorers,
     work: Scratch,
@@ -218,7 +218,7 @@ def search(
 
 
 @inlined
-def _drop_finished_goal(person: int, people: People, ground: Ground, explorers: Explorers) -> None:
+def _drop_finished_goal(person: int, people: People, ground: Places, explorers: Explorers) -> None:
     goal = explorers.goal[person]
     if goal < 0:
         return

@@ -8,11 +8,11 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.kernels.dispatch import Repeated
-from evac_studio.simulation.drawing import Polyline
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import MOVING, TRAPPED, WAITING
 from evac_studio.simulation.routing.following import follow_ways
 from evac_studio.simulation.routing.navigator import Reach
+from evac_studio.simulation.strokes import Polyline
 from evac_studio.space.fields import UNREACHED
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ class Routing(Part):
         versions = (world.navigator.version, world.knowledge_version)
         if versions != self._decided_at or world.every(self.interval):
             self._decided_at = versions
-            self._fall_back(self.decide(self.deciding()))
+            self.fall_back(self.decide(self.deciding()))
         self.steer()
 
     def decide(self, persons: Indices) -> Indices:
@@ -121,7 +121,7 @@ class Routing(Part):
         freed = persons[people.state[persons] == TRAPPED]
         people.state[freed] = np.where(np.isnan(self.world.diary.start_time[freed]), WAITING, MOVING)
 
-    def _fall_back(self, persons: Indices) -> None:
+    def fall_back(self, persons: Indices) -> None:
         """Any known exit, then one behind a door that will open, then a search, then a stair off the plan."""
         people, navigator = self.world.people, self.world.navigator
         for waiting in (False, True):

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.parts.jam_aware import JamAware
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
-from evac_studio.simulation.drawing import exit_legend
-from evac_studio.simulation.routing.capacity import cell_size, critical_densities
+from evac_studio.simulation.routing.capacity import cell_size
+from evac_studio.simulation.routing.critical_density import critical_densities
 from evac_studio.simulation.routing.graph.base import GraphRouting
 from evac_studio.simulation.routing.graph.expansion import (
     Fronts,
@@ -23,6 +23,7 @@ from evac_studio.simulation.routing.graph.expansion import (
 )
 from evac_studio.simulation.routing.graph.itineraries import LEAST_SHARE, RELUCTANCE
 from evac_studio.simulation.routing.graph.picture import area_borders
+from evac_studio.simulation.strokes import exit_legend
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
 

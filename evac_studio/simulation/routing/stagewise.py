@@ -7,7 +7,6 @@ import numpy as np
 from evac_studio.kernels.compiler import Indices
 from evac_studio.scenario.parts.stagewise import Stagewise
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes, Table
-from evac_studio.simulation.drawing import marks
 from evac_studio.simulation.frames import TICKS_PER_SECOND
 from evac_studio.simulation.routing.graph import forecast as kernels
 from evac_studio.simulation.routing.graph.base import GraphRouting
@@ -15,6 +14,7 @@ from evac_studio.simulation.routing.graph.forecast import BINS, SLOT, SLOTS, Cho
 from evac_studio.simulation.routing.graph.itineraries import speeds_along
 from evac_studio.simulation.routing.graph.legs import Traffic, route_on
 from evac_studio.simulation.routing.graph.picture import graph_strokes, vertex_places
+from evac_studio.simulation.strokes import marks
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
 

@@ -4,8 +4,8 @@ import pytest
 from evac_studio.errors import InputError
 from evac_studio.simulation.annotations import Request
 from evac_studio.simulation.engine import Simulation
+from evac_studio.simulation.knowledge.beginnings import minds_of
 from evac_studio.simulation.knowledge.minds import INFORMED, LOST, TOLD
-from evac_studio.simulation.knowledge.shared import minds_of
 from tests.plans import box, floor, run, scenario, stair
 
 EXITS = {"east": [[30, 14], [30, 16]], "west": [[0, 14], [0, 16]]}

@@ -6,7 +6,7 @@ import pytest
 
 from evac_studio.errors import InputError
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.movement.payoffs import BARRED, STAY, best_step
+from evac_studio.simulation.movement.grid.payoffs import BARRED, STAY, best_step
 from evac_studio.space.checks import grid as grid_checks
 from evac_studio.space.layout import build_layout
 from evac_studio.studies.papers.exit_selection import rooms

@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.knowledge.shared import minds_of
+from evac_studio.simulation.knowledge.beginnings import minds_of
 from evac_studio.space.checks import knowledge, steering
 from evac_studio.space.layout import build_layout
 from tests.plans import box, floor, run, scenario

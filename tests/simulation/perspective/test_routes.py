@@ -8,9 +8,9 @@ import pytest
 from evac_studio.simulation.annotations import Request
 from evac_studio.simulation.engine import Simulation
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT
-from evac_studio.simulation.routing.perspective.minds import minds_of
 from evac_studio.simulation.routing.perspective.planner import Planner
 from evac_studio.simulation.routing.perspective.search import BEARING, CUT, FIRST, LEAST, MOST, MOST_GAP
+from evac_studio.simulation.routing.perspective.thoughts import Thoughts
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import centres
 from tests.plans import box, floor, scenario
@@ -31,7 +31,7 @@ def routes_past_a_disc(centre, radius, speed, **settings):
     """The routes past a round fire whose front moves at exactly `speed`."""
     simulation = room(centre, **settings)
     world = simulation.world
-    planner = Planner(world, simulation.scenario.model.routing, minds_of(world))
+    planner = Planner(world, simulation.scenario.model.routing, world.shared(Thoughts))
     middles = centres(world.terrain.raster) + simulation.stage.layout.origin
     planner.outlook.threat[:] = np.maximum(np.linalg.norm(middles - centre, axis=1) - radius, 0) / speed
     planner.outlook.slowness[:] = 1 / speed

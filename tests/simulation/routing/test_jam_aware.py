@@ -5,7 +5,7 @@ import pytest
 
 from evac_studio.simulation.annotations import Request
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.routing.capacity import count_area, critical_share
+from evac_studio.simulation.routing.critical_density import count_area, critical_share
 from evac_studio.simulation.routing.graph.expansion import estimated_distance
 from evac_studio.studies.papers.exit_selection import rooms
 from evac_studio.studies.papers.exit_selection.rooms import TWO_EXITS, Case

@@ -27,7 +27,7 @@ _TOUCHING = 0.2
 _WALL_AHEAD, _FLAMES_NEAR = 0.8, 2.0
 
 
-class Rules(NamedTuple):
+class SteeringRules(NamedTuple):
     """Angles are in radians."""
 
     sight: float
@@ -78,7 +78,7 @@ def decide(
     views: Views,
     is_guide: NDArray[np.bool_],
     to_exit: Floats,
-    rules: Rules,
+    rules: SteeringRules,
     courses: Courses,
     decision: int,
 ) -> None:
@@ -101,7 +101,13 @@ def decide(
 
 @inlined
 def _seek(
-    person: int, people: People, minds: Minds, around: Surroundings, rules: Rules, courses: Courses, decision: int
+    person: int,
+    people: People,
+    minds: Minds,
+    around: Surroundings,
+    rules: SteeringRules,
+    courses: Courses,
+    decision: int,
 ) -> None:
     """Toward the relative's voice, or else at random. A guide overrules both."""
     other, heading = minds.partner[person], courses.heading[person]
@@ -130,7 +136,7 @@ def _escape(
     guide: int,
     guiding: bool,
     at_exit: bool,
-    rules: Rules,
+    rules: SteeringRules,
     courses: Courses,
 ) -> None:
     """Guides make straight for the exit. Those who hear none take the lowest square that they see, and cohere."""
@@ -188,13 +194,13 @@ def _turn_to_pass(person: int, people: People, neighbours: Neighbours, heading: 
 
 
 @kernel
-def wished_velocities(
+def follow_courses(
     persons: Indices,
     people: People,
     usual_speed: Floats,
     around: Surroundings,
     flame_distance: Singles,
-    rules: Rules,
+    rules: SteeringRules,
     courses: Courses,
     wish: Floats,
 ) -> None:

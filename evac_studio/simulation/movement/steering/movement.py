@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 from evac_studio.scenario.chance import stream, stream_key
 from evac_studio.scenario.parts.steering import Steering
 from evac_studio.simulation.annotations import Inspection, Legend
-from evac_studio.simulation.drawing import polylines
 from evac_studio.simulation.entropy.boltzmann import BINS, log_factorials
 from evac_studio.simulation.entropy.crowd import TOP_OF_SCALE
 from evac_studio.simulation.frames import TICK
+from evac_studio.simulation.knowledge.beginnings import guides_of, minds_of, sight_of
 from evac_studio.simulation.knowledge.outlines import field_outline
 from evac_studio.simulation.knowledge.senses import Senses
-from evac_studio.simulation.knowledge.shared import guides_of, minds_of, sight_of
 from evac_studio.simulation.movement.base import Movement
 from evac_studio.simulation.movement.neighbours import NeighbourSearch
 from evac_studio.simulation.movement.steering import behaviours
-from evac_studio.simulation.movement.steering.behaviours import BEHAVIOUR_NAMES, REJOINING, Courses, Rules
+from evac_studio.simulation.movement.steering.behaviours import BEHAVIOUR_NAMES, REJOINING, Courses, SteeringRules
 from evac_studio.simulation.movement.steering.contact import Queue, avoid_overlap
 from evac_studio.simulation.movement.steering.viewing import Views, take_in
+from evac_studio.simulation.strokes import polylines
 from evac_studio.simulation.world import World
 
 _SKIN = 0.3
@@ -59,7 +59,7 @@ class SteeringMovement(Movement):
         if world.every(self._parameters.decision_interval):
             self._decide()
         space = (self._senses.around, world.fire.flame_distance)
-        behaviours.wished_velocities(
+        behaviours.follow_courses(
             world.present, world.people, minds.usual_speed, *space, self._rules, self._courses, self._queue.wish
         )
 
@@ -113,8 +113,8 @@ class SteeringMovement(Movement):
         return Inspection(facts, strokes=(polylines(self.world.terrain, "Crowd in view", [outline], colour=6),))
 
 
-def _rules(world: World, given: Steering) -> Rules:
-    return Rules(
+def _rules(world: World, given: Steering) -> SteeringRules:
+    return SteeringRules(
         sight=min(float(given.sight_range), sight_of(world)),
         field_of_view=math.radians(given.field_of_view),
         escaping=math.radians(given.escaping_angle),

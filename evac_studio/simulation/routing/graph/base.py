@@ -8,13 +8,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Indices
-from evac_studio.simulation.drawing import Polyline
 from evac_studio.simulation.people import MOVING, TRAPPED
 from evac_studio.simulation.routing.graph.itineraries import keep_track, steer_detours
 from evac_studio.simulation.routing.graph.legs import route_on
-from evac_studio.simulation.routing.graph.network import network_of
+from evac_studio.simulation.routing.graph.network import Network
 from evac_studio.simulation.routing.graph.picture import route_line
 from evac_studio.simulation.routing.nearest import NearestRouting
+from evac_studio.simulation.strokes import Polyline
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
@@ -28,7 +28,7 @@ class GraphRouting(NearestRouting):
 
     def __init__(self, world: World, parameters: Any, members: Indices) -> None:
         super().__init__(world, parameters, members)
-        self.network = network_of(world)
+        self.network = world.shared(Network)
         self._is_member = np.zeros(world.count, dtype=bool)
         self._is_member[members] = True
         self._free = np.empty(0, dtype=np.int32)

@@ -21,6 +21,7 @@ LEAST_SHARE, RELUCTANCE = 0.04, 3.0
 # Somebody may pass this many small regions within a tick or two.
 _MOST_SKIPPED = 4
 _AT_TARGET, _JAMB_MARGIN = 1.0, 0.1
+_MOST_WAYS = 1 << 24
 
 
 class Itineraries(NamedTuple):
@@ -71,7 +72,7 @@ def _lower_neighbour(ways: Ways, way: int, cell: int) -> int:
 @inlined
 def _hop(ground: Ground, way: int, start: int) -> int:
     """The target by which a way leaves the region of a cell, or -1. All cells on the way remember it."""
-    graph, hops, stamp = ground.graph, ground.hops, ground.version << 24 | way
+    graph, hops, stamp = ground.graph, ground.hops, ground.version * _MOST_WAYS + way
     last, landing = start, wide(-1)
     while hops.stamp[last] != stamp:
         landing = _lower_neighbour(ground.ways, way, last)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from typing import TYPE_CHECKING
-from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -25,17 +24,12 @@ _SLIVER_TOLL = 2.0
 # Following the fire may take this many seconds for each raster's worth of cells, up to a longest lag.
 _SECONDS_PER_RASTER, _LONGEST_LAG = 1.0, 4.0
 
-_networks: WeakValueDictionary[int, Network] = WeakValueDictionary()
-
-
-def network_of(world: World) -> Network:
-    """All routings of a run share one, so that each sees where the others send their people."""
-    network = _networks[id(world)] = _networks.get(id(world)) or Network(world)
-    return network
-
 
 class Network:
-    """`headway` holds, for each vertex, the seconds that it takes to pass one person."""
+    """All routings of a run share one, so that each sees where the others send their people.
+
+    `headway` holds, for each vertex, the seconds that it takes to pass one person.
+    """
 
     def __init__(self, world: World) -> None:
         self.world, navigator, count = world, world.navigator, world.count

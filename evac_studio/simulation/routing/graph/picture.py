@@ -6,9 +6,9 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, kernel
 from evac_studio.simulation.annotations import Strokes
-from evac_studio.simulation.drawing import Polyline, marks, polylines
 from evac_studio.simulation.routing.graph.legs import cells_along
 from evac_studio.simulation.routing.graph.network import Network
+from evac_studio.simulation.strokes import Polyline, marks, polylines
 from evac_studio.space.barriers import Barriers, reached_surface
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import EAST, NORTH, centres

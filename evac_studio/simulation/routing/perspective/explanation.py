@@ -10,13 +10,13 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Indices
 from evac_studio.simulation.annotations import Inspection, Strokes, Table
-from evac_studio.simulation.drawing import Polyline, marks, polylines
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT, ROUND, ROUTE_NAMES, SAFEST
 from evac_studio.simulation.routing.perspective.judge import Judge, Verdict
-from evac_studio.simulation.routing.perspective.minds import Minds
 from evac_studio.simulation.routing.perspective.planner import Routes
 from evac_studio.simulation.routing.perspective.search import CUT, LEAST, MOST
 from evac_studio.simulation.routing.perspective.sketches import Sketcher, joined
+from evac_studio.simulation.routing.perspective.thoughts import Thoughts
+from evac_studio.simulation.strokes import Polyline, marks, polylines
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
@@ -30,28 +30,28 @@ _MOST_EXIT_ROWS = 8
 class Explainer:
     """Everything is worked out again for the present moment, so it may be a decision ahead of the person."""
 
-    def __init__(self, world: World, judge: Judge, minds: Minds) -> None:
-        self._world, self._judge, self._planner, self._minds = world, judge, judge.planner, minds
+    def __init__(self, world: World, judge: Judge, thoughts: Thoughts) -> None:
+        self._world, self._judge, self._planner, self._thoughts = world, judge, judge.planner, thoughts
 
     def route_taken(self, person: int) -> Polyline | None:
         """None if it is the navigator's way."""
-        line, kind = int(self._world.people.exit[person]), int(self._minds.route[person])
+        line, kind = int(self._world.people.exit[person]), int(self._thoughts.route[person])
         if min(line, kind, self._world.people.cell[person]) < 0 or not self._planner.outlook.sees_fire:
             return None
         sketcher = Sketcher(self._world, self._planner, person, line)
-        daring = bool(self._minds.daring[person])
+        daring = bool(self._thoughts.daring[person])
         if kind not in (LEFT, RIGHT):
             return sketcher.safest(daring) if kind == SAFEST else sketcher.down_field(kind)
         extremes = sketcher.extremes(kind, daring)
         return extremes and (sketcher.onward(extremes.most_ideal) if extremes.is_cut else extremes.most_ideal)
 
     def inspect(self, person: int) -> Inspection:
-        minds, alone = self._minds, np.array([person], dtype=np.int32)
-        route = ROUTE_NAMES[minds.route[person]] if minds.route[person] >= 0 else "none"
+        thoughts, alone = self._thoughts, np.array([person], dtype=np.int32)
+        route = ROUTE_NAMES[thoughts.route[person]] if thoughts.route[person] >= 0 else "none"
         facts = (
-            ("Perspective", f"{minds.perspective[person]:.2f}"),
-            ("Route", route + ", without margins" * bool(minds.daring[person])),
-            ("Changes", f"{minds.exit_changes[person]} of exit, {minds.route_changes[person]} of route"),
+            ("Perspective", f"{thoughts.perspective[person]:.2f}"),
+            ("Route", route + ", without margins" * bool(thoughts.daring[person])),
+            ("Changes", f"{thoughts.exit_changes[person]} of exit, {thoughts.route_changes[person]} of route"),
         )
         if not self._world.terrain.way_out_count:
             return Inspection(facts)
@@ -67,7 +67,7 @@ class Explainer:
         world, exits = self._world, self._world.terrain.exit_count
         options = np.zeros((1, world.terrain.way_out_count), dtype=bool)
         options[:, :exits], options[:, exits:] = world.knows[alone], not 0 <= world.people.exit[alone[0]] < exits
-        verdict = self._judge.survey(alone, options, daring=bool(self._minds.daring[alone[0]]))
+        verdict = self._judge.survey(alone, options, daring=bool(self._thoughts.daring[alone[0]]))
         self._judge.choose(verdict, self._judge.queues())
         return verdict
 
@@ -120,7 +120,7 @@ class Explainer:
             )
             for kind in kinds
         )
-        following = self._minds.route[person] if self._world.people.exit[person] == line else -1
+        following = self._thoughts.route[person] if self._world.people.exit[person] == line else -1
         title, header = f"Routes to {self._world.terrain.lines[line].id}", ("Route", "Least ideal", "Most ideal", "Own")
         return Table(title, header, rows, kinds.index(following) if following in kinds else None)
 

@@ -19,7 +19,7 @@ _LAST_STEPS = 1.0
 _ANTICIPATION, _UNEASY, _ALARMED = 0.6, 0.7, 0.2
 
 
-class Courses(NamedTuple):
+class Bearings(NamedTuple):
     """Each person walks down row `field` of some fields until its value is `sets_off`, and then along `bearing`."""
 
     field: NDArray[np.int32]
@@ -57,8 +57,8 @@ def march_above(links: Indices, cost: Singles, floor: Singles, seeds: Indices, v
 
 
 @kernel
-def follow_courses(
-    persons: Indices, people: People, raster: Raster, links: Indices, ways: Singles, fields: Singles, courses: Courses
+def follow_bearings(
+    persons: Indices, people: People, raster: Raster, links: Indices, ways: Singles, fields: Singles, courses: Bearings
 ) -> None:
     """Equation A6: point people along their routes. Those without a field keep to the navigator's `ways`."""
     for person in persons:

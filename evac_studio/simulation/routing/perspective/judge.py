@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.simulation.people import MOVING
 from evac_studio.simulation.routing.perspective import equations, search
-from evac_studio.simulation.routing.perspective.minds import SEEN_AGAIN, Minds
 from evac_studio.simulation.routing.perspective.planner import Planner
-from evac_studio.simulation.routing.perspective.queues import STEPS, Prospects, Queues, choose_exits, join
+from evac_studio.simulation.routing.perspective.queues import STEPS, Queues, Waits, choose_exits, join
+from evac_studio.simulation.routing.perspective.thoughts import SEEN_AGAIN, Thoughts
 
 if TYPE_CHECKING:
     from evac_studio.scenario.parts.perspective import Perspective
@@ -36,7 +36,7 @@ class Verdict:
     """
 
     persons: Indices
-    prospects: Prospects
+    prospects: Waits
     route: NDArray[np.int8]
     course: Floats
     lost_route: Flags
@@ -47,9 +47,9 @@ class Verdict:
 class Judge:
     """Changes nothing but the queues that it is given, so that it can also explain a decision."""
 
-    def __init__(self, world: World, parameters: Perspective, minds: Minds) -> None:
-        self._world, self._parameters, self._minds = world, parameters, minds
-        self.planner = Planner(world, parameters, minds)
+    def __init__(self, world: World, parameters: Perspective, thoughts: Thoughts) -> None:
+        self._world, self._parameters, self._thoughts = world, parameters, thoughts
+        self.planner = Planner(world, parameters, thoughts)
         self._lines = world.terrain.way_out_count
         widths = np.array([line.width for line in world.terrain.lines[: self._lines]])
         self._expected_flow = parameters.exit_flow * widths
@@ -93,7 +93,7 @@ class Judge:
         persons, prospects = verdict.persons, verdict.prospects
         order = np.argsort(prospects.route_time.min(axis=1), kind="stable").astype(np.int32)
         # The threshold doubles with each change after the first, so that nobody goes to and fro.
-        reluctance = 2.0 ** np.clip(self._minds.exit_changes[persons] - 1, 0, 20)
+        reluctance = 2.0 ** np.clip(self._thoughts.exit_changes[persons] - 1, 0, 20)
         counted = self._world.people.state[persons] == MOVING
         choose_exits(order, prospects, queues, counted, self._parameters.exit_threshold * reluctance, verdict.exit)
 
@@ -118,29 +118,29 @@ class Judge:
         verdict.route[rows, line] = equations.DIRECT
 
     def _note_routes(self, verdict: Verdict, rows: NDArray[np.intp], line: int, daring: bool) -> None:
-        persons, prospects, minds = verdict.persons[rows], verdict.prospects, self._minds
+        persons, prospects, thoughts = verdict.persons[rows], verdict.prospects, self._thoughts
         routes = self.planner.routes(persons, line, daring)
         verdict.route[rows, line] = routes.chosen
         verdict.course[rows, line] = routes.of_chosen(routes.found)[:, search.BEARING : search.SETS_OFF + 1]
         prospects.route_time[rows, line] = routes.of_chosen(routes.times)
         prospects.risk[rows, line] = routes.of_chosen(routes.risks)
-        prospects.hidden[rows, line] = _places(routes.shadow) * (minds.view[persons, line] != SEEN_AGAIN)
-        is_current, following = verdict.exit[rows] == line, minds.route[persons]
+        prospects.hidden[rows, line] = _places(routes.shadow) * (thoughts.view[persons, line] != SEEN_AGAIN)
+        is_current, following = verdict.exit[rows] == line, thoughts.route[persons]
         is_unsafe = np.isinf(routes.times[np.arange(len(rows)), following])
         is_replaced = (routes.chosen != equations.DIRECT) & (following > equations.DIRECT)
         verdict.lost_route[rows] |= is_current & is_unsafe & (is_replaced | (routes.chosen >= equations.ROUND))
-        wary, time_left = minds.wary[persons, line] & ~is_current, self.planner.outlook.time_left(line)
+        wary, time_left = thoughts.wary[persons, line] & ~is_current, self.planner.outlook.time_left(line)
         time_left = time_left * _LEEWAY if daring else time_left - self._parameters.precaution
         prospects.time_left[rows, line] = np.where(wary, time_left / _LEEWAY, time_left)
-        prospects.foresight[rows, line] = np.where(wary, 1.0, minds.perspective[persons])
+        prospects.foresight[rows, line] = np.where(wary, 1.0, thoughts.perspective[persons])
 
 
 def _places(distances: NDArray[np.floating]) -> Indices:
     return np.minimum(np.sqrt(distances) * _STEPS_PER_ROOT_METRE, STEPS - 1).astype(np.int32)
 
 
-def _no_prospects(shape: tuple[int, ...]) -> Prospects:
-    return Prospects(
+def _no_prospects(shape: tuple[int, ...]) -> Waits:
+    return Waits(
         route_time=np.full(shape, np.inf),
         risk=np.ones(shape),
         place=np.zeros(shape, dtype=np.int32),

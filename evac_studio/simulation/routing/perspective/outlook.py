@@ -9,7 +9,7 @@ import numpy as np
 from evac_studio.kernels.compiler import Singles
 from evac_studio.simulation.hazards.threat import HORIZON
 from evac_studio.simulation.routing.perspective.fields import march_above, measure_slowness
-from evac_studio.simulation.routing.perspective.walks import Ground, Trail
+from evac_studio.simulation.routing.perspective.walks import Hazards, Trail
 from evac_studio.space.fields import UNREACHED
 
 if TYPE_CHECKING:
@@ -53,10 +53,10 @@ class Outlook:
         self._fire_version, self._period = world.fire.version, world.gates.period
         self._navigator_version = world.navigator.version
 
-    def ground(self, body: int) -> Ground:
+    def ground(self, body: int) -> Hazards:
         terrain = self._world.terrain
         links = self._world.navigator.links(body)
-        return Ground(terrain.raster, links, terrain.relief.slope, self.threat, self.slowness)
+        return Hazards(terrain.raster, links, terrain.relief.slope, self.threat, self.slowness)
 
     def time_left(self, line: int) -> float:
         """Until an exit burns, on average over its width."""

@@ -12,9 +12,9 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.simulation.routing.perspective import equations, search
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT, ROUND, SAFEST
-from evac_studio.simulation.routing.perspective.minds import Minds
 from evac_studio.simulation.routing.perspective.outlook import Outlook
 from evac_studio.simulation.routing.perspective.search import CUT, FIRST, LEAST, MOST, Goal, Searchers
+from evac_studio.simulation.routing.perspective.thoughts import Thoughts
 
 if TYPE_CHECKING:
     from evac_studio.scenario.parts.perspective import Perspective
@@ -51,33 +51,33 @@ class Routes:
 class Planner:
     """Changes nothing, so that it can also explain a decision."""
 
-    def __init__(self, world: World, parameters: Perspective, minds: Minds) -> None:
-        self._world, self._parameters, self._minds = world, parameters, minds
+    def __init__(self, world: World, parameters: Perspective, thoughts: Thoughts) -> None:
+        self._world, self._parameters, self._thoughts = world, parameters, thoughts
         self.outlook = Outlook(world)
 
     def routes(self, persons: Indices, line: int, daring: bool) -> Routes:
         """For people who can still reach `line`. The `daring` drop their margins."""
-        people, minds, parameters = self._world.people, self._minds, self._parameters
+        people, thoughts, parameters = self._world.people, self._thoughts, self._parameters
         found, shadow = np.zeros((len(persons), SAFEST + 1, len(search.FINDINGS))), np.zeros(len(persons))
         bodies = people.body[persons]
         for body in range(len(self._world.navigator.body_widths)):
             if (own := np.flatnonzero(bodies == body)).size:
                 found[own], shadow[own] = self._search(persons[own], line, body, daring)
-        perspective = minds.perspective[persons, None]
+        perspective = thoughts.perspective[persons, None]
         intermediate = equations.intermediate_perspective(found[..., FIRST], found[..., CUT], found[..., MOST])
-        foresight = np.where(self.doubts(persons, line) | minds.daring[persons, None] | daring, 1.0, perspective)
+        foresight = np.where(self.doubts(persons, line) | thoughts.daring[persons, None] | daring, 1.0, perspective)
         lengths = equations.blend(perspective, found[..., LEAST], found[..., MOST])
         times = equations.route_time(lengths, people.free_speed[persons, None])
         times[equations.is_discarded(foresight, intermediate)] = np.inf
         extremes = equations.risk(found[..., search.LEAST_GAP : search.MOST_GAP + 1], parameters.comfortable_width)
         risks = equations.blend(perspective, extremes[..., 0], extremes[..., 1])
-        chosen = equations.choose_route(times, minds.detour[persons, line], parameters.route_threshold)
+        chosen = equations.choose_route(times, thoughts.detour[persons, line], parameters.route_threshold)
         return Routes(found, intermediate, times, risks, chosen, shadow)
 
     def doubts(self, persons: Indices, line: int) -> Flags:
         """For each person and kind of route: they have given up a route to this exit, and are not on this one."""
-        current = np.where(self._world.people.exit[persons] == line, self._minds.route[persons], -1)
-        return np.asarray(self._minds.wary[persons, line, None] & (current[:, None] != np.arange(SAFEST + 1)))
+        current = np.where(self._world.people.exit[persons] == line, self._thoughts.route[persons], -1)
+        return np.asarray(self._thoughts.wary[persons, line, None] & (current[:, None] != np.arange(SAFEST + 1)))
 
     def goal(self, line: int, body: int) -> Goal:
         row, angle = self.outlook.direct(line, body), math.radians(self._parameters.exploration_angle)
@@ -104,7 +104,7 @@ class Planner:
         ground = outlook.ground(body)
         searchers = self.searchers(persons, goal, doubts[:, :ROUND], daring)
         search.search_sides(ground, goal, searchers, outlook.trail, found, shadow, np.empty(found.shape[2]))
-        following = np.where(self._world.people.exit[persons] == line, self._minds.route[persons], -1)
+        following = np.where(self._world.people.exit[persons] == line, self._thoughts.route[persons], -1)
         for kind in (ROUND, SAFEST):
             is_safe = found[:, :kind, CUT] == np.inf
             rows = np.flatnonzero(~is_safe.any(axis=1) | ((following == kind) & ~is_safe[:, DIRECT]))

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.simulation.routing.perspective.equations import choose_exit, crowd_time, exit_time
 
 # Those heading for an exit are counted in this many steps of distance from it.
@@ -17,7 +17,7 @@ class Queues(NamedTuple):
     passing_time: Floats
 
 
-class Prospects(NamedTuple):
+class Waits(NamedTuple):
     """What people expect of each exit, a row each. `place` is the step of their distance from it.
 
     The crowd nearer to it than step `hidden` is behind flames. `time_left` is until the exit becomes unsafe, and
@@ -46,7 +46,7 @@ def _add(queues: Queues, line: int, place: int, people: int) -> None:
 
 @inlined
 def _nearer_than(queues: Queues, line: int, place: int) -> int:
-    people, node = 0, place + 0
+    people, node = 0, wide(place)
     while node > 0:
         people += queues.counts[line, node]
         node -= node & -node
@@ -67,7 +67,7 @@ def burns_before_turn(route_time: float, waiting_time: float, time_left: float, 
 
 @kernel
 def choose_exits(
-    order: Indices, prospects: Prospects, queues: Queues, counted: Flags, thresholds: Floats, exits: Indices
+    order: Indices, prospects: Waits, queues: Queues, counted: Flags, thresholds: Floats, exits: Indices
 ) -> None:
     """Replace each row's current exit by its choice, or by -1. Those `counted` are in the queues, and move with it."""
     for row in order:
@@ -78,18 +78,18 @@ def choose_exits(
             prospects.hidden[row, :] = 0
         for line in range(len(queues.passing_time)):
             _judge(prospects, queues, row, line)
-        exits[row] = choose_exit(prospects.total[row], int(exits[row]) + 0, thresholds[row])
+        exits[row] = choose_exit(prospects.total[row], wide(exits[row]), thresholds[row])
         if counted[row] and exits[row] >= 0:
             _add(queues, exits[row], prospects.place[row, exits[row]], 1)
 
 
 @inlined
-def _is_open_to_view(prospects: Prospects, row: int, line: int) -> bool:
+def _is_open_to_view(prospects: Waits, row: int, line: int) -> bool:
     return bool(prospects.route_time[row, line] < math.inf and prospects.hidden[row, line] == 0)
 
 
 @inlined
-def _judge(prospects: Prospects, queues: Queues, row: int, line: int) -> None:
+def _judge(prospects: Waits, queues: Queues, row: int, line: int) -> None:
     walk, place = prospects.route_time[row, line], prospects.place[row, line]
     prospects.total[row, line] = math.inf
     if walk < math.inf:

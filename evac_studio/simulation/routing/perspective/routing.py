@@ -9,15 +9,15 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.scenario.parts.perspective import Perspective
 from evac_studio.simulation.annotations import Inspection, Legend
-from evac_studio.simulation.drawing import Polyline
 from evac_studio.simulation.people import MOVING, TRAPPED
 from evac_studio.simulation.routing.base import Routing
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT, ROUND, ROUTE_NAMES, SAFEST
 from evac_studio.simulation.routing.perspective.explanation import Explainer
-from evac_studio.simulation.routing.perspective.fields import Courses, follow_courses, swerve
+from evac_studio.simulation.routing.perspective.fields import Bearings, follow_bearings, swerve
 from evac_studio.simulation.routing.perspective.judge import Judge, Verdict
-from evac_studio.simulation.routing.perspective.minds import HIDDEN, SEEN_AGAIN, minds_of
 from evac_studio.simulation.routing.perspective.queues import Queues, join
+from evac_studio.simulation.routing.perspective.thoughts import HIDDEN, SEEN_AGAIN, Thoughts
+from evac_studio.simulation.strokes import Polyline
 from evac_studio.simulation.world import World
 
 
@@ -25,12 +25,12 @@ class PerspectiveRouting(Routing):
     def __init__(self, world: World, parameters: Perspective, members: Indices) -> None:
         super().__init__(world, parameters, members)
         self.interval, self._exit_interval = parameters.route_interval, parameters.exit_interval
-        self._minds = minds_of(world)
-        self._minds.perspective[members] = world.roster.draw("perspective")[members]
-        self._judge = Judge(world, parameters, self._minds)
+        self._thoughts = world.shared(Thoughts)
+        self._thoughts.perspective[members] = world.roster.draw("perspective")[members]
+        self._judge = Judge(world, parameters, self._thoughts)
         self._outlook = self._judge.planner.outlook
-        self._explainer = Explainer(world, self._judge, self._minds)
-        self._courses = Courses(np.full(world.count, -1, dtype=np.int32), *np.zeros((2, world.count)))
+        self._explainer = Explainer(world, self._judge, self._thoughts)
+        self._courses = Bearings(np.full(world.count, -1, dtype=np.int32), *np.zeros((2, world.count)))
         self._last_exit = np.full(world.count, -1, dtype=np.int32)
         self._exits_due, self._planned_for = 0.0, -1
 
@@ -52,11 +52,11 @@ class PerspectiveRouting(Routing):
         if self._outlook.sees_fire:
             world, ways = self.world, self.world.navigator.ways
             fields = (ways.links, ways.fields, self._outlook.fields)
-            follow_courses(self.members, world.people, world.terrain.raster, *fields, self._courses)
+            follow_bearings(self.members, world.people, world.terrain.raster, *fields, self._courses)
             swerve(self.members, world.people, ways.links, world.fire.flame_distance, self._outlook.slowness)
 
-    def _fall_back(self, persons: Indices) -> None:
-        super()._fall_back(persons)
+    def fall_back(self, persons: Indices) -> None:
+        super().fall_back(persons)
         if self._outlook.sees_fire:
             people = self.world.people
             trapped = self.members[people.state[self.members] == TRAPPED]
@@ -87,8 +87,8 @@ class PerspectiveRouting(Routing):
         self.world.people.state[persons[~uncertain]] = TRAPPED
         unserved = np.concatenate([*passed_on, persons[uncertain]])
         for without in (persons, unserved):
-            self._minds.route[without] = self._courses.field[without] = -1
-            self._minds.daring[without] = False
+            self._thoughts.route[without] = self._courses.field[without] = -1
+            self._thoughts.daring[without] = False
         return unserved
 
     def _resorts(self) -> Iterator[tuple[str, bool]]:
@@ -121,7 +121,7 @@ class PerspectiveRouting(Routing):
         join(queues, before[rows], verdict.prospects.place[rows, before[rows]], 1)
         rows = np.flatnonzero(before >= 0)
         rows = rows[choices[rows, before[rows]] & np.isinf(verdict.prospects.total[rows, before[rows]])]
-        self._minds.wary[persons[rows], before[rows]] = True
+        self._thoughts.wary[persons[rows], before[rows]] = True
         self._adopt(verdict)
         return np.asarray(persons[verdict.exit < 0])
 
@@ -146,27 +146,29 @@ class PerspectiveRouting(Routing):
         if self._outlook.sees_fire:
             self._remember(verdict)
             self._set_courses(persons, exits, routes, verdict.course[rows, exits])
-        self._minds.route[persons], self._minds.daring[persons] = routes, verdict.daring
+        self._thoughts.route[persons], self._thoughts.daring[persons] = routes, verdict.daring
         self.assign(persons, exits, self.to_exits(persons, exits).way)
         self._last_exit[persons] = np.where(people.state[persons] == MOVING, exits, -1)
 
     def _count_changes(self, persons: Indices, exits: Indices, routes: NDArray[np.int8]) -> None:
         """Going straight on at the end of a detour is no change, nor is anything before setting off."""
-        minds, before = self._minds, self._last_exit[persons]
-        minds.exit_changes[persons] += (before >= 0) & (before != exits)
-        minds.route_changes[persons] += (
-            (before == exits) & (routes != DIRECT) & (routes != minds.detour[persons, exits])
+        thoughts, before = self._thoughts, self._last_exit[persons]
+        thoughts.exit_changes[persons] += (before >= 0) & (before != exits)
+        thoughts.route_changes[persons] += (
+            (before == exits) & (routes != DIRECT) & (routes != thoughts.detour[persons, exits])
         )
 
     def _remember(self, verdict: Verdict) -> None:
-        minds, persons, prospects = self._minds, verdict.persons, verdict.prospects
+        thoughts, persons, prospects = self._thoughts, verdict.persons, verdict.prospects
         lost = persons[verdict.lost_route]
-        minds.wary[lost, self.world.people.exit[lost]] = True
-        has_route, view = np.isfinite(prospects.route_time), minds.view[persons]
-        minds.detour[persons] = np.where(has_route & (verdict.route != DIRECT), verdict.route, minds.detour[persons])
+        thoughts.wary[lost, self.world.people.exit[lost]] = True
+        has_route, view = np.isfinite(prospects.route_time), thoughts.view[persons]
+        thoughts.detour[persons] = np.where(
+            has_route & (verdict.route != DIRECT), verdict.route, thoughts.detour[persons]
+        )
         view[has_route & (view == HIDDEN)] = SEEN_AGAIN
         view[prospects.hidden > 0] = HIDDEN
-        minds.view[persons] = view
+        thoughts.view[persons] = view
 
     def _set_courses(self, persons: Indices, exits: Indices, routes: NDArray[np.int8], course: Any) -> None:
         courses, bodies = self._courses, self.world.people.body[persons]
@@ -185,7 +187,7 @@ class PerspectiveRouting(Routing):
 
     def traits(self) -> dict[str, NDArray[Any]]:
         # Replay needs the times of leaving for the flow through each exit.
-        return self._minds.traits() | {"end_time": self.world.diary.end_time}
+        return self._thoughts.traits() | {"end_time": self.world.diary.end_time}
 
     def restore(self) -> None:
         self._outlook.refresh()
@@ -201,4 +203,4 @@ class PerspectiveRouting(Routing):
         return self._explainer.inspect(person)
 
     def columns(self) -> dict[str, NDArray[Any]]:
-        return {key: self._minds.traits()[key] for key in ("perspective", "exit_changes", "route_changes")}
+        return {key: self._thoughts.traits()[key] for key in ("perspective", "exit_changes", "route_changes")}

@@ -8,15 +8,15 @@ import numpy as np
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT
 from evac_studio.simulation.routing.perspective.walks import (
-    FIRE,
+    AT_FIRE,
+    AT_WALL,
     LENGTH,
     START,
     TIME,
     TURNS,
-    WALL,
-    Ground,
+    Hazards,
     Trail,
-    Walker,
+    Venturer,
     at_a_glance,
     cast,
     cross_section,
@@ -67,16 +67,16 @@ class Goal(NamedTuple):
 
 
 @inlined
-def _set_out(ground: Ground, searchers: Searchers, row: int, trail: Trail) -> Walker:
+def _set_out(ground: Hazards, searchers: Searchers, row: int, trail: Trail) -> Venturer:
     cell, traits = searchers.cell[row], searchers.traits[row]
     put(trail, 0, cell, searchers.position[row, 0], searchers.position[row, 1], 0.0, 0.0)
     threat = float(ground.threat[cell])
-    return Walker(traits[SPEED], traits[DOWN_SPEED], traits[UP_SPEED], traits[PRECAUTION], traits[BERTH], threat)
+    return Venturer(traits[SPEED], traits[DOWN_SPEED], traits[UP_SPEED], traits[PRECAUTION], traits[BERTH], threat)
 
 
 @kernel
 def search_sides(
-    ground: Ground, goal: Goal, searchers: Searchers, trail: Trail, found: Floats, shadow: Floats, scratch: Floats
+    ground: Hazards, goal: Goal, searchers: Searchers, trail: Trail, found: Floats, shadow: Floats, scratch: Floats
 ) -> None:
     """The direct route if it is safe, else those to its left and right."""
     for row in range(len(searchers.cell)):
@@ -93,7 +93,7 @@ def search_sides(
 
 
 @inlined
-def _shadow(ground: Ground, trail: Trail, last: int) -> float:
+def _shadow(ground: Hazards, trail: Trail, last: int) -> float:
     """The radius round an exit that flames on the direct route hide, taking them to be as wide as they are deep."""
     near, far, whole = math.inf, 0.0, trail.points[last, LENGTH]
     for index in range(1, last + 1):
@@ -103,7 +103,9 @@ def _shadow(ground: Ground, trail: Trail, last: int) -> float:
 
 
 @kernel
-def search_round(ground: Ground, goal: Goal, searchers: Searchers, hopeful: Flags, trail: Trail, found: Floats) -> None:
+def search_round(
+    ground: Hazards, goal: Goal, searchers: Searchers, hopeful: Flags, trail: Trail, found: Floats
+) -> None:
     """The way round the flames of now. For the `hopeful`, its first sub-route is the part in sight."""
     for row in range(len(searchers.cell)):
         walker = _set_out(ground, searchers, row, trail)
@@ -115,7 +117,7 @@ def search_round(ground: Ground, goal: Goal, searchers: Searchers, hopeful: Flag
 
 @kernel
 def search_safest(
-    ground: Ground, goal: Goal, safest: Singles, searchers: Searchers, trail: Trail, found: Floats
+    ground: Hazards, goal: Goal, safest: Singles, searchers: Searchers, trail: Trail, found: Floats
 ) -> int:
     """Down the `safest` field for as long as the way round is unsafe. Returns the last point of the last trail."""
     last = 0
@@ -135,7 +137,7 @@ def search_safest(
 
 
 @kernel
-def _describe(ground: Ground, goal: Goal, trail: Trail, last: int, unsafe: int, found: Floats) -> None:
+def _describe(ground: Hazards, goal: Goal, trail: Trail, last: int, unsafe: int, found: Floats) -> None:
     """A route without intermediate points, on which both extremes agree."""
     found[LEAST] = found[MOST] = trail.points[last, LENGTH]
     if unsafe < 0:
@@ -149,7 +151,7 @@ def _describe(ground: Ground, goal: Goal, trail: Trail, last: int, unsafe: int, 
 
 
 @inlined
-def _tightest(ground: Ground, trail: Trail, last: int) -> int:
+def _tightest(ground: Hazards, trail: Trail, last: int) -> int:
     tightest, least = 0, math.inf
     for index in range(last + 1):
         spare = ground.threat[trail.cells[index]] - trail.points[index, TIME]
@@ -159,7 +161,7 @@ def _tightest(ground: Ground, trail: Trail, last: int) -> int:
 
 
 @inlined
-def _last_in_sight(ground: Ground, trail: Trail, last: int) -> int:
+def _last_in_sight(ground: Hazards, trail: Trail, last: int) -> int:
     seen, unseen, index = 0, last + 1, last
     while unseen - seen > 1:
         seen, unseen = (index, unseen) if in_sight(ground, trail, index) else (seen, index)
@@ -168,27 +170,27 @@ def _last_in_sight(ground: Ground, trail: Trail, last: int) -> int:
 
 
 @inlined
-def _bearing_down(ground: Ground, field: Singles, cell: int) -> float:
+def _bearing_down(ground: Hazards, field: Singles, cell: int) -> float:
     east, north = cell_descent(ground.links, field, cell)
     return math.atan2(north, east)
 
 
 @kernel
 def side_route(
-    ground: Ground, goal: Goal, searchers: Searchers, row: int, side: int, trail: Trail, found: Floats
+    ground: Hazards, goal: Goal, searchers: Searchers, row: int, side: int, trail: Trail, found: Floats
 ) -> int:
     """Both extreme routes on one side, and the last point of the most ideal one: at the exit, or at the cut."""
     return _compose(ground, goal, _set_out(ground, searchers, row, trail), side, trail, found)[0]
 
 
 @inlined
-def _is_barred_already(ground: Ground, goal: Goal, side: int, trail: Trail, scratch: Floats) -> bool:
+def _is_barred_already(ground: Hazards, goal: Goal, side: int, trail: Trail, scratch: Floats) -> bool:
     """Only the fire's future is a matter of perspective: nobody hopes to pass where flames reach the wall now."""
     return _compose(ground, goal, at_a_glance(), side, trail, scratch)[1]
 
 
 @kernel
-def _compose(ground: Ground, goal: Goal, walker: Walker, side: int, trail: Trail, found: Floats) -> tuple[int, bool]:
+def _compose(ground: Hazards, goal: Goal, walker: Venturer, side: int, trail: Trail, found: Floats) -> tuple[int, bool]:
     """Find one intermediate point after another from the trail's start. Returns its last point, and if it is cut.
 
     The least ideal route goes straight on from the first. Without any, `found` stays as it is.
@@ -218,7 +220,7 @@ def _compose(ground: Ground, goal: Goal, walker: Walker, side: int, trail: Trail
 
 @inlined
 def _note_point(
-    ground: Ground, goal: Goal, trail: Trail, index: int, bearing: float, is_first: bool, found: Floats
+    ground: Hazards, goal: Goal, trail: Trail, index: int, bearing: float, is_first: bool, found: Floats
 ) -> None:
     gap = cross_section(ground, trail, index, bearing, goal.comfortable_width)
     if is_first:
@@ -230,7 +232,7 @@ def _note_point(
 
 @inlined
 def _next_point(
-    ground: Ground, goal: Goal, walker: Walker, trail: Trail, start: int, unsafe: int, sense: float
+    ground: Hazards, goal: Goal, walker: Venturer, trail: Trail, start: int, unsafe: int, sense: float
 ) -> tuple[int, float, bool]:
     """Leave the direct route at its first point from which the fire's edge is in sight, and pass that edge.
 
@@ -252,7 +254,7 @@ def _next_point(
 
 @inlined
 def _sweep(
-    ground: Ground, goal: Goal, walker: Walker, trail: Trail, start: int, unsafe: int, sense: float
+    ground: Hazards, goal: Goal, walker: Venturer, trail: Trail, start: int, unsafe: int, sense: float
 ) -> tuple[float, float, float]:
     """Turn from the unsafe point to one side until a straight walk no longer meets the fire.
 
@@ -263,7 +265,7 @@ def _sweep(
     if blocked < _HIDING:
         ahead = _bearing_down(ground, goal.direct, cell)
     clear, end, _ = cast(ground, walker, trail, start, ahead, blocked)
-    if end == WALL and clear < blocked - _HIDING:
+    if end == AT_WALL and clear < blocked - _HIDING:
         return ahead, blocked, clear
     low, high, halvings = 0.0, math.inf, 0
     while halvings < _HALVINGS:
@@ -273,7 +275,7 @@ def _sweep(
         halvings += high < math.inf
         reach = min(blocked + _LOOK_PAST, max(goal.direct[cell], blocked + _ADVANCE))
         distance, end, _ = cast(ground, walker, trail, start, ahead + sense * turn, reach)
-        if end == FIRE:
+        if end == AT_FIRE:
             low, blocked = turn, distance
         else:
             high, clear = turn, distance
@@ -281,7 +283,7 @@ def _sweep(
 
 
 @inlined
-def _go_straight(ground: Ground, walker: Walker, trail: Trail, start: int, bearing: float, distance: float) -> None:
+def _go_straight(ground: Hazards, walker: Venturer, trail: Trail, start: int, bearing: float, distance: float) -> None:
     cell = cast(ground, walker, trail, start, bearing, distance)[2]
     east, north = distance * math.cos(bearing), distance * math.sin(bearing)
     length, time = stride(ground, walker, cell, east, north)

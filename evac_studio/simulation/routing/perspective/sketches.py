@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Floats, Singles
-from evac_studio.simulation.drawing import Polyline
 from evac_studio.simulation.routing.perspective import search
 from evac_studio.simulation.routing.perspective.equations import ROUND, SAFEST
 from evac_studio.simulation.routing.perspective.planner import Planner
 from evac_studio.simulation.routing.perspective.walks import LENGTH, TURNS
+from evac_studio.simulation.strokes import Polyline
 from evac_studio.space.fields import path_down
 
 if TYPE_CHECKING:

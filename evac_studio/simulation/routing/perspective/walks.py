@@ -15,7 +15,7 @@ X, Y, LENGTH, TIME, TURNS = range(5)
 # A trail's first point. Numba would compile a kernel once more for each plain literal that it is called with.
 START: Any = np.int64(0)
 # What ends a straight walk.
-CLEAR, WALL, FIRE = range(3)
+CLEAR, AT_WALL, AT_FIRE = range(3)
 
 # A straight walk comes no nearer to a wall than this, in metres.
 _WALL_MARGIN = 0.2
@@ -25,7 +25,7 @@ _LEAST_GAIN, _TOLERANCE = 0.25, 0.2
 _LEAST_BERTH = 0.4
 
 
-class Ground(NamedTuple):
+class Hazards(NamedTuple):
     """The building as one class of body finds it. `slowness` is the seconds that the fire needs for a metre."""
 
     raster: Raster
@@ -35,7 +35,7 @@ class Ground(NamedTuple):
     slowness: Singles
 
 
-class Walker(NamedTuple):
+class Venturer(NamedTuple):
     """The precautionary time is `precaution` plus the time that the fire needs for `berth` metres."""
 
     speed: float
@@ -54,13 +54,13 @@ class Trail(NamedTuple):
 
 
 @inlined
-def at_a_glance() -> Walker:
+def at_a_glance() -> Venturer:
     """A walker who takes no time and keeps no margin, and so meets the fire as it is when the walk starts."""
-    return Walker(1e9, 1e9, 1e9, 0.0, 0.0, 0.0)
+    return Venturer(1e9, 1e9, 1e9, 0.0, 0.0, 0.0)
 
 
 @inlined
-def safety(ground: Ground, walker: Walker, cell: int, length: float, arrival: float) -> float:
+def safety(ground: Hazards, walker: Venturer, cell: int, length: float, arrival: float) -> float:
     """Equation 1 for a cell that is reached after `length` metres."""
     slowness = ground.slowness[cell]
     attainable = max(walker.threat_at_start + slowness * (_LEAST_GAIN * length - _TOLERANCE), slowness * _LEAST_BERTH)
@@ -76,7 +76,7 @@ def put(trail: Trail, index: int, cell: int, x: float, y: float, length: float, 
 
 
 @inlined
-def stride(ground: Ground, walker: Walker, cell: int, east: float, north: float) -> tuple[float, float]:
+def stride(ground: Hazards, walker: Venturer, cell: int, east: float, north: float) -> tuple[float, float]:
     """The length along the ground of a move on the plan, and its time."""
     surface = ground.raster.surface[cell]
     climb = east * ground.slope[surface, 0] + north * ground.slope[surface, 1]
@@ -85,7 +85,7 @@ def stride(ground: Ground, walker: Walker, cell: int, east: float, north: float)
 
 
 @kernel
-def follow(ground: Ground, walker: Walker, field: Singles, trail: Trail, last: int, whole: bool) -> tuple[int, int]:
+def follow(ground: Hazards, walker: Venturer, field: Singles, trail: Trail, last: int, whole: bool) -> tuple[int, int]:
     """Extend a trail from its point `last` down a field: to the bottom if `whole`, else to the first unsafe point.
 
     Returns the new last point, and the first unsafe one or -1.
@@ -106,7 +106,7 @@ def follow(ground: Ground, walker: Walker, field: Singles, trail: Trail, last: i
 
 @kernel
 def cast(
-    ground: Ground, walker: Walker, trail: Trail, start: int, bearing: float, reach: float
+    ground: Hazards, walker: Venturer, trail: Trail, start: int, bearing: float, reach: float
 ) -> tuple[float, int, int]:
     """Walk straight on from a point of a trail, on its surface, for at most `reach` metres.
 
@@ -126,10 +126,10 @@ def cast(
         else:
             other, to_row = ground.links[cell, NORTH if north > 0.0 else SOUTH], to_row + per_row
         if other < 0 or raster.surface[other] != surface or _nears_wall(raster, cell, other):
-            return distance, WALL, cell
+            return distance, AT_WALL, cell
         arrival = points[start, TIME] + distance * pace
         if safety(ground, walker, other, points[start, LENGTH] + distance, arrival) < 0.0:
-            return distance, FIRE, cell
+            return distance, AT_FIRE, cell
         cell = other
     return reach, CLEAR, cell
 
@@ -140,20 +140,20 @@ def _nears_wall(raster: Raster, cell: int, other: int) -> bool:
 
 
 @kernel
-def cross_section(ground: Ground, trail: Trail, index: int, bearing: float, widest: float) -> float:
+def cross_section(ground: Hazards, trail: Trail, index: int, bearing: float, widest: float) -> float:
     """The width that the fire will leave across a route when a point of it is reached, up to `widest`.
 
     A place that only walls make narrow counts as wide.
     """
     left, left_end, _ = cast(ground, at_a_glance(), trail, index, bearing + 0.5 * math.pi, widest)
     right, right_end, _ = cast(ground, at_a_glance(), trail, index, bearing - 0.5 * math.pi, widest)
-    return min(left + right, widest) if max(left_end, right_end) == FIRE else widest
+    return min(left + right, widest) if max(left_end, right_end) == AT_FIRE else widest
 
 
 @kernel
-def in_sight(ground: Ground, trail: Trail, index: int) -> bool:
+def in_sight(ground: Hazards, trail: Trail, index: int) -> bool:
     """Whether no wall stands between a trail's start and one of its points."""
-    fearless = Walker(1e9, 1e9, 1e9, -1.0, 0.0, 0.0)
+    fearless = Venturer(1e9, 1e9, 1e9, -1.0, 0.0, 0.0)
     distance, bearing = line_to(trail, START, index)
     same_surface = ground.raster.surface[trail.cells[0]] == ground.raster.surface[trail.cells[index]]
     return bool(same_surface and cast(ground, fearless, trail, START, bearing, distance)[1] == CLEAR)

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from evac_studio.simulation.routing.capacity import critical_share
+from evac_studio.simulation.routing.critical_density import critical_share
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.papers.exit_selection import experiments as cases
 from evac_studio.studies.papers.exit_selection.experiments import Findings, Values

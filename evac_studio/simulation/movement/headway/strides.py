@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single
+from evac_studio.simulation.movement.headway.skirting import WallHabits, beside_walls
 from evac_studio.simulation.movement.neighbours import Neighbours, apart
-from evac_studio.simulation.movement.skirting import WallHabits, beside_walls
 from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.space.barriers import Barriers
 
@@ -13,7 +13,8 @@ from evac_studio.space.barriers import Barriers
 SIGHT = 1.6
 # Directions with a cosine above this go the same way; the others are oncoming.
 _SAME_WAY = -0.3
-_USUAL_SPEED = 1.34
+# The speed, in m/s, at which the crowding was fitted.
+_FITTED_SPEED = 1.34
 # Over the last persons/m² before Weidmann's jam density people all but stop, so that queues do not pack tighter.
 _JAMMED, _JAM_ONSET, _LEAST_SHARE = 5.4, 1.5, 0.05
 # Somebody this far ahead counts half toward the density ahead; those abreast not at all.
@@ -54,7 +55,7 @@ class Gait(NamedTuple):
     outside: Flags
 
 
-class Outlook(NamedTuple):
+class Ahead(NamedTuple):
     """What those ahead mean to one person: two limits on speed, their weight, and a turn."""
 
     following: float
@@ -99,7 +100,7 @@ def _is_gone(people: People, gait: Gait, other: int, same_way: bool) -> bool:
 @inlined
 def _look_ahead(
     person: int, people: People, gait: Gait, others: Indices, habits: Habits, ahead_x: float, ahead_y: float
-) -> Outlook:
+) -> Ahead:
     x, y, wish = people.position[person, 0], people.position[person, 1], max(people.speed[person], 1e-6)
     following, meeting, total_weight, turn = wish, wish, 0.0, 0.0
     for other in others:
@@ -129,7 +130,7 @@ def _look_ahead(
         else:
             meeting, left = min(meeting, limit), left + habits.keep_right
             turn -= habits.sidestepping * nearness * max(1.0 - 0.5 * aside, 0.0) * left / (abs(left) + _LANE_BLUR)
-    return Outlook(following, meeting, total_weight, turn)
+    return Ahead(following, meeting, total_weight, turn)
 
 
 @inlined
@@ -197,11 +198,11 @@ def stride(
 
 
 @inlined
-def _aimed_speed(person: int, people: People, gait: Gait, outlook: Outlook, habits: Habits, step: float) -> float:
+def _aimed_speed(person: int, people: People, gait: Gait, outlook: Ahead, habits: Habits, step: float) -> float:
     """A crowd adds the same time to each metre for the fast and the slow."""
     wish, density = people.speed[person], outlook.weight / habits.view_area
     delay = single(density / habits.crowding) ** single(habits.crowding_exponent) if density > 0.0 else 0.0
-    crowded = wish / (1.0 + delay * people.free_speed[person] / _USUAL_SPEED)
+    crowded = wish / (1.0 + delay * people.free_speed[person] / _FITTED_SPEED)
     crowded *= min(max((_JAMMED - density) / _JAM_ONSET, _LEAST_SHARE), 1.0)
     free, edging = min(crowded, outlook.meeting), min(_EDGING_SPEED, wish)
     blocked = outlook.meeting < 0.5 * wish and free < edging

@@ -1,4 +1,4 @@
-"""Movement `grid`: the dynamic-parameter cellular automaton of Yue and others (2014)."""
+"""Movement `grid`."""
 
 from typing import Any
 
@@ -9,12 +9,12 @@ from evac_studio.kernels.compiler import Indices
 from evac_studio.scenario.chance import stream_key
 from evac_studio.scenario.parts.grid import Grid
 from evac_studio.simulation.frames import TICK
-from evac_studio.simulation.movement.automaton import TRAIL, Occupancy, Rules, Scratch, Walkers, glide, play
 from evac_studio.simulation.movement.base import Movement
-from evac_studio.simulation.movement.payoffs import STAY, Surroundings
-from evac_studio.simulation.routing.capacity import critical_densities
+from evac_studio.simulation.movement.grid.automaton import TRAIL, GridRules, Occupancy, Walkers, Workspace, glide, play
+from evac_studio.simulation.movement.grid.board import Board, build_board, cut_steps, seat
+from evac_studio.simulation.movement.grid.payoffs import STAY, Setting
+from evac_studio.simulation.routing.critical_density import critical_densities
 from evac_studio.simulation.world import World
-from evac_studio.space.board import Board, build_board, cut_steps, seat
 from evac_studio.space.necks import find_necks
 from evac_studio.space.raster import Raster, build_raster, centres, locate
 
@@ -29,7 +29,7 @@ class GridMovement(Movement):
         )
         self.board = _board(world, raster)
         seats = _take_seats(world, raster, self.board)
-        self._rules = Rules(TICK, parameters.true_diagonals, stream_key(world.seed, "grid"))
+        self._rules = GridRules(TICK, parameters.true_diagonals, stream_key(world.seed, "grid"))
         self.walkers = Walkers(
             cell=seats,
             target=seats.copy(),
@@ -42,7 +42,7 @@ class GridMovement(Movement):
         )
         self._cells = Occupancy(*(np.full(len(self.board.centre), value, np.int32) for value in (0, -1, 0, -1)))
         self._cells.holders[seats], self._cells.occupant[seats] = 1, np.arange(count)
-        self._scratch = Scratch(np.empty(count, dtype=np.int32), np.empty(STAY), np.empty(STAY, dtype=bool))
+        self._scratch = Workspace(np.empty(count, dtype=np.int32), np.empty(STAY), np.empty(STAY, dtype=bool))
         self._notes = critical_densities(world)
 
     def notes(self) -> dict[str, Any]:
@@ -50,7 +50,7 @@ class GridMovement(Movement):
 
     def propose(self) -> None:
         world, terrain, navigator = self.world, self.world.terrain, self.world.navigator
-        around = Surroundings(
+        around = Setting(
             terrain.raster,
             terrain.barriers,
             navigator.ways,

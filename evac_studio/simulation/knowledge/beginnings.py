@@ -1,7 +1,6 @@
-"""The one set of minds that the parts of a run share."""
+"""What the scenario says that people know at the start, and whom they belong to."""
 
 import math
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -10,13 +9,9 @@ from evac_studio.scenario.chance import stream
 from evac_studio.simulation.knowledge.minds import Minds
 from evac_studio.simulation.world import World
 
-_MINDS: WeakKeyDictionary[World, Minds] = WeakKeyDictionary()
-
 
 def minds_of(world: World) -> Minds:
-    if world not in _MINDS:
-        _MINDS[world] = _new_minds(world)
-    return _MINDS[world]
+    return world.shared(_new_minds)
 
 
 def guides_of(world: World) -> Indices:

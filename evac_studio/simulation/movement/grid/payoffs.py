@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Singles, inlined, kernel, wide
+from evac_studio.simulation.movement.grid.board import STEP_X, STEP_Y, STRAIGHT_STEPS, Board
 from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.following import Ways, way_direction
 from evac_studio.space.barriers import Barriers
-from evac_studio.space.board import STEP_X, STEP_Y, STRAIGHT_STEPS, Board
 from evac_studio.space.fields import UNREACHED, cell_descent
 from evac_studio.space.raster import Raster, centre
 
@@ -18,7 +18,7 @@ _TIE = 0.02
 _FLAME_MARGIN = 0.3
 
 
-class Surroundings(NamedTuple):
+class Setting(NamedTuple):
     """What people go by: the navigator's ways and costs, the flames, and the lines that are open."""
 
     raster: Raster
@@ -37,9 +37,7 @@ def step_length(step: int) -> float:
 
 
 @inlined
-def direction_parameters(
-    board: Board, around: Surroundings, people: People, person: int, cell: int, slopes: Floats
-) -> None:
+def direction_parameters(board: Board, around: Setting, people: People, person: int, cell: int, slopes: Floats) -> None:
     """D for each of the eight steps: the fall of the distance to the exit, for each metre of the step.
 
     For those who are not following one of the navigator's ways, the distance falls along their `direction`.
@@ -63,7 +61,7 @@ def direction_parameters(
 
 
 @inlined
-def _is_on_way(around: Surroundings, people: People, person: int) -> bool:
+def _is_on_way(around: Setting, people: People, person: int) -> bool:
     way, cell = people.way[person], people.cell[person]
     if way < 0 or cell < 0:
         return False
@@ -73,7 +71,7 @@ def _is_on_way(around: Surroundings, people: People, person: int) -> bool:
 
 
 @inlined
-def _distance(board: Board, around: Surroundings, way: int, cell: int) -> float:
+def _distance(board: Board, around: Setting, way: int, cell: int) -> float:
     """A way's field at a cell's centre, carried there from the centre of the finer cell under it."""
     under, field = board.under[cell], around.ways.fields[way]
     if field[under] >= UNREACHED or around.cost[under] >= UNREACHED:
@@ -85,15 +83,13 @@ def _distance(board: Board, around: Surroundings, way: int, cell: int) -> float:
 
 
 @inlined
-def _is_toward_flames(board: Board, around: Surroundings, cell: int, other: int) -> bool:
+def _is_toward_flames(board: Board, around: Setting, cell: int, other: int) -> bool:
     there = around.flame_distance[board.under[other]]
     return there < _FLAME_MARGIN and there <= around.flame_distance[board.under[cell]]
 
 
 @inlined
-def _lets_pass(
-    board: Board, around: Surroundings, people: People, person: int, cell: int, other: int, gate: int
-) -> bool:
+def _lets_pass(board: Board, around: Setting, people: People, person: int, cell: int, other: int, gate: int) -> bool:
     if other >= len(board.steps):
         return around.is_open[gate] or (gate == people.exit[person] and gate >= around.exit_count)
     return around.is_open[gate] or board.surface[other] < board.surface[cell]

@@ -10,8 +10,8 @@ from evac_studio.scenario.distributions import draw
 from evac_studio.scenario.parts.social_force import SocialForce
 from evac_studio.simulation.frames import TICK
 from evac_studio.simulation.movement.base import Movement
-from evac_studio.simulation.movement.forces import CUTOFF, Constants, Moods, accelerate, wished_velocities
 from evac_studio.simulation.movement.neighbours import NeighbourSearch
+from evac_studio.simulation.movement.social_force.forces import CUTOFF, Constants, Moods, accelerate, wished_velocities
 from evac_studio.simulation.world import World
 
 _LEAST_SKIN = 0.3

@@ -9,16 +9,17 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.movement.payoffs import (
+from evac_studio.simulation.movement.grid.board import Board
+from evac_studio.simulation.movement.grid.payoffs import (
     STAY,
-    Surroundings,
+    Setting,
     best_step,
     direction_parameters,
     step_length,
 )
+from evac_studio.simulation.movement.walking import own_line
 from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.space.barriers import LINE, trace
-from evac_studio.space.board import Board
 
 # Whoever wants less than this share of their own speed stands still.
 _RESTING = 0.1
@@ -30,7 +31,7 @@ _DOUBT_GROWTH, _DOUBT_DECAY, _MOST_DOUBT = 0.5, 0.7, 3.0
 TRAIL = 4
 
 
-class Rules(NamedTuple):
+class GridRules(NamedTuple):
     tick: float
     true_diagonals: bool
     key: int
@@ -62,7 +63,7 @@ class Occupancy(NamedTuple):
     bidder: Indices
 
 
-class Scratch(NamedTuple):
+class Workspace(NamedTuple):
     choosing: Indices
     slopes: Floats
     occupied: Flags
@@ -71,12 +72,12 @@ class Scratch(NamedTuple):
 @kernel
 def play(
     board: Board,
-    around: Surroundings,
-    rules: Rules,
+    around: Setting,
+    rules: GridRules,
     people: People,
     walkers: Walkers,
     cells: Occupancy,
-    scratch: Scratch,
+    scratch: Workspace,
     now: int,
 ) -> None:
     """End the steps that are over, and begin the next."""
@@ -92,7 +93,7 @@ def play(
 
 @inlined
 def _end_step(
-    board: Board, rules: Rules, people: People, walkers: Walkers, cells: Occupancy, person: int, now: int
+    board: Board, rules: GridRules, people: People, walkers: Walkers, cells: Occupancy, person: int, now: int
 ) -> bool:
     """Returns whether somebody is ready to choose."""
     cell, target = walkers.cell[person], walkers.target[person]
@@ -113,7 +114,7 @@ def _end_step(
 
 @inlined
 def _leave(
-    board: Board, rules: Rules, people: People, walkers: Walkers, cells: Occupancy, person: int, now: int
+    board: Board, rules: GridRules, people: People, walkers: Walkers, cells: Occupancy, person: int, now: int
 ) -> None:
     """Rule v: an exit cell is left one step after it was entered, so it passes one person every second step."""
     cell, target, end = walkers.cell[person], walkers.target[person], max(walkers.due[person], now)
@@ -136,19 +137,19 @@ def _is_occupied(cells: Occupancy, cell: int, now: int) -> bool:
 
 
 @inlined
-def _draw(rules: Rules, person: int, now: int, purpose: int) -> float:
+def _draw(rules: GridRules, person: int, now: int, purpose: int) -> float:
     return uniform(rules.key, person, now * _DRAWS + purpose)
 
 
 @inlined
 def _choose(
     board: Board,
-    around: Surroundings,
-    rules: Rules,
+    around: Setting,
+    rules: GridRules,
     people: People,
     walkers: Walkers,
     cells: Occupancy,
-    scratch: Scratch,
+    scratch: Workspace,
     person: int,
     now: int,
 ) -> None:
@@ -181,7 +182,7 @@ def _choose(
 
 
 @inlined
-def _shake_loose(rules: Rules, walkers: Walkers, slopes: Floats, person: int, pinned: bool, now: int) -> None:
+def _shake_loose(rules: GridRules, walkers: Walkers, slopes: Floats, person: int, pinned: bool, now: int) -> None:
     """Cells are coarser than routes, so a corner can hold somebody whom nobody hinders. Then they try at random."""
     trail, cell = walkers.trail[person], walkers.cell[person]
     circling = pinned
@@ -207,7 +208,9 @@ def _is_head_on(people: People, walkers: Walkers, cells: Occupancy, person: int,
 
 
 @inlined
-def _act(board: Board, rules: Rules, people: People, walkers: Walkers, cells: Occupancy, person: int, now: int) -> None:
+def _act(
+    board: Board, rules: GridRules, people: People, walkers: Walkers, cells: Occupancy, person: int, now: int
+) -> None:
     """Rules iii and iv."""
     cell, wish, speed = walkers.cell[person], walkers.wish[person], people.speed[person]
     if walkers.target[person] != cell:
@@ -231,7 +234,7 @@ def _act(board: Board, rules: Rules, people: People, walkers: Walkers, cells: Oc
 
 @inlined
 def _begin(
-    board: Board, rules: Rules, walkers: Walkers, cells: Occupancy, person: int, step: int, speed: float, now: int
+    board: Board, rules: GridRules, walkers: Walkers, cells: Occupancy, person: int, step: int, speed: float, now: int
 ) -> None:
     target, length = board.steps[walkers.cell[person], step], board.size * step_length(step)
     ticks = _ticks(rules, walkers, person, (length if rules.true_diagonals else board.size) / speed)
@@ -242,7 +245,7 @@ def _begin(
 
 
 @inlined
-def _ticks(rules: Rules, walkers: Walkers, person: int, seconds: float) -> int:
+def _ticks(rules: GridRules, walkers: Walkers, person: int, seconds: float) -> int:
     exact = seconds / rules.tick + walkers.carry[person]
     ticks = max(math.floor(exact + 0.5), 1)
     walkers.carry[person] = max(exact - ticks, -0.5)
@@ -259,7 +262,7 @@ def _to_target(board: Board, people: People, walkers: Walkers, person: int) -> t
 def glide(
     persons: Indices,
     board: Board,
-    around: Surroundings,
+    around: Setting,
     passable: Flags,
     people: People,
     walkers: Walkers,
@@ -278,7 +281,7 @@ def glide(
         east, north = share * east, share * north
         if walkers.wish[person] != STAY and board.gate[cell, walkers.wish[person]] >= 0:
             x, y, surface = people.position[person, 0], people.position[person, 1], wide(people.surface[person])
-            own = wide(people.exit[person] if people.exit[person] >= around.exit_count else -1)
+            own = own_line(people, person, around.exit_count)
             blocker = trace(around.barriers, passable, own, surface, x, y, x + east, y + north)[1]
             line = around.barriers.role[blocker, LINE] if blocker >= 0 else -1
             if line >= 0 and line != own and not passable[line]:

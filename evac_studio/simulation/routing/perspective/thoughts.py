@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,7 +14,7 @@ if TYPE_CHECKING:
 IN_VIEW, HIDDEN, SEEN_AGAIN = range(3)
 
 
-class Minds:
+class Thoughts:
     """`route` is the kind of route that each person follows, or -1, and `daring` says that they have dropped their
     margins for it. The tables have a column for each way out:
 
@@ -43,12 +42,3 @@ class Minds:
             "crowd_view": self.view,
             "wary": self.wary,
         }
-
-
-_MINDS: WeakKeyDictionary[World, Minds] = WeakKeyDictionary()
-
-
-def minds_of(world: World) -> Minds:
-    if world not in _MINDS:
-        _MINDS[world] = Minds(world)
-    return _MINDS[world]

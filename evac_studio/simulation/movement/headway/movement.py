@@ -5,11 +5,11 @@ import numpy as np
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.scenario.parts.headway import Headway
 from evac_studio.simulation.movement.base import Movement
-from evac_studio.simulation.movement.leavers import Leavers
+from evac_studio.simulation.movement.headway.leavers import Leavers
+from evac_studio.simulation.movement.headway.skirting import WallHabits
+from evac_studio.simulation.movement.headway.streams import Streams
+from evac_studio.simulation.movement.headway.strides import ABREAST, SIGHT, Gait, Habits, stride
 from evac_studio.simulation.movement.neighbours import NeighbourSearch
-from evac_studio.simulation.movement.skirting import WallHabits
-from evac_studio.simulation.movement.streams import Streams
-from evac_studio.simulation.movement.strides import ABREAST, SIGHT, Gait, Habits, stride
 from evac_studio.simulation.world import World
 
 # People at the edge of sight count for nothing, so it does no harm to notice the oncoming a little late.

@@ -8,7 +8,7 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Indices, Singles
 from evac_studio.simulation.frames import TICK
-from evac_studio.simulation.movement.currents import ALONE, find_sides, join_currents, smooth
+from evac_studio.simulation.movement.headway.currents import ALONE, find_sides, join_currents, smooth
 from evac_studio.simulation.routing.following import APPROACH
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import Raster

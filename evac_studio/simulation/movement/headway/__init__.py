@@ -1,0 +1,1 @@
+"""Movement `headway`: the default model, fitted to measured crowds."""

@@ -1,0 +1,1 @@
+"""Movement `social_force`: Helbing's model of escape panic."""
