@@ -45,7 +45,9 @@ def _read(path: Path) -> tuple[bytes, tuple[Path, ...]]:
         for module in (package, *(f"{package}.{name}" for name in re.findall(r"\w+", names)))
     ]
     files = (_PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules)
-    return hashlib.sha256(source.encode()).digest(), tuple(file for file in files if file.is_file())
+    # Compiled code names the module that it came from, so a file that has moved counts as changed.
+    place = path.relative_to(_PACKAGE).as_posix() if path.is_relative_to(_PACKAGE) else path.name
+    return hashlib.sha256(f"{place}\n{source}".encode()).digest(), tuple(file for file in files if file.is_file())
 
 
 @cache

@@ -93,3 +93,11 @@ def test_threads_cover_every_item_once_pass_errors_on_and_stop():
     assert len(set(threading.enumerate()) - before) == 2
     threads.close()
     assert set(threading.enumerate()) <= before
+
+
+def test_a_moved_file_gets_another_cache_key(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "_PACKAGE", tmp_path)
+    for folder in ("here", "there"):
+        (tmp_path / folder).mkdir()
+        (tmp_path / folder / "same.py").write_text("")
+    assert cache.source_key(tmp_path / "here" / "same.py") != cache.source_key(tmp_path / "there" / "same.py")
