@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QPoint, QPointF, Qt
+from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -58,21 +58,36 @@ def outline_plan():
 
 
 class Clock:
-    """Wall time and the GUI thread's own CPU time of each frame."""
+    """The time of each frame, and the longest that a timer had to wait: by the clock, and in this thread's CPU time."""
 
     def __init__(self):
-        self.laps = []
+        self.laps, self.stall = [], np.zeros(2)
+        self._pulse = QTimer(interval=1)
+        self._pulse.timeout.connect(self._beat)
+
+    def _beat(self):
+        now = time.perf_counter(), time.thread_time()
+        self.stall, self._last = np.maximum(self.stall, np.subtract(now, self._last)), now
 
     def frame(self, event, *arguments):
-        started = time.perf_counter(), time.thread_time()
+        started = self._last = time.perf_counter(), time.thread_time()
+        self._pulse.start()
         event(*arguments)
         QApplication.processEvents()
-        self.laps.append((time.perf_counter() - started[0], time.thread_time() - started[1]))
+        self._pulse.stop()
+        self._beat()
+        self.laps.append(time.perf_counter() - started[0])
 
     def report(self, title):
-        wall, cpu = np.transpose(self.laps)
-        rate = f"{1 / wall.mean():5.0f} frames/s" if len(wall) > 1 else ""
-        print(f"{title:48}{rate:15} longest {1000 * wall.max():4.0f} ms   CPU {1000 * cpu.mean():5.1f} ms each")
+        wall, (stall, cpu) = np.array(self.laps), 1000 * self.stall
+        rate = f"{1 / wall.mean():5.0f} frames/s" if len(wall) > 1 else f"{1000 * wall[0]:5.0f} ms"
+        print(f"{title:48}{rate:15} longest stall {stall:4.0f} ms, in CPU time {cpu:4.0f} ms")
+
+
+def once(title, event):
+    clock = Clock()
+    clock.frame(event)
+    clock.report(title)
 
 
 def drag(shell, title, point, button):
@@ -111,8 +126,12 @@ def measure(shell):
             # In the whole plan a wall is so short that its end is grabbed, which drags that vertex.
             drag(shell, f"{view}: {title}", middle, button)
     document.select([])
-    wait_for_checks(shell)
     canvas.fit()
+    for name in ("select_all", "rotate_90", "undo", "delete", "undo"):
+        wait_for_checks(shell)
+        once(f"everything: {name}", shell.actions[name].trigger)
+    document.select([])
+    wait_for_checks(shell)
     clock, centre = Clock(), QPointF(canvas.mapTo(shell.window, canvas.rect().center()))
     for _ in range(15):
         clock.frame(QTest.wheelEvent, shell.window.windowHandle(), centre, QPoint(0, 120))

@@ -1,15 +1,16 @@
 """The open scenario, with its history, the current floor and the selection."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product, repeat
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
-from evac_studio.scenario.building import Floor
-from evac_studio.scenario.consistency import objects
+from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named
 
@@ -19,6 +20,12 @@ class Ref(NamedTuple):
 
     kind: str
     id: str
+
+
+def by_ref(kind: str, items: Sequence[Named]) -> dict[Ref, Named]:
+    """Without a Python call for each, since every edit of a plan with 20,000 walls comes by here."""
+    refs = map(tuple.__new__, repeat(Ref), zip(repeat(kind), map(attrgetter("id"), items)))
+    return dict(zip(refs, items, strict=True))
 
 
 def blank_scenario() -> Scenario:
@@ -87,8 +94,9 @@ class Document(QObject):
     def items(self) -> dict[Ref, Named]:
         """Every floor and object of the scenario."""
         if self._items is None:
-            everything = objects(self.scenario.floors, self.scenario.stairs)
-            self._items = {Ref(kind, item.id): item for kind, item in everything}
+            self._items = by_ref("floors", self.scenario.floors) | by_ref("stairs", self.scenario.stairs)
+            for floor, kind in product(self.scenario.floors, FLOOR_KINDS):
+                self._items |= by_ref(kind, getattr(floor, kind))
         return self._items
 
     def edit(
@@ -126,7 +134,7 @@ class Document(QObject):
             self._show(_State(self.scenario, floor_id, ()))
 
     def select(self, refs: Iterable[tuple[str, str]]) -> None:
-        self._show(_State(self.scenario, self.floor_id, tuple(Ref(*ref) for ref in refs)))
+        self._show(_State(self.scenario, self.floor_id, tuple(map(Ref._make, refs))))
 
     def _show(self, state: _State, *, replaced: bool = False) -> None:
         """Set everything before any signal, so that no listener sees half a change."""
@@ -135,7 +143,7 @@ class Document(QObject):
             self.scenario, self._items = state.scenario, None
         floor_ids = [floor.id for floor in self.scenario.floors]
         self.floor_id = state.floor_id if state.floor_id in floor_ids else floor_ids[0]
-        self.selection = tuple(ref for ref in dict.fromkeys(state.selection) if ref in self.items)
+        self.selection = tuple(filter(self.items.__contains__, dict.fromkeys(state.selection)))
         for happened, signal in (
             (self.scenario is not old.scenario, self.changed),
             (self.floor_id != old.floor_id, self.floor_changed),

@@ -1,22 +1,28 @@
 """What the canvas, the tools and the commands share: the floor in view, the snapping, and making edits."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 
 from PySide6.QtCore import QObject, Signal
 
+from evac_studio.errors import InputError
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import edits
+from evac_studio.gui.editor.model.outlines import Move
+from evac_studio.gui.editor.model.reshaping import transformed
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.storeys import storey_below
 from evac_studio.gui.forms.refusals import reason
+from evac_studio.gui.toolkit.tasks import Result, while_painting
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named
 
 # The switches of the View menu, with their states at the first start.
 SWITCHES = {"grid": True, "snap_grid": True, "snap_objects": True, "snap_angles": True, "ghost": True, "labels": True}
+# So many objects take about 20 ms to change.
+MOST_AT_ONCE = 1000
 
 
 class Workbench(QObject):
@@ -78,6 +84,23 @@ class Workbench(QObject):
         scenario, refs = edits.added(self.document.scenario, self.document.floor_id, items)
         self.document.edit(text, scenario, select=refs)
 
-    def change(self, text: str, changes: edits.Changes, *, extend: bool = False) -> None:
+    def change(self, text: str, changes: edits.Changes) -> None:
         if changes:
-            self.document.edit(text, edits.replaced(self.document.scenario, changes), extend=extend)
+            self.document.edit(text, edits.replaced(self.document.scenario, changes))
+
+    def transform(self, verb: str, move: Move, *, extend: bool = False) -> None:
+        """Move, turn or mirror the selection, with the doors in its walls."""
+        sheet, items = self.sheet, self.selected()
+        scenario = self.worked_out(lambda: edits.replaced(sheet.scenario, transformed(sheet, items, move)), len(items))
+        if items:
+            self.document.edit(f"{verb} {edits.describe(items)}", scenario, extend=extend)
+
+    def worked_out(self, work: Callable[[], Result], objects: int) -> Result:
+        """An edit of so many objects. A large one is made on another thread, so that a run plays on meanwhile."""
+        if objects <= MOST_AT_ONCE:
+            return work()
+        before = self.document.scenario
+        result = while_painting(self, work)
+        if self.document.scenario is not before:
+            raise InputError("The plan changed while this edit was being made. Make it again.")
+        return result

@@ -1,9 +1,14 @@
 """Work that runs off the GUI thread, with progress and cancelling."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
-from PySide6.QtCore import QObject, QThread, Signal
+from PySide6.QtCore import QEventLoop, QObject, Qt, QThread, Signal
+from PySide6.QtGui import QGuiApplication
+
+from evac_studio.errors import InputError
+
+Result = TypeVar("Result")
 
 
 class Cancelled(BaseException):
@@ -66,6 +71,20 @@ class Task(QThread):
 def reraise(error: Exception) -> None:
     """A `failed` callback for work that is not expected to fail."""
     raise error
+
+
+def while_painting(owner: QObject, work: Callable[[], Result]) -> Result:
+    """The result of work that takes a moment. The window goes on painting, and the user's input waits its turn."""
+    results: list[Result] = []
+    errors: list[Exception] = []
+    task, loop = Task(owner, lambda _: work(), results.append, errors.append), QEventLoop()
+    task.ended.connect(loop.quit)
+    task.start()
+    with QGuiApplication.setOverrideCursor(Qt.CursorShape.BusyCursor):
+        loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    if not results:
+        raise errors[0] if errors else InputError("The work was cancelled.")
+    return results[0]
 
 
 def stop_tasks(owner: QObject) -> None:

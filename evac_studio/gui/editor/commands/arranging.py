@@ -9,7 +9,7 @@ from pydantic import StrictInt, model_validator
 from PySide6.QtCore import QPoint, Qt
 
 from evac_studio.gui.editor.commands.base import Commands
-from evac_studio.gui.editor.model import edits, reshaping
+from evac_studio.gui.editor.model import reshaping
 from evac_studio.gui.editor.model.outlines import Bounds, Move, Outline, bounds_of, centre_of, silhouette
 from evac_studio.gui.forms.field import Context
 from evac_studio.gui.forms.form import FormDialog
@@ -61,18 +61,14 @@ class Arranging(Commands):
     def _bounds(self) -> Bounds:
         return bounds_of(self.selected().values()) or (0.0, 0.0, 0.0, 0.0)
 
-    def _transform(self, verb: str, move: Move) -> None:
-        items = self.selected()
-        self.bench.change(f"{verb} {edits.describe(items)}", reshaping.transformed(self.bench.sheet, items, move))
-
     def _rotation(self, turn: Turn) -> Move:
         return reshaping.rotation(centre_of(self._bounds()), turn.angle)
 
     def _rotate(self, turn: Turn) -> None:
-        self._transform("Rotate", self._rotation(turn))
+        self.bench.transform("Rotate", self._rotation(turn))
 
     def _mirror(self, east_west: bool) -> None:
-        self._transform("Mirror", reshaping.mirror(centre_of(self._bounds()), east_west=east_west))
+        self.bench.transform("Mirror", reshaping.mirror(centre_of(self._bounds()), east_west=east_west))
 
     def _repeat(self, array: Array) -> None:
         self.add_copies("Array of", self.clip(), array.moves())

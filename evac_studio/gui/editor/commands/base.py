@@ -62,6 +62,7 @@ class Commands(QObject):
         return copying.clip(self.document.scenario, self.document.floor_id, refs)
 
     def add_copies(self, verb: str, source: copying.Clip, moves: list[Move]) -> None:
-        scenario, refs = copying.pasted(self.document.scenario, self.document.floor_id, source, moves)
+        work = partial(copying.pasted, self.document.scenario, self.document.floor_id, source, moves)
+        scenario, refs = self.bench.worked_out(work, len(moves) * len(source.drawn()))
         self.document.edit(f"{verb} {edits.describe(refs)}", scenario, select=refs)
         self.editor.use("select")

@@ -57,18 +57,20 @@ class Clipboard(Commands):
 
     def _cut(self) -> None:
         self._copy()
-        self._remove(f"Cut {edits.describe(self.selected())}", map(edits.ref_of, self.clip().drawn()))
+        self._remove(f"Cut {edits.describe(self.selected())}", list(map(edits.ref_of, self.clip().drawn())))
 
     def _delete(self) -> None:
-        """Doors that are left without any wall go too."""
-        sheet = self.bench.sheet
-        refs = [ref for ref in self.document.selection if ref not in sheet.locked]
+        locked = self.bench.sheet.locked
+        refs = [ref for ref in self.document.selection if ref not in locked]
         if not refs:
             raise InputError("The selection is locked. Unlock it in the object tree first.")
-        self._remove(f"Delete {edits.describe(refs)}", [*refs, *sheet.orphans(refs)])
+        self._remove(f"Delete {edits.describe(refs)}", refs)
 
-    def _remove(self, text: str, refs: Iterable[Ref]) -> None:
-        self.document.edit(text, storeys.without(self.document.scenario, refs), select=[])
+    def _remove(self, text: str, refs: list[Ref]) -> None:
+        """Doors that are left without any wall go too."""
+        sheet = self.bench.sheet
+        rest = self.bench.worked_out(lambda: storeys.without(sheet.scenario, [*refs, *sheet.orphans(refs)]), len(refs))
+        self.document.edit(text, rest, select=[])
 
     def _paste(self) -> None:
         """In the same place, which suits another storey, unless that is out of sight."""
@@ -113,7 +115,8 @@ class Selecting(Commands):
 
     def _select_all(self) -> None:
         self.editor.use("select")
-        self.document.select(ref for ref in self.bench.sheet.refs if ref not in self.bench.sheet.locked)
+        sheet = self.bench.sheet
+        self.document.select(ref for ref in sheet.refs if ref not in sheet.locked)
 
     def _flag(self, flag: edits.Flag, verb: str) -> None:
         refs = [ref for ref in self.document.selection if ref.kind != "floors"]

@@ -33,8 +33,8 @@ def paint_grid(pen: Pen, area: QRect, step: float) -> None:
     for spacing, opacity in ((step, 0.07), (pen.camera.round_length(step * pen.camera.scale * 3, (1, 5)), 0.09)):
         if spacing * pen.camera.scale >= 5:
             pen.use("grid", opacity=opacity)
-            pen.lines([QLineF(x, bottom, x, top) for x in _multiples(spacing, left, right)])
-            pen.lines([QLineF(left, y, right, y) for y in _multiples(spacing, bottom, top)])
+            pen.lines([((x, bottom), (x, top)) for x in _multiples(spacing, left, right)])
+            pen.lines([((left, y), (right, y)) for y in _multiples(spacing, bottom, top)])
     pen.painter.setRenderHint(QPainter.RenderHint.Antialiasing, True)
 
 

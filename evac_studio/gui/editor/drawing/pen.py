@@ -1,9 +1,13 @@
 """Lines, shapes and captions at plan coordinates, in the theme's colours."""
 
 from collections.abc import Iterable, Sequence
+from typing import cast
 
+import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPen, QPolygonF
+from shiboken6 import wrapInstance
 
 from evac_studio.gui.editor.drawing.camera import Camera
 from evac_studio.gui.editor.model.outlines import Outline
@@ -40,8 +44,11 @@ class Pen:
     def line(self, *points: Point) -> None:
         self.painter.drawPolyline(self.polygon(points))
 
-    def lines(self, lines: Sequence[QLineF]) -> None:
-        """Many at once, in plan coordinates."""
+    def lines(self, segments: ArrayLike) -> None:
+        """Many at once, each a pair of points."""
+        ends = np.ascontiguousarray(segments, dtype=np.float64)
+        if not ends.size:
+            return
         self.painter.save()
         pen = self.painter.pen()
         pen.setCosmetic(True)
@@ -50,7 +57,8 @@ class Pen:
             pen.setWidthF(pen.widthF() * self.painter.device().devicePixelRatioF())
         self.painter.setPen(pen)
         self.painter.setTransform(self._transform, True)
-        self.painter.drawLines(lines)
+        # A QLineF is four doubles, so Qt reads the array in place instead of thousands of Python objects.
+        self.painter.drawLines(cast(QLineF, wrapInstance(ends.ctypes.data, QLineF)), ends.size // 4)
         self.painter.restore()
 
     def trace(self, shape: Outline) -> None:

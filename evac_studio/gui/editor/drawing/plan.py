@@ -1,16 +1,15 @@
 """Whole floors: their objects in order, the picture to trace, and outlines for ghosts and selections."""
 
 from collections.abc import Iterable, Iterator
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from PySide6.QtCore import QLineF
 
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.drawing.symbols import draw_item, draw_landing
+from evac_studio.gui.editor.drawing.symbols import draw_item, draw_landing, wall_pixels
 from evac_studio.gui.editor.drawing.underlay import paint_underlay
+from evac_studio.gui.editor.model.edits import ref_of
 from evac_studio.gui.editor.model.outlines import Bounds, cropped
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.scenario.building import Area
@@ -27,12 +26,7 @@ class Drawing:
 
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
-        ground = [ref.kind == "areas" and ref not in sheet.landing_areas for ref in sheet.refs]
-        self._is_ground = np.array(ground, dtype=bool)
-
-    @cached_property
-    def _lines(self) -> list[QLineF]:
-        return [QLineF(*row) for row in self.sheet.segments.reshape(-1, 4).tolist()]
+        self._is_ground = sheet.marks({ref_of(area) for area in sheet.floor.areas} - sheet.landing_areas)
 
     def paint_ground(self, pen: Pen, bounds: Bounds) -> None:
         """The floor areas in `bounds`, and the picture to trace."""
@@ -45,13 +39,24 @@ class Drawing:
     def paint_objects(self, pen: Pen, bounds: Bounds, view: Bounds) -> None:
         """All else in `bounds`. The whole `view` decides the level of detail, so that its parts match."""
         sheet = self.sheet
-        wall_rows = sheet.is_wall[sheet.owners]
-        hairlines = wall_rows[sheet.segments_in(view)].sum() > _MOST_SOLID_SEGMENTS
-        if hairlines:
-            pen.use("wall")
-            self._segments(pen, bounds, wall_rows)
-        for item in self._pieces(~self._is_ground & ~(sheet.is_wall & hairlines), bounds):
-            draw_landing(pen, item) if isinstance(item, Area) else draw_item(pen, sheet, item)
+        hairlines = sheet.is_wall[sheet.owners[sheet.segments_in(view)]].sum() > _MOST_SOLID_SEGMENTS
+        # Walls without corners need no joints, so those of one thickness are drawn in one call.
+        together = sheet.is_wall & (hairlines | (sheet.sizes == 1))
+        singly = ~self._is_ground & ~together
+        above = np.logical_or.accumulate(sheet.is_wall)
+        self._paint_singly(pen, singly & ~above, bounds)
+        self._paint_walls(pen, self._near(bounds, together[sheet.owners]), hairlines)
+        self._paint_singly(pen, singly & above, bounds)
+
+    def _paint_singly(self, pen: Pen, chosen: NDArray[np.bool_], bounds: Bounds) -> None:
+        for item in self._pieces(chosen, bounds):
+            draw_landing(pen, item) if isinstance(item, Area) else draw_item(pen, self.sheet, item)
+
+    def _paint_walls(self, pen: Pen, rows: NDArray[np.intp], hairlines: bool) -> None:
+        widths = np.ones(len(rows)) if hairlines else wall_pixels(pen, 2 * self.sheet.halves[rows])
+        for width in np.unique(widths).tolist():
+            pen.use("wall", width)
+            pen.lines(self.sheet.segments[rows[widths == width]])
 
     def _pieces(self, chosen: NDArray[np.bool_], bounds: Bounds) -> Iterator[Named]:
         sheet = self.sheet
@@ -64,15 +69,14 @@ class Drawing:
 
     def rows_of(self, refs: Iterable[Ref]) -> NDArray[np.bool_]:
         """Which segments belong to `refs`."""
-        wanted = set(refs)
-        return np.array([ref in wanted for ref in self.sheet.refs], dtype=bool)[self.sheet.owners]
+        return self.sheet.marks(refs)[self.sheet.owners]
 
     def paint_outlines(
         self, pen: Pen, bounds: Bounds, rows: NDArray[np.bool_], colour: str, width: float, opacity: float = 1.0
     ) -> None:
         pen.use(colour, width if rows.sum() <= _MOST_SOLID_SEGMENTS else 1.0, opacity=opacity)
-        self._segments(pen, bounds, rows)
+        pen.lines(self.sheet.segments[self._near(bounds, rows)])
 
-    def _segments(self, pen: Pen, bounds: Bounds, rows: NDArray[np.bool_]) -> None:
+    def _near(self, bounds: Bounds, rows: NDArray[np.bool_]) -> NDArray[np.intp]:
         near = self.sheet.segments_in(bounds)
-        pen.lines([self._lines[row] for row in near[rows[near]].tolist()])
+        return near[rows[near]]

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QPainterPath
 
@@ -26,7 +28,7 @@ def draw_item(pen: Pen, sheet: Sheet, item: Named) -> None:
             pen.use("outline")
             pen.fill((item.polygon, *item.holes), "floor")
         case Wall():
-            pen.use("wall", max(item.thickness * pen.camera.scale, 1.2))
+            pen.use("wall", float(wall_pixels(pen, item.thickness)))
             pen.trace(outlines(item)[0])
         case Obstacle():
             pen.use("outline")
@@ -44,6 +46,11 @@ def draw_item(pen: Pen, sheet: Sheet, item: Named) -> None:
             _stair(pen, sheet, item)
         case Fire():
             _fire(pen, item.position)
+
+
+def wall_pixels(pen: Pen, thickness: float | NDArray[np.float64]) -> NDArray[np.float64]:
+    """Even a wall of no thickness can be seen."""
+    return np.asarray(np.maximum(thickness * pen.camera.scale, 1.2))
 
 
 def draw_landing(pen: Pen, area: Area) -> None:

@@ -38,10 +38,12 @@ class Outline(NamedTuple):
     points: tuple[Point, ...]
     closed: bool = False
 
+    def path(self) -> tuple[Point, ...]:
+        """A ring returns to its start, and a single point is a segment of no length."""
+        return self.points + self.points[:1] if self.closed or len(self.points) == 1 else self.points
+
     def segments(self) -> list[Segment]:
-        """A single point is a segment of no length."""
-        points = self.points + self.points[:1] if self.closed or len(self.points) == 1 else self.points
-        return list(pairwise(points))
+        return list(pairwise(self.path()))
 
 
 def tidy(point: Iterable[float]) -> Point:
@@ -137,7 +139,7 @@ def bounds_of(items: Iterable[Named]) -> Bounds | None:
     points = [point for item in items for point in item.vertices()]
     if not points:
         return None
-    xs, ys = zip(*points, strict=True)
+    xs, ys = [point[0] for point in points], [point[1] for point in points]
     return min(xs), min(ys), max(xs), max(ys)
 
 

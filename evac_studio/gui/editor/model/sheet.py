@@ -3,7 +3,7 @@
 import math
 from collections.abc import Container, Iterable
 from functools import cached_property
-from itertools import chain, compress, pairwise
+from itertools import chain, compress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.document import Ref, by_ref
 from evac_studio.gui.editor.model.edits import flagged, ref_of
 from evac_studio.gui.editor.model.outlines import Bounds, Segment, as_geometry, between, silhouette, tidy
 from evac_studio.gui.editor.model.storeys import staircase
@@ -51,7 +51,7 @@ class Sheet:
             if kind == "stairs":
                 self.items |= {ref_of(part): part for part in (*far_parts, *self.flights)}
             else:
-                self.items |= {Ref(kind, item.id): item for item in getattr(floor, kind)}
+                self.items |= by_ref(kind, getattr(floor, kind))
         for ref in hidden:
             self.items.pop(ref, None)
         self.landing_areas = {ref_of(part) for part in far_parts if isinstance(part, Area)}
@@ -60,22 +60,14 @@ class Sheet:
         self._index()
 
     def _index(self) -> None:
-        pieces = [
-            list(pairwise(item.points))
-            if type(item) is Wall
-            else [segment for shape in silhouette(item) for segment in shape.segments()]
-            for item in self.items.values()
-        ]
-        self.sizes = np.array([len(each) for each in pieces], dtype=int)
-        self.owners = np.repeat(np.arange(len(pieces)), self.sizes)
-        flat = chain.from_iterable(chain.from_iterable(chain.from_iterable(pieces)))
-        self.segments = np.fromiter(flat, float).reshape(-1, 2, 2)
-        halves = np.array([item.thickness / 2 if type(item) is Wall else 0.0 for item in self.items.values()])
-        self.halves = halves[self.owners]
-        self.is_wall = np.array([ref.kind == "walls" for ref in self.refs], dtype=bool)
-        self._low = (self.segments.min(axis=1) - self.halves[:, None]).T.copy()
-        self._high = (self.segments.max(axis=1) + self.halves[:, None]).T.copy()
-        self.low, self.high = np.full((2, len(pieces)), np.inf), np.full((2, len(pieces)), -np.inf)
+        items = list(self.items.values())
+        self.is_wall = np.array([type(item) is Wall for item in items], dtype=bool)
+        self.segments, self.owners = _segments(items)
+        self.sizes = np.bincount(self.owners, minlength=len(items))
+        self.halves = np.array([item.thickness / 2 if type(item) is Wall else 0.0 for item in items])[self.owners]
+        self._low = (np.minimum(self.segments[:, 0], self.segments[:, 1]) - self.halves[:, None]).T.copy()
+        self._high = (np.maximum(self.segments[:, 0], self.segments[:, 1]) + self.halves[:, None]).T.copy()
+        self.low, self.high = np.full((2, len(items)), np.inf), np.full((2, len(items)), -np.inf)
         for axis in (0, 1):
             np.minimum.at(self.low[axis], self.owners, self._low[axis])
             np.maximum.at(self.high[axis], self.owners, self._high[axis])
@@ -86,6 +78,10 @@ class Sheet:
             return None
         (left, bottom), (right, top) = self._low.min(axis=1), self._high.max(axis=1)
         return float(left), float(bottom), float(right), float(top)
+
+    def marks(self, refs: Iterable[Ref]) -> NDArray[np.bool_]:
+        """For each of `self.refs`, whether it is among `refs`."""
+        return np.fromiter(map(set(refs).__contains__, self.refs), bool, len(self.refs))
 
     def segments_in(self, bounds: Bounds) -> NDArray[np.intp]:
         return np.flatnonzero(_overlap(self._low, self._high, bounds))
@@ -161,8 +157,7 @@ class Sheet:
     def openings_on(self, refs: Iterable[Ref]) -> dict[Ref, Edge]:
         """The doors and exits that sit in any of these walls or floor edges, each with its segment."""
         carriers = set(refs)
-        rows = [index for index, ref in enumerate(self.refs) if ref in carriers and ref.kind in ("walls", "areas")]
-        if not rows:
+        if not any(ref.kind in ("walls", "areas") for ref in carriers) or not (rows := self.marks(carriers)).any():
             return {}
         low, high = self.low[:, rows].min(axis=1) - ON_WALL_DISTANCE, self.high[:, rows].max(axis=1) + ON_WALL_DISTANCE
         middles = np.array([between(*opening.line) for opening in self.openings.values()]).reshape(-1, 2)
@@ -185,6 +180,23 @@ class Sheet:
         walls = {ref for ref in gone if ref.kind == "walls"}
         doors = [ref for ref in self.openings_on(walls) if ref.kind == "doors" and ref not in self.locked]
         return [ref for ref in doors if all(edge.ref in walls for edge in self.hosts(self.openings[ref]))]
+
+
+def _segments(items: list[Named]) -> tuple[NDArray[np.float64], NDArray[np.intp]]:
+    """All segments in order, and for each the place of its object in `items`."""
+    paths: list[tuple[Point, ...]] = []
+    owners = []
+    for index, item in enumerate(items):
+        if type(item) is Wall:
+            paths.append(item.points)
+            owners.append(index)
+        else:
+            paths += (shapes := [shape.path() for shape in silhouette(item)])
+            owners += [index] * len(shapes)
+    points = np.fromiter(chain.from_iterable(chain.from_iterable(paths)), float).reshape(-1, 2)
+    path_of = np.repeat(np.arange(len(paths)), np.fromiter(map(len, paths), int))
+    starts = np.flatnonzero(path_of[:-1] == path_of[1:])
+    return np.stack([points[starts], points[starts + 1]], axis=1), np.array(owners, dtype=int)[path_of[starts]]
 
 
 def _overlap(low: NDArray[np.float64], high: NDArray[np.float64], bounds: Bounds) -> NDArray[np.bool_]:

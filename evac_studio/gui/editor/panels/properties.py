@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
 
 from evac_studio.errors import InputError
 from evac_studio.gui.editor.model.outlines import centre_of
 from evac_studio.gui.editor.panels.sections import Section, sections
-from evac_studio.gui.editor.workbench import Workbench
+from evac_studio.gui.editor.workbench import MOST_AT_ONCE, Workbench
 from evac_studio.gui.forms.field import Context, Update
 from evac_studio.gui.forms.form import Form
 from evac_studio.gui.toolkit.widgets import clear, column, configured, label
@@ -18,6 +18,7 @@ from evac_studio.scenario.parts.stagewise import Branch, Split
 # The settings that hold ids.
 _EXIT_KEYS = ("exit", "knows")
 _FLOOR_KEYS = ("floor", "from_floor", "to_floor")
+_LATER_MILLISECONDS = 100
 
 
 class PropertyPanel(QWidget):
@@ -38,8 +39,10 @@ class PropertyPanel(QWidget):
         column(self, self._scroll, self.help, spacing=0)
         self.help.hide()
         self.setMinimumWidth(270)
+        self._later = QTimer(self, singleShot=True, interval=_LATER_MILLISECONDS)
+        self._later.timeout.connect(self._refresh)
         for signal in (bench.document.changed, bench.document.selection_changed):
-            signal.connect(self._refresh)
+            signal.connect(self._follow)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._explain)
@@ -61,6 +64,10 @@ class PropertyPanel(QWidget):
         branch = Branch(to=ways[0].id)
         middle = centre_of(self._bench.sheet.bounds or (0, 0, 0, 0))
         return branch if kind is Branch else Split(floor=floor.id, at=middle, branches=(branch,))
+
+    def _follow(self) -> None:
+        """The forms for a huge selection wait until the plan has been painted."""
+        self._later.start() if len(self._bench.document.selection) > MOST_AT_ONCE else self._refresh()
 
     def _refresh(self) -> None:
         document = self._bench.document
@@ -92,7 +99,7 @@ class PropertyPanel(QWidget):
         self._scroll.verticalScrollBar().setValue(0)
 
     def _commit(self, forms: list[Form], index: int, update: Update) -> None:
-        if forms is self.forms:
+        if forms is self.forms and not self._later.isActive():
             self._sections[index].commit(update)
 
     def _explain(self, old: QWidget | None, widget: QWidget | None) -> None:

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+from itertools import chain, pairwise, starmap
 from typing import Any
 
 from evac_studio.gui.core.document import Document, Ref
@@ -86,7 +86,7 @@ def _object_sections(bench: Workbench, kind: str, refs: list[Ref]) -> list[Secti
     items = [document.items[ref] for ref in refs]
 
     def commit(change: Callable[[Any], Named]) -> None:
-        changes = {ref: change(item) for ref, item in zip(refs, items, strict=True)}
+        changes = bench.worked_out(lambda: dict(zip(refs, map(change, items), strict=True)), len(refs))
         renamed = {ref: edits.ref_of(item) for ref, item in changes.items()}
         document.edit(
             f"Change {edits.describe(refs)}",
@@ -99,7 +99,7 @@ def _object_sections(bench: Workbench, kind: str, refs: list[Ref]) -> list[Secti
         commit(lambda item: reshaping.with_width(item, update(_width(item)).width))
 
     skip = ("id",) * (len(items) > 1)
-    if any(isinstance(item, Crowd) and item.positions is not None for item in items):
+    if kind == "crowds" and any(isinstance(item, Crowd) and item.positions is not None for item in items):
         skip += ("count", "density")
     if all(isinstance(item, Crowd) and item.groups for item in items):
         skip += tuple(Walker.settings())
@@ -135,7 +135,9 @@ def _facts(document: Document, items: list[Named]) -> str:
         return f"{sum(len(item.vertices()) for item in items):,} people at given positions" if len(items) == 1 else ""
     kind = edits.ref_of(first).kind
     if kind == "walls":
-        return f"{metres(sum(math.dist(*pair) for item in items for pair in pairwise(item.vertices())))} long"
+        return (
+            f"{metres(sum(starmap(math.dist, chain.from_iterable(pairwise(item.vertices()) for item in items))))} long"
+        )
     if kind in ("areas", "obstacles", "crowds"):
         return f"{sum(as_geometry(item).area for item in items):,.1f} m²"
     return ""
@@ -158,8 +160,7 @@ def _place_section(bench: Workbench) -> list[Section]:
 
     def commit(update: Update) -> None:
         new = update(place)
-        move = reshaping.shift(new.x - place.x, new.y - place.y)
-        bench.change(f"Move {edits.describe(items)}", reshaping.transformed(bench.sheet, items, move))
+        bench.transform("Move", reshaping.shift(new.x - place.x, new.y - place.y))
 
     return [Section("Position", Place, [place], commit)]
 

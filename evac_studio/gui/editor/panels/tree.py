@@ -1,13 +1,14 @@
 """The tree of storeys and objects, with a lock and an eye for each."""
 
 import html
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from PySide6.QtCore import QItemSelectionModel, QSize, QTimer, Signal
 from PySide6.QtGui import QMouseEvent
 from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.document import Ref, by_ref
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model.edits import Flag, describe, flagged, noun, with_flag
 from evac_studio.gui.editor.model.storeys import title
@@ -15,6 +16,7 @@ from evac_studio.gui.toolkit.widgets import configured
 from evac_studio.scenario.building import FLOOR_KINDS
 from evac_studio.scenario.consistency import KINDS
 from evac_studio.scenario.landings import landings
+from evac_studio.scenario.shapes import Named
 
 # Rows are made when their group is opened, and only so many at a time: a plan may have 20,000 walls.
 _PAGE = 200
@@ -83,12 +85,14 @@ class ObjectTree(QTreeWidget):
             return [Ref(node.kind, node.id)]
         if not node.kind:
             return [ref for kind in _GROUPS for ref in self._refs(Node(node.floor, kind))]
+        return list(by_ref(node.kind, self._members(node)))
+
+    def _members(self, group: Node) -> Sequence[Named]:
         scenario = self._document.scenario
-        if node.kind == "stairs":
-            items = [stair for stair in scenario.stairs if any(end.floor == node.floor for end in stair.ends)]
-        else:
-            items = getattr(scenario.floor(node.floor), node.kind)
-        return [Ref(node.kind, item.id) for item in items]
+        if group.kind == "stairs":
+            return [stair for stair in scenario.stairs if any(end.floor == group.floor for end in stair.ends)]
+        members: Sequence[Named] = getattr(scenario.floor(group.floor), group.kind)
+        return members
 
     def _rebuild(self) -> None:
         scenario, current = self._document.scenario, self._document.floor_id
@@ -153,7 +157,7 @@ class ObjectTree(QTreeWidget):
                 self._add(row, node._replace(more=True), f"{len(refs) - shown:,} more…")
         else:
             for kind in _GROUPS:
-                if count := len(self._refs(group := node._replace(kind=kind))):
+                if count := len(self._members(group := node._replace(kind=kind))):
                     self._add(row, group, f"{noun(kind).capitalize()}s ({count:,})", KINDS[kind])
         self._show_selection()
 

@@ -86,13 +86,10 @@ class MoveDrag(Drag):
         return None
 
     def drop(self) -> None:
-        items = self.bench.selected()
-        changes: dict[Ref, Named]
         if self._seated:
-            changes = dict.fromkeys(items, self._seated)
+            self.bench.change(f"Move {describe(self._items)}", dict.fromkeys(self._items, self._seated))
         else:
-            changes = reshaping.transformed(self.bench.sheet, items, reshaping.shift(*self.lift))
-        self.bench.change(f"Move {describe(items)}", changes)
+            self.bench.transform("Move", reshaping.shift(*self.lift))
 
     def paint(self, pen: Pen) -> None:
         if self._seated:

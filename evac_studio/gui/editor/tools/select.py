@@ -10,7 +10,7 @@ from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.drawing.guides import paint_handle
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model import reshaping
-from evac_studio.gui.editor.model.edits import describe, noun
+from evac_studio.gui.editor.model.edits import noun
 from evac_studio.gui.editor.model.outlines import Bounds, silhouette
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.tools.base import REACH_PIXELS, Pointer, Tool
@@ -111,11 +111,11 @@ class SelectTool(Tool):
 
     def release(self, pointer: Pointer) -> None:
         pressed, drag = self._pressed, self._drag
-        self.reset()
         if drag:
             with self.bench.attempt():
                 drag.drop()
-        elif pressed and (pressed.shift or pressed.control or not self.handle_at(pressed)):
+        self.reset()
+        if pressed and not drag and (pressed.shift or pressed.control or not self.handle_at(pressed)):
             self._click(pressed)
 
     def _click(self, pointer: Pointer) -> None:
@@ -156,10 +156,8 @@ class SelectTool(Tool):
         step = 1.0 if modifiers & Qt.KeyboardModifier.ShiftModifier else 0.1
         step = 0.01 if modifiers & Qt.KeyboardModifier.ControlModifier else step
         east, north = _NUDGES[Qt.Key(event.key())]
-        items = self.bench.selected()
         with self.bench.attempt():
-            changes = reshaping.transformed(self.bench.sheet, items, reshaping.shift(east * step, north * step))
-            self.bench.change(f"Nudge {describe(items)}", changes, extend=event.isAutoRepeat())
+            self.bench.transform("Nudge", reshaping.shift(east * step, north * step), extend=event.isAutoRepeat())
 
     def paint(self, pen: Pen) -> None:
         if self._drag:
