@@ -1,6 +1,7 @@
 """Everything that there is to draw at one time, whether it comes from a run, a recording or the editor."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,6 +18,10 @@ class FloorMap:
     legend: Legend
     values: NDArray[np.float32]
 
+    @cached_property
+    def is_blank(self) -> bool:
+        return bool(np.isnan(self.values).all())
+
 
 @dataclass(frozen=True, eq=False)
 class Extras:
@@ -29,6 +34,11 @@ class Extras:
 
 
 NO_EXTRAS = Extras()
+
+
+def is_route(strokes: Strokes) -> bool:
+    """Whether they are people's ways to their exits, which are many and lie on top of each other."""
+    return strokes.legend is not None and strokes.legend.key == "exit"
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,21 +3,17 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.render import palette
 from evac_studio.render.layers import guides
 from evac_studio.render.layers.building import BuildingLayer
 from evac_studio.render.layers.canvas import Canvas
 from evac_studio.render.layers.fire import FireLayer, flames_before_run, flames_of
 from evac_studio.render.layers.maps import MapLayer
 from evac_studio.render.layers.people import PeopleLayer
-from evac_studio.render.layers.strokes import StrokeLayer, halo, is_route, pieces, pieces_of
-from evac_studio.render.lettering import labels
-from evac_studio.render.lettering.captions import stamp_captions
-from evac_studio.render.lettering.labels import Label
-from evac_studio.render.lettering.sprites import tag
+from evac_studio.render.layers.strokes import StrokeLayer, halo, pieces, pieces_of
+from evac_studio.render.lettering.letterer import Letterer
 from evac_studio.render.memo import Latest, Watch
+from evac_studio.render.moment import is_route
 from evac_studio.render.scene.building import FULL_WALL, LOW_WALL
-from evac_studio.render.scene.figures import HEIGHT
 from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.tiles import Tiles
 
@@ -32,10 +28,8 @@ class Painter:
         self._canvas = Canvas()
         self._building, self._map, self._fire, self._people = BuildingLayer(), MapLayer(), FireLayer(), PeopleLayer()
         self._lines, self._highlights = StrokeLayer(), StrokeLayer()
-        self._tiles, self._contour_labels = Latest(Tiles), Latest(labels.contour_labels)
+        self._tiles, self._letterer = Latest(Tiles), Letterer()
         self._view, self._floor_art, self._line_art, self._highlight_art = Watch(), Watch(), Watch(), Watch()
-        self._naming = Watch()
-        self._place_labels: list[Label] = []
         self._is_draft = False
 
     def paint(self, scene: Scene) -> tuple[NDArray[np.uint8], bool]:
@@ -46,7 +40,7 @@ class Painter:
         with self._canvas.sheet("action"):
             self._paint_action(scene)
             pixels = self._canvas.read()
-        self._letter(pixels, scene)
+        self._letterer.letter(pixels, scene, self._tiles)
         return pixels, redrawn
 
     def close(self) -> None:
@@ -66,11 +60,14 @@ class Painter:
     def _paint_floors(self, scene: Scene, building_redrawn: bool) -> None:
         moment, arrangement, theme, scale = scene.shot.moment, scene.arrangement, scene.theme, scene.shot.scale
         extras = moment.extras
-        if new_lines := self._line_art.changed(extras.strokes, extras.person, arrangement, theme, scale):
-            lines = [each for each in extras.strokes if not each.marks]
+        is_inspecting = bool(extras.inspection and extras.inspection.strokes)
+        if new_lines := self._line_art.changed(
+            extras.strokes, is_inspecting, scene.colouring, arrangement, theme, scale
+        ):
+            lines = [each for each in scene.overlays if not each.marks]
             overlays = [pieces_of(each, arrangement, theme) for each in lines]
             for strokes, rows in zip(lines, overlays, strict=True):
-                if is_route(strokes) and extras.person is not None:
+                if is_route(strokes) and is_inspecting:
                     rows[:, 9] = _BEHIND_INSPECTION
             self._lines.load([*guides.fixed_guides(arrangement, theme), *overlays], scale)
         if self._floor_art.changed(extras.floor_map) or new_lines or building_redrawn:
@@ -105,26 +102,3 @@ class Painter:
             parts += [] if feet is None else [pieces(guides.ring(feet, 0.45), theme.text, 2.0)]
             self._highlights.load(parts, shot.scale)
         self._highlights.draw(scene.lens, theme, on_top=True)
-
-    def _letter(self, pixels: NDArray[np.uint8], scene: Scene) -> None:
-        shot, theme, moment = scene.shot, scene.theme, scene.shot.moment
-        taken, shown = [], []
-        if shot.settings.captions:
-            taken = stamp_captions(pixels, scene)
-        if (feet := scene.figures.position_of(shot.settings.person)) is not None:
-            sprite = tag(
-                f"Person {shot.settings.person}", 10.5, theme.background, palette.faded(theme.text, 0.9), shot.scale
-            )
-            shown.append(Label(sprite, np.add([feet], (0, 0, HEIGHT)), ((0.5, 1.5),)))
-        if shot.settings.labels:
-            if self._naming.changed(
-                scene.lens, scene.arrangement, tuple(scene.states), shot.selection, theme, shot.scale
-            ):
-                self._place_labels = [*labels.exit_labels(scene), *labels.storey_labels(scene)]
-            shown += self._place_labels
-            if moment.extras.floor_map and moment.stage:
-                tiles = self._tiles(moment.stage)
-                shown += self._contour_labels(
-                    moment.extras.floor_map, moment.stage, tiles, scene.arrangement, theme, shot.scale
-                )
-        labels.stamp_labels(pixels, scene.lens, shown, taken)

@@ -1,6 +1,5 @@
 """The colours of the 3D view. Scales and categories are chosen to be told apart with red-green colour blindness."""
 
-import colorsys
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.results.charts.colours import CALM_TO_ALARMING, category
 from evac_studio.simulation.annotations import Legend
 
 Colour = tuple[float, float, float, float]
@@ -82,24 +82,18 @@ LAST_RESORT = colour("#a16207")
 CASUALTY = colour("#52525b")
 NO_VALUE = colour("#aab2bf")
 
-# Green is kept for late, as it means an exit.
-_CATEGORIES = ("#2b7de9", "#f0a30a", "#c552a6", "#14b3b3", "#7a5cf0", "#e2572b", "#8fb832", "#8c6242", "#7cc4fa")
-# States keep their colours whatever their order, here and in the live counts.
+# States keep their colours whatever their order.
 _BY_NAME = {
     "waiting": colour("#f0a30a"),
     "moving": colour("#2b7de9"),
     "no way out": colour("#c552a6"),
-    "evacuated": EXIT,
-    "left the plan": LAST_RESORT,
     "burned": CASUALTY,
 }
-_CALM_TO_ALARMING = ("#4f93cf", "#8fcbe0", "#f7e58c", "#fba94c", "#e8502e", "#a50f3c")
-# On a floor, the calm end of a scale lets more of it through.
-_MAP_OPACITY = ((0.0, 0.35, 1.0), (0.2, 0.55, 0.78))
+_CALM_TO_ALARMING = tuple(colour(*stop) for stop in CALM_TO_ALARMING)
 _AREA_OPACITY = 0.36
 # People and lines must stand out from the warm colours of a map below them.
-_COOL_TO_ALARMING = ("#45d3e6", "#2b8be0", "#5b5bd6", "#9333c4", "#b80f5c")
-_LOW_TO_HIGH = ("#4338ca", "#2b8be0", "#1fbfae", "#9bd142", "#fbc50f")
+_COOL_TO_ALARMING = tuple(map(colour, ("#45d3e6", "#2b8be0", "#5b5bd6", "#9333c4", "#b80f5c")))
+_LOW_TO_HIGH = tuple(map(colour, ("#4338ca", "#2b8be0", "#1fbfae", "#9bd142", "#fbc50f")))
 
 
 def theme(dark: bool) -> Theme:
@@ -107,12 +101,7 @@ def theme(dark: bool) -> Theme:
 
 
 def category_colour(index: int) -> Colour:
-    if index < 0:
-        return NO_VALUE
-    if index < len(_CATEGORIES):
-        return colour(_CATEGORIES[index])
-    # Steps of the golden angle keep any number of hues apart.
-    return (*colorsys.hsv_to_rgb(index * 0.381966 % 1, 0.65, 0.9 - 0.15 * (index % 2)), 1.0)
+    return NO_VALUE if index < 0 else colour(category(index))
 
 
 def stroke_colour(index: int, theme: Theme, *, inspected: bool) -> Colour:
@@ -120,10 +109,11 @@ def stroke_colour(index: int, theme: Theme, *, inspected: bool) -> Colour:
     return category_colour(index) if index else theme.text if inspected else theme.muted
 
 
-def _ramp(stops: tuple[str, ...], count: int) -> NDArray[np.float32]:
-    known = np.array([colour(stop) for stop in stops])
+def _ramp(stops: tuple[Colour, ...], count: int) -> NDArray[np.float32]:
     places = np.linspace(0, len(stops) - 1, count)
-    return np.column_stack([np.interp(places, range(len(stops)), part) for part in known.T]).astype(np.float32)
+    return np.column_stack([np.interp(places, range(len(stops)), part) for part in np.transpose(stops)]).astype(
+        np.float32
+    )
 
 
 def scale_colours(legend: Legend, *, on_floor: bool) -> NDArray[np.float32]:
@@ -137,8 +127,6 @@ def scale_colours(legend: Legend, *, on_floor: bool) -> NDArray[np.float32]:
         return np.array([faded(one, _AREA_OPACITY if on_floor else 1.0) for one in each], dtype=np.float32)
     stops = _CALM_TO_ALARMING if on_floor else _COOL_TO_ALARMING if legend.danger_at_low else _LOW_TO_HIGH
     ramp = _ramp(stops, len(legend.categories) or 64)
-    if on_floor:
-        ramp[:, 3] = np.interp(np.linspace(0, 1, len(ramp)), *_MAP_OPACITY)
     return ramp[::-1].copy() if legend.danger_at_low else ramp
 
 

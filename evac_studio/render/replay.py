@@ -27,7 +27,8 @@ def measured_maps() -> tuple[Legend, ...]:
 
 
 def offered_maps(stage: Stage) -> tuple[Legend, ...]:
-    return (*stage.maps, *measured_maps())
+    has_fire = any(floor.fires for floor in stage.layout.scenario.floors)
+    return (*stage.maps, *(each for each in measured_maps() if has_fire or each.key != "safety_margin"))
 
 
 def offered_overlays(stage: Stage) -> dict[str, str]:
@@ -38,7 +39,7 @@ def split_request(settings: ViewSettings, stage: Stage) -> tuple[Request, Reques
     """What a view needs from the models, and what it needs from the recording."""
     person = settings.person if settings.person is not None and 0 <= settings.person < len(stage.crowd) else None
     modelled = settings.map if any(each.key == settings.map for each in stage.maps) else None
-    measured = settings.map if not modelled and any(each.key == settings.map for each in measured_maps()) else None
+    measured = settings.map if not modelled and any(each.key == settings.map for each in offered_maps(stage)) else None
     return (
         Request(modelled, settings.overlays.intersection(stage.overlays), person),
         Request(measured, settings.overlays & {TRAILS}),

@@ -11,6 +11,7 @@ StoreyMode = Literal["auto", "apart", "side_by_side", "stacked", "single"]
 class ViewSettings:
     """Keys name entries of a run's colourings, maps and overlays. One that the run lacks is not shown.
 
+    Without a `colouring`, the most telling one is chosen.
     `floor` is the id of the floor whose storey the mode `single` shows. `spread` scales the gap between storeys
     that are pulled apart. `captions` covers the title, the clock, the counts and the legends.
     """
@@ -21,7 +22,7 @@ class ViewSettings:
     floor: str | None = None
     spread: float = 1.0
     low_walls: bool = True
-    colouring: str = "exit"
+    colouring: str | None = "exit"
     map: str | None = "threat"
     overlays: frozenset[str] = frozenset({"routes"})
     person: int | None = None

@@ -44,8 +44,8 @@ void main() {
     feet = u_matrix * vec4(a_position + vec3(0.0, 0.0, 0.02 + 0.14 * a_pose.w), 1.0);
     growth = max(1.0, u_least_scale * feet.w / u_focal);
     float scale = growth * u_focal / feet.w;
-    // Nobody is thinner than about two pixels.
-    float girth = max(a_pose.y, 2.0 * u_least_scale / scale);
+    // Nobody is thinner than about two pixels. The shadow has the body's true size; a figure that wide would lose its head.
+    float girth = max(sqrt(a_pose.y), 2.0 * u_least_scale / scale);
     vec3 facing = vec3(cos(a_pose.x), sin(a_pose.x), 0.0);
     vec3 up = mix(vec3(0.0, 0.0, 1.0), facing, a_pose.w);
     vec3 ahead = mix(facing, vec3(0.0, 0.0, -1.0), a_pose.w);

@@ -1,7 +1,10 @@
 """A building with one of everything that the view draws."""
 
+from dataclasses import replace
+
 import numpy as np
 
+from evac_studio.render.moment import Extras, Moment
 from tests.plans import box, floor, scenario, stair
 
 
@@ -19,6 +22,11 @@ def two_storeys(**more):
     first = floor(box(0, 0, 20, 10), id="first", elevation=3, crowds=[visitors])
     flight = stair("main", "first", [[2, 7], [2, 8.5]], "ground", [[7, 7], [7, 8.5]])
     return scenario(ground, first, stairs=[flight], **more)
+
+
+def moment(result, time, extras=None, **changes):
+    frame = replace(result.recording.frame_at(time), **changes)
+    return Moment(result.stage.layout, result.stage, frame, extras or Extras())
 
 
 def colour_at(picture, place):

@@ -9,8 +9,10 @@ from evac_studio.render import palette
 from evac_studio.render.graphics import GraphicsError
 from evac_studio.render.moment import Extras, FloorMap, Moment
 from evac_studio.render.renderer import Renderer
+from evac_studio.render.replay import offered_maps
 from evac_studio.render.scene import picking
 from evac_studio.render.scene.camera import Viewpoint
+from evac_studio.render.scene.figures import colouring_of
 from evac_studio.render.scene.shots import Shot
 from evac_studio.render.settings import ViewSettings
 from evac_studio.render.wording import clock
@@ -18,15 +20,10 @@ from evac_studio.simulation.annotations import Inspection, Legend, Strokes, Tabl
 from evac_studio.simulation.frames import LineState, State
 from evac_studio.space.layout import build_layout
 from tests.plans import box, floor, moved, random_building, scenario
-from tests.render.samples import colour_at, is_near, two_storeys
+from tests.render.samples import colour_at, is_near, moment, two_storeys
 
 SIZE = (640, 400)
 PLAN = ViewSettings(camera="top", storeys="single", floor="ground", labels=False, captions=False, colouring="crowd")
-
-
-def moment(result, time, extras=None, **changes):
-    frame = replace(result.recording.frame_at(time), **changes)
-    return Moment(result.stage.layout, result.stage, frame, extras or Extras())
 
 
 def is_fiery(colour):
@@ -109,6 +106,54 @@ def test_a_models_strokes_are_drawn_on_their_own_storey_only(renderer, recorded)
     picture = renderer.draw(Shot(moment(recorded, 0, Extras(strokes=(line(5, 0), line(6, 1)))), PLAN, SIZE))
     assert is_near(colour_at(picture, (5, 5, 0)), palette.category_colour(2), 0.15)
     assert is_near(colour_at(picture, (5, 6, 0)), palette.LIGHT.floor)
+
+
+@pytest.mark.parametrize("count", [1, 7, 200])
+def test_a_dashed_line_has_gaps_however_short_its_pieces(renderer, recorded, count):
+    ends = np.repeat(np.linspace(1, 9, count + 1), 2)[1:-1]
+    points = np.column_stack([ends, np.full_like(ends, 5), 0 * ends]).astype(np.float32)
+    line = Strokes("Any", points, np.zeros(len(ends), np.int32), colour=2, dashed=True)
+    picture = renderer.draw(Shot(moment(recorded, 0, Extras(strokes=(line,))), PLAN, SIZE))
+    (left, row), (right, _) = picture.scene.lens.project(points[[0, -1]])[0].astype(int)
+    inked = picture.pixels[row - 2 : row + 4, left:right, 1].min(axis=0) < 225
+    assert np.count_nonzero(np.diff(inked)) / 2 == pytest.approx((right - left) / 13, abs=1.5)
+
+
+@pytest.mark.parametrize("colouring", ["exit", "state"])
+def test_routes_have_their_exits_colours_only_if_people_do(renderer, recorded, colouring):
+    exits = next(each for each in recorded.stage.colourings if each.key == "exit")
+    points = np.array([(1, 5, 0), (9, 5, 0)], np.float32)
+    route = Strokes("Routes", points, np.zeros(2, np.int32), width=6, legend=exits, values=np.ones(2, np.float32))
+    shot = Shot(moment(recorded, 0, Extras(strokes=(route,))), replace(PLAN, colouring=colouring), SIZE)
+    wanted = palette.category_colour(1) if colouring == "exit" else palette.LIGHT.muted
+    assert is_near(colour_at(renderer.draw(shot), (5, 5, 0)), wanted, 0.15)
+
+
+@pytest.mark.parametrize(
+    ("exits", "crowd", "model", "wanted"),
+    [
+        (2, {}, {}, "exit"),
+        (1, {}, {}, "speed"),
+        (1, {"pairs": True}, {}, "role"),
+        (2, {}, {"perception": {}}, "knowledge"),
+    ],
+)
+def test_the_window_starts_with_a_colouring_that_tells_people_apart(recorded, exits, crowd, model, wanted):
+    room = floor(box(0, 0, 8, 6), crowds=[{"positions": [[1, 1], [2, 2]]} | crowd])
+    offered = (
+        *(Legend(key, key) for key in ("speed", "knowledge", "role")),
+        Legend("exit", "", categories=("",) * exits),
+    )
+    stage = replace(recorded.stage, layout=build_layout(scenario(room, **model)), colourings=offered)
+    assert (colouring_of(stage, None).key, colouring_of(stage, "role").key) == (wanted, "role")
+    assert "safety_margin" not in [each.key for each in offered_maps(stage)]
+
+
+@pytest.mark.parametrize("theme", [palette.LIGHT, palette.DARK])
+def test_every_step_of_a_maps_scale_can_be_told_from_the_next(theme):
+    bands = palette.scale_colours(Legend("level", "Level", "Fruin", tuple("ABCDEF")), on_floor=True)
+    seen = bands[:, 3:] * bands[:, :3] + (1 - bands[:, 3:]) * theme.floor[:3]
+    assert np.linalg.norm(np.diff(seen, axis=0), axis=1).min() > 0.12
 
 
 def test_what_is_kept_between_pictures_never_shows(renderer, recorded):

@@ -6,6 +6,8 @@ import pytest
 
 from evac_studio.errors import InputError
 from evac_studio.results.analysis.findings import analyse
+from evac_studio.results.charts import curves
+from evac_studio.results.charts.colours import category
 from evac_studio.results.report.document import Badge, Bullets, Document, Facts, Notice, Picture, Section, Table, Text
 from evac_studio.results.report.files import write_report
 from evac_studio.results.report.notes import note_blocks
@@ -59,7 +61,7 @@ def test_the_pdf_says_the_same(report, tmp_path):
         "<b>door",
         f"{two_storey_run().evacuation_time:.1f} s",
         "24 of 25",
-        "1 person left with no way out",
+        "1 person trapped with no way out",
         "Door mode",
         "Safety margin",
         two_storey_run().warnings[0][:30],
@@ -100,3 +102,10 @@ def test_a_tower_is_shown_by_its_kinds_of_storey():
     layout = build_layout(load("tower"))
     assert len(storeys(layout)) == 40 < len(layout.floors)
     assert len(alike(layout)) <= 3
+
+
+def test_an_exit_has_its_colour_of_the_3d_view_in_every_chart():
+    result = two_storey_run()
+    wanted = {line.id: category(index) for index, line in enumerate(result.stage.lines) if line.kind == "exit"}
+    for chart in (curves.exit_totals(result), curves.flows(result, ["exit"])):
+        assert {line.get_label(): line.get_color() for line in chart.axes[0].lines} == wanted

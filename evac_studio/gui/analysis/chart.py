@@ -13,8 +13,6 @@ from evac_studio.gui.analysis.pages import Curve
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.gui.toolkit.widgets import column
 
-_LONGEST_NAME = 32
-
 
 class Chart(QWidget):
     """Curves over time have a line at the replay's moment, and a click asks for another moment."""
@@ -30,13 +28,13 @@ class Chart(QWidget):
         self._plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)
         self._plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self._plot.hideButtons()
-        self._plot.showGrid(x=True, y=True, alpha=0.35)
+        self._plot.showGrid(x=True, y=True, alpha=0.3)
         self._plot.getPlotItem().setContentsMargins(4, 10, 14, 4)
         self._cursor = pg.InfiniteLine()
         self.setMinimumHeight(170)
         column(self, self._key, self._plot).setStretch(1, 1)
 
-    def show_curves(self, quantity: str, curves: Sequence[tuple[str, QColor, Curve]]) -> None:
+    def show_curves(self, quantity: str, curves: Sequence[tuple[str, QColor, Curve]], duration: float) -> None:
         self._begin("Time (s)", quantity, "Click to go to a moment")
         for _, colour, (times, values) in curves:
             pen = pg.mkPen(colour, width=2)
@@ -44,7 +42,7 @@ class Chart(QWidget):
         self._cursor.setPen(pg.mkPen(self._theme.colour("muted"), style=Qt.PenStyle.DashLine))
         self._plot.addItem(self._cursor)
         times, values = (np.concatenate([[0], *(curve[axis] for *_, curve in curves)]) for axis in (0, 1))
-        self._fit(times.max(), np.nanmin(values), np.nanmax(values))
+        self._fit(max(times.max(), duration), np.nanmin(values), np.nanmax(values))
         self.names = [name for name, *_ in curves]
         self._key.setText(" &nbsp; ".join(_entry(name, colour) for name, colour, _ in curves))
 
@@ -72,9 +70,10 @@ class Chart(QWidget):
         for side, title in (("bottom", across), ("left", upward)):
             axis = self._plot.getAxis(side)
             axis.enableAutoSIPrefix(False)
+            axis.setZValue(-1000)
             axis.setPen(self._theme.colour("disabled"))
             axis.setTextPen(self._theme.colour("muted"))
-            axis.setStyle(maxTickLevel=1, hideOverlappingLabels=False)
+            axis.setStyle(maxTickLevel=0, hideOverlappingLabels=False)
             axis.setLabel(html.escape(title), color=self._theme.colours["text"])
 
     def _fit(self, right: float, low: float, high: float) -> None:
@@ -82,5 +81,5 @@ class Chart(QWidget):
 
 
 def _entry(name: str, colour: QColor) -> str:
-    text = html.escape(name[:_LONGEST_NAME]).replace(" ", "&nbsp;").replace("-", "&#8209;")
+    text = html.escape(name).replace(" ", "&nbsp;").replace("-", "&#8209;")
     return f'<span style="color:{colour.name()}">●</span>&nbsp;{text}'

@@ -6,34 +6,17 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QWidget
 
 from evac_studio.gui.analysis.analyst import Analyst
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.playback.exports.asking import TablesDialog, may_write
 from evac_studio.gui.playback.runs.history import file_name
-from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.tasks import Task
-from evac_studio.gui.toolkit.widgets import column, configured, label
 from evac_studio.results.recording.reader import Progress, Recording
 from evac_studio.storage import outputs
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result
-
-
-class AnalysisDialog(QDialog):
-    def __init__(self, parent: QWidget, decimal_comma: bool, time: float) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export analysis")
-        text = "Writes flows, clearing and waiting times, bottlenecks, floor maps and trails, as CSV and PNG files."
-        self.now = QCheckBox(f"Map the density at {time:.1f} s, instead of at the busiest moment")
-        self.decimal_comma = configured(QCheckBox("Use semicolons and decimal commas"), checked=decimal_comma)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export = buttons.addButton("Choose folder…", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.export.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        column(self, label(text), self.now, self.decimal_comma, buttons, margin=12, spacing=10)
 
 
 class AnalysisExports(QObject):
@@ -76,7 +59,7 @@ class AnalysisExports(QObject):
     def _report(self, result: "Result") -> None:
         from evac_studio.results.report.files import require_report_name
 
-        if path := self._choose_file(result, "Export report", ".pdf", "Reports (*.pdf *.html)"):
+        if path := self._choose_file(result, "Export report", ".pdf", "PDF document (*.pdf);;Web page (*.html)"):
             require_report_name(path)
             self._start("Writing the report", partial(_write_report, result, path), f"Saved {path}")
 
@@ -84,12 +67,14 @@ class AnalysisExports(QObject):
         from evac_studio.results.analysis.folder import check_analysis_folder
 
         shell, time = self._shell, min(self._player.time, result.record.simulated_time)
-        dialog = AnalysisDialog(shell.window, bool(shell.settings.value("decimal_comma", False, bool)), time)
-        accepted, now, decimal_comma = dialog.exec(), dialog.now.isChecked(), dialog.decimal_comma.isChecked()
+        text = "Writes flows, clearing and waiting times, bottlenecks, floor maps and trails, as CSV and PNG files."
+        option = f"Map the density at {time:.1f} s, instead of at the busiest moment"
+        dialog = TablesDialog(shell, "Export analysis", text, option)
+        accepted, now, decimal_comma = dialog.exec(), dialog.option.isChecked(), dialog.decimal_comma.isChecked()
         dialog.deleteLater()
         folder = shell.choose.folder("Export the analysis to a folder") if accepted else None
-        if folder and self._may_write(partial(check_analysis_folder, folder), f"{folder} already holds an analysis."):
-            shell.settings.setValue("decimal_comma", decimal_comma)
+        conflict = f"{folder} already holds an analysis."
+        if folder and may_write(shell.window, partial(check_analysis_folder, folder), conflict):
             work = partial(_write_analysis, result, folder, round(time, 1) if now else None, decimal_comma)
             self._start("Writing the analysis", work, f"The analysis is in {folder}")
 
@@ -111,7 +96,8 @@ class AnalysisExports(QObject):
         files, folder = files_for(result.stage.layout, path), result.recording.folder
         # The file dialog has asked about the name that was typed, but not about those made from it.
         names = [each.name for each in files.values() if each != path]
-        if self._may_write(partial(outputs.check_folder, path.parent, names), "Files for these floors exist already."):
+        check = partial(outputs.check_folder, path.parent, names)
+        if may_write(self._shell.window, check, "Files for these floors exist already."):
             done = f"Saved a file for each of {len(names)} floors in {path.parent}" if names else f"Saved {path}"
             self._start("Writing trajectories", lambda told: write_jupedsim(Recording(folder), files, told), done)
 
@@ -120,16 +106,6 @@ class AnalysisExports(QObject):
         if path:
             outputs.check_file(path, overwrite=True)
         return path
-
-    def _may_write(self, check: Callable[[], None], conflict: str) -> bool:
-        try:
-            check()
-        except outputs.WouldOverwrite:
-            return (
-                dialogs.ask(self._shell.window, "Replace the earlier files?", conflict, "Replace", "Cancel")
-                == "Replace"
-            )
-        return True
 
     def _start(self, title: str, work: Callable[[Progress], None], done: str) -> None:
         def run(task: Task) -> None:

@@ -1,7 +1,7 @@
 """One page of the analysis: a chart of the rows that are chosen in a table."""
 
 from PySide6.QtCore import QModelIndex, Qt
-from PySide6.QtGui import QColor
+from PySide6.QtGui import QColor, QShowEvent
 from PySide6.QtWidgets import QComboBox, QSplitter, QWidget
 
 from evac_studio.gui.analysis.chart import Chart
@@ -10,9 +10,10 @@ from evac_studio.gui.analysis.table import FigureTable
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.gui.toolkit.widgets import column, configured, label, row
-from evac_studio.render import palette
+from evac_studio.results.charts.colours import category
 
 _CURVES_AT_FIRST, _MOST_CURVES = 6, 8
+_TABLE_SHARE = 0.42
 
 
 class PageView(QWidget):
@@ -24,10 +25,10 @@ class PageView(QWidget):
         self.quantity = configured(QComboBox(), toolTip="What the chart shows")
         self.quantity.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToContents)
         self.chart, self.table = Chart(theme), FigureTable()
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self._splitter = splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         splitter.addWidget(self.chart)
         splitter.addWidget(self.table)
-        splitter.setSizes([300, 200])
+        splitter.setStretchFactor(0, 1)
         top = row(None, self._hint, self.quantity, spacing=12)
         top.setStretch(0, 1)
         layout = column(self, spacing=8)
@@ -49,6 +50,16 @@ class PageView(QWidget):
         self.quantity.addItems(list(page.quantities))
         self.quantity.setVisible(len(page.quantities) > 1)
         self.table.show_table(page.table)
+        self._share_height()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self._share_height()
+
+    def _share_height(self) -> None:
+        """A short table leaves the rest to the chart."""
+        whole = self._splitter.height() - self._splitter.handleWidth()
+        table = min(self.table.full_height, round(_TABLE_SHARE * whole))
+        self._splitter.setSizes([whole - table, table])
 
     def _draw(self) -> None:
         page = self._page
@@ -62,12 +73,12 @@ class PageView(QWidget):
         curves = [
             (
                 str(page.table.rows[each][page.name_column]),
-                QColor.fromRgbF(*palette.category_colour(page.colours[each] if page.colours else number)),
+                QColor(page.colours[each] if page.colours else category(number)),
                 page.quantities[quantity](each),
             )
             for number, each in enumerate(rows)
         ]
-        self.chart.show_curves(quantity, curves)
+        self.chart.show_curves(quantity, curves, self._player.duration)
         self.chart.set_time(self._player.time)
 
     def _follow_time(self, time: float) -> None:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from evac_studio.results import statistics, wording
 from evac_studio.results.analysis.bottlenecks import middle
 from evac_studio.results.analysis.findings import Findings
+from evac_studio.results.charts.colours import OUTCOME_COLOURS, category
 from evac_studio.results.measures import count_by, flow_series
 from evac_studio.results.report import run_tables
 from evac_studio.results.report.document import Table
@@ -34,6 +35,7 @@ class Page:
     """A table under a chart. `quantities` maps the title of an axis to the curve of a row.
 
     The chart shows the chosen rows, named by the column `name_column`, or else a `histogram` of edges and counts.
+    `colours` has one for each row, where rows have colours of their own.
     """
 
     title: str
@@ -43,7 +45,7 @@ class Page:
     visit: Callable[[int], Visit] | None = None
     histogram: Curve | None = None
     name_column: int = 0
-    colours: Sequence[int] = ()
+    colours: Sequence[str] = ()
 
 
 def pages_of(findings: Findings) -> list[Page]:
@@ -61,12 +63,13 @@ def pages_of(findings: Findings) -> list[Page]:
 
 def _evacuation(result: Result) -> Page:
     times = statistics.moments(result.record)
-    by_title = {
-        wording.OUTCOME_TITLES[name]: each for name, each in statistics.outcome_counts(result.record, times).items()
-    }
+    counts = statistics.outcome_counts(result.record, times)
     table = run_tables.outcomes(result, always=("evacuated", "remaining"))
+    by_title = {title: name for name, title in wording.OUTCOME_TITLES.items()}
+    names = [by_title[str(row[0])] for row in table.rows]
     hint = f"Evacuation time: {wording.evacuation_time(result.record)}. Door mode: {result.scenario.model.door_mode}."
-    return Page("Evacuation", hint, table, {"People": lambda row: (times, by_title[str(table.rows[row][0])])})
+    colours = [OUTCOME_COLOURS[name] for name in names]
+    return Page("Evacuation", hint, table, {"People": lambda row: (times, counts[names[row]])}, colours=colours)
 
 
 def _bottlenecks(findings: Findings) -> Page:
@@ -96,7 +99,7 @@ def _lines(result: Result, title: str, kinds: Sequence[str]) -> Page:
             "Passages so far": lambda row: (times, count_by(crossed[lines[row]], times)),
         },
         lambda row: Visit(*middle(stage.layout, stage.lines[lines[row]])),
-        colours=lines if "exit" in kinds else (),
+        colours=[category(line) for line in lines] if "exit" in kinds else (),
     )
 
 
@@ -112,7 +115,7 @@ def _waiting(result: Result) -> Page:
     texts = [agents[name][order].astype(str).tolist() for name in ("agent", "crowd", "outcome", "exit")]
     figures = ("waiting_time", "start_time", "end_time", "distance")
     numbers = [list(map(wording.number, agents[name][order].tolist())) for name in figures]
-    header = ("Agent", "Crowd", "Outcome", "Exit", "Waiting (s)", "Start (s)", "End (s)", "Walked (m)")
+    header = ("Person", "Crowd", "Outcome", "Exit", "Waiting (s)", "Start (s)", "End (s)", "Walked (m)")
     return Page(
         "Waiting",
         "Time under way at less than 0.2 m/s. Click a row to inspect that person.",
@@ -128,4 +131,9 @@ def _series(name: str, values: NDArray[np.float64]) -> Page:
         [(title, *(wording.number(each, 3) for each in (known.min(), known.mean(), known.max())))] if known.size else []
     )
     table = Table(("Quantity", "Lowest", "Mean", "Highest"), rows)
-    return Page(title, "Taken once a second.", table, {title: lambda _: (np.arange(len(values)), values)})
+    return Page(
+        title,
+        f"{title} in the whole building, taken once a second. Click in the chart to go to a moment.",
+        table,
+        {title: lambda _: (np.arange(len(values)), values)},
+    )

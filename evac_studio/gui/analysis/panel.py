@@ -1,13 +1,16 @@
 """The side panel: a run's main figures, its bottlenecks, and the maps to lay on the floor."""
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from PySide6.QtWidgets import QCheckBox, QComboBox, QListWidgetItem, QStackedWidget, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLabel, QListWidgetItem, QStackedWidget, QWidget
 
 from evac_studio.gui.analysis.analyst import Analyst
 from evac_studio.gui.analysis.controls import Excuse, button_for
 from evac_studio.gui.analysis.ranking import Ranking
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.playback.panels.inspector import facts_table
 from evac_studio.gui.toolkit.widgets import column, configured, label, row
 from evac_studio.render.replay import TRAILS, offered_maps
 from evac_studio.results import wording
@@ -20,8 +23,8 @@ if TYPE_CHECKING:
 class AnalysisPanel(QWidget):
     def __init__(self, shell: Shell, analyst: Analyst) -> None:
         super().__init__()
-        self._analyst, self._player = analyst, analyst.player
-        self.excuse, self.figures = Excuse(analyst), label()
+        self._analyst, self._player, self._theme = analyst, analyst.player, shell.theme
+        self.excuse, self.figures = Excuse(analyst), QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
         self.bottlenecks, self._no_queue = Ranking(shell.theme), label("No queue worth naming formed.", "muted")
         self.map = QComboBox()
         self.map.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -33,6 +36,7 @@ class AnalysisPanel(QWidget):
         self.map.activated.connect(self._choose_map)
         self.trails.clicked.connect(self._choose_trails)
         analyst.changed.connect(self._show_findings)
+        shell.theme.changed.connect(self._show_figures)
         self._player.run_changed.connect(self._list_maps)
         self._player.view.settings_changed.connect(self._follow_view)
         self._list_maps()
@@ -63,7 +67,11 @@ class AnalysisPanel(QWidget):
         self._stack.setCurrentIndex(int(findings is not None))
         self.bottlenecks.show_ranked(findings.bottlenecks if findings else [])
         self._no_queue.setVisible(not self.bottlenecks.count())
-        self.figures.setText("\n".join(_main_figures(findings)) if findings else "")
+        self._show_figures()
+
+    def _show_figures(self) -> None:
+        findings = self._analyst.findings
+        self.figures.setText(facts_table(_main_figures(findings), self._theme) if findings else "")
 
     def _fly(self, item: QListWidgetItem) -> None:
         if findings := self._analyst.findings:
@@ -74,10 +82,8 @@ class AnalysisPanel(QWidget):
         stage = self._player.stage
         self.map.clear()
         self.map.addItem("No map", None)
-        has_fire = stage is not None and any(floor.fires for floor in stage.layout.scenario.floors)
         for legend in offered_maps(stage) if stage else ():
-            if has_fire or legend.key != "safety_margin":
-                self.map.addItem(legend.title, legend.key)
+            self.map.addItem(legend.title, legend.key)
         for control in (self.map, self.trails):
             control.setEnabled(stage is not None)
         self._follow_view()
@@ -96,13 +102,11 @@ class AnalysisPanel(QWidget):
         self._player.show_overlay(TRAILS, shown)
 
 
-def _main_figures(findings: "Findings") -> list[str]:
+def _main_figures(findings: "Findings") -> Iterator[tuple[str, str]]:
     result = findings.result
-    lines = [
-        f"Evacuation time: {wording.evacuation_time(result.record)}",
-        f"Evacuated: {result.outcomes['evacuated']:,} of {len(result.record.outcome):,}",
-        f"Peak density: {findings.peak_density:.1f} persons/m²",
-    ]
+    yield "Evacuation time", wording.evacuation_time(result.record)
+    yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
+    yield "Peak density", f"{findings.peak_density:.1f} persons/m²"
     if findings.least_margin is not None:
-        lines.append(f"Least margin to flames: {findings.least_margin:.0f} s")
-    return [*lines, f"Door mode: {result.scenario.model.door_mode}"]
+        yield "Margin to flames", f"{findings.least_margin:.0f} s at the least"
+    yield "Door mode", result.scenario.model.door_mode

@@ -79,6 +79,9 @@ class FigureTable(QTableView):
         self.verticalHeader().hide()
         self.verticalHeader().setDefaultSectionSize(self.fontMetrics().height() + 8)
         self.horizontalHeader().setHighlightSections(False)
+        self.setMinimumHeight(2 * self.verticalHeader().defaultSectionSize())
+        # As the header's text is set in.
+        self.setStyleSheet("QTableView::item { padding: 0 3px; }")
 
     def show_table(self, table: Table) -> None:
         header, metrics = self.horizontalHeader(), self.fontMetrics()
@@ -86,8 +89,13 @@ class FigureTable(QTableView):
         self._model.show(table)
         for column, title in enumerate(table.header):
             texts = [title, *(str(row[column]) for row in table.rows[:_ROWS_SAMPLED])]
-            header.resizeSection(column, min(max(map(metrics.horizontalAdvance, texts)) + 22, _WIDEST_COLUMN))
+            header.resizeSection(column, min(max(map(metrics.horizontalAdvance, texts)) + 26, _WIDEST_COLUMN))
         header.setSectionResizeMode(QHeaderView.ResizeMode.Interactive)
+
+    @property
+    def full_height(self) -> int:
+        """With which every row is in sight."""
+        return self.horizontalHeader().sizeHint().height() + self.verticalHeader().length() + 2 * self.frameWidth() + 4
 
     def row_at(self, index: Index) -> int:
         return self._model.order[index.row()]

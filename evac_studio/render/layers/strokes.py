@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from evac_studio.render import palette
 from evac_studio.render.layers.canvas import Brush
+from evac_studio.render.moment import is_route
 from evac_studio.render.palette import Theme
 from evac_studio.render.scene.building import RISER
 from evac_studio.render.scene.camera import Lens
@@ -16,7 +17,8 @@ from evac_studio.simulation.annotations import Strokes
 # Rows of start, end, colour and style, as stroke.vert takes them. Sizes are for a pixel scale of 1.
 Pieces = NDArray[np.float32]
 
-_DASH = 6.0
+# The pixels from one dash to the next, at the place that the camera looks at.
+_DASH_PERIOD = 13.0
 _MARK_RADIUS = 4.0
 _MOST_PIECES = 30_000
 _FULLY_OPAQUE_PIECES = 30
@@ -26,7 +28,10 @@ def pieces(points: ArrayLike, colour: ArrayLike, width: float, *, dashed: bool =
     """`points` holds pairs. `colour` is one for all, or one for each pair."""
     ends = np.reshape(points, (-1, 6))
     rows = np.empty((len(ends), 13), dtype=np.float32)
-    rows[:, :6], rows[:, 6:10], rows[:, 10:] = ends, colour, (width / 2, _DASH * dashed, rim)
+    rows[:, :6], rows[:, 6:10], rows[:, 10:] = ends, colour, (width / 2, rim, -1.0)
+    if dashed:
+        lengths = np.linalg.norm(ends[:, 3:] - ends[:, :3], axis=1)
+        rows[:, 12] = np.maximum(np.cumsum(lengths) - lengths, 0)
     return rows
 
 
@@ -47,17 +52,10 @@ def pieces_of(strokes: Strokes, arrangement: Arrangement, theme: Theme, *, inspe
     pairs = _within_storeys(strokes, points, arrangement)
     kept = np.flatnonzero(shown[::2] & shown[1::2])
     kept = kept[:: len(kept) // _MOST_PIECES + 1]
-    colours[:, 3] = (
-        1.0
-        if inspected
-        else np.clip((_FULLY_OPAQUE_PIECES / max(len(kept), 1)) ** 0.3, 0.42 if is_route(strokes) else 0.7, 0.85)
-    )
+    if not inspected:
+        faintest = 0.42 if is_route(strokes) else 0.6
+        colours[:, 3] = np.clip((_FULLY_OPAQUE_PIECES / max(len(kept), 1)) ** 0.3, faintest, 0.85)
     return pieces(pairs[kept], colours[::2][kept], strokes.width, dashed=strokes.dashed)
-
-
-def is_route(strokes: Strokes) -> bool:
-    """Whether they are people's ways to their exits, which are many and lie on top of each other."""
-    return strokes.legend is not None and strokes.legend.key == "exit"
 
 
 def halo(rows: Pieces, theme: Theme) -> Pieces:
@@ -79,11 +77,14 @@ def _within_storeys(strokes: Strokes, placed: NDArray[np.float32], arrangement: 
 class StrokeLayer:
     def __init__(self) -> None:
         self._brush = Brush("stroke", a_start=3, a_end=3, a_colour=4, a_style=3, a_corner=2)
+        self._period = _DASH_PERIOD
 
     def load(self, parts: Iterable[Pieces], pixel_scale: float) -> None:
         rows = np.vstack([np.empty((0, 13), dtype=np.float32), *parts])
-        rows[:, 10:] *= pixel_scale
+        rows[:, 10:12] *= pixel_scale
+        self._period = _DASH_PERIOD * pixel_scale
         self._brush.load_quads(rows)
 
     def draw(self, lens: Lens, theme: Theme, *, on_top: bool = False) -> None:
-        self._brush.draw(lens, test=not on_top, rim=theme.card[:3])
+        period = self._period * lens.viewpoint.span / lens.size[1]
+        self._brush.draw(lens, test=not on_top, rim=theme.card[:3], period=period)

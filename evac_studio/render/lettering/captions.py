@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from evac_studio.render import palette, wording
 from evac_studio.render.lettering.legends import Entry, key_card, legend_card, person_card
-from evac_studio.render.lettering.sprites import Box, Panel, Sprite, shortened, text_width
+from evac_studio.render.lettering.sprites import Box, Panel, Sprite, elided, text_width
 from evac_studio.render.moment import Moment
 from evac_studio.render.palette import Theme
 from evac_studio.render.scene.shots import Scene
@@ -22,12 +22,12 @@ _GAP = 6.0
 
 def stamp_captions(picture: NDArray[np.uint8], scene: Scene) -> list[Box]:
     """Returns the boxes that they cover."""
-    shot, colouring, theme = scene.shot, scene.colouring, scene.theme
+    shot, theme = scene.shot, scene.theme
     moment, scale = shot.moment, shot.scale
     height, width = picture.shape[:2]
     room = width / scale - 2 * _EDGE
     placed = list(_header(moment, shot.speed, theme, scale, room))
-    placed += _along_bottom(list(_legends(moment, colouring, theme, scale, room)), (width, height), scale)
+    placed += _along_bottom(list(_legends(scene, room)), (width, height), scale)
     if shot.person_card and (found := moment.extras.inspection) and moment.extras.person is not None:
         card = person_card(f"Person {moment.extras.person}", found.facts, found.tables, theme, scale)
         placed.append((card, width - card.size[0] - _EDGE * scale, _EDGE * scale))
@@ -65,7 +65,7 @@ def _clock_card(text: str, speed: str, theme: Theme, scale: float) -> Sprite:
 def _counts_card(title: str, counts: tuple[tuple[str, int], ...], theme: Theme, scale: float, room: float) -> Sprite:
     found = dict(counts)
     text = " · ".join(f"{found[name]:,} {word}" for name, word in wording.SHORT_OUTCOMES.items() if name in found)
-    title, text = shortened(title, room - 18, 11, scale, bold=True), shortened(text, room - 18, 10.5, scale)
+    title, text = elided(title, room - 18, 11, scale, bold=True), elided(text, room - 18, 10.5, scale)
     # In steps, so that the card does not twitch with every count.
     width = max(text_width(title, 11, scale, bold=True), -(-text_width(text, 10.5, scale) // 20) * 20) + 18
     panel = Panel.card(min(width, room), 38, scale, theme)
@@ -74,14 +74,18 @@ def _counts_card(title: str, counts: tuple[tuple[str, int], ...], theme: Theme, 
     return panel.sprite()
 
 
-def _legends(moment: Moment, colouring: Legend | None, theme: Theme, scale: float, room: float) -> Iterator[Sprite]:
+def _legends(scene: Scene, room: float) -> Iterator[Sprite]:
+    moment, colouring, theme, scale = scene.shot.moment, scene.colouring, scene.theme, scene.shot.scale
     extras = moment.extras
-    if extras.floor_map:
+    if extras.floor_map and extras.floor_map.is_blank:
+        nothing = (Entry("nothing to show yet", theme.muted, "none"),)
+        yield key_card(extras.floor_map.legend.title, nothing, theme, scale, room)
+    elif extras.floor_map:
         yield legend_card(extras.floor_map.legend, "floor", (), theme, scale, room)
     if colouring and moment.frame:
         yield legend_card(colouring, "people", _other_people(moment.frame, colouring), theme, scale, room)
     inspected = extras.inspection.strokes if extras.inspection else ()
-    strokes = [each for each in extras.strokes + inspected if len(each.points)]
+    strokes = [each for each in scene.overlays + inspected if len(each.points)]
     keyed = [each.legend for each in strokes if each.legend and each.values is not None]
     for legend in dict.fromkeys(keyed):
         if colouring is None or replace(legend, title=colouring.title) != colouring:
@@ -94,7 +98,11 @@ def _legends(moment: Moment, colouring: Legend | None, theme: Theme, scale: floa
 
 def _entry(strokes: Strokes, theme: Theme, *, inspected: bool) -> Entry:
     sample = "dot" if strokes.marks else "dashes" if strokes.dashed else "line"
-    return Entry(strokes.label, palette.stroke_colour(strokes.colour, theme, inspected=inspected), sample)
+    return Entry(
+        strokes.label[:1].lower() + strokes.label[1:],
+        palette.stroke_colour(strokes.colour, theme, inspected=inspected),
+        sample,
+    )
 
 
 def _other_people(frame: Frame, colouring: Legend) -> tuple[Entry, ...]:

@@ -1,7 +1,7 @@
 """Names at places in the building: exits, storeys, contour levels and the chosen person."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import cycle
 
 import numpy as np
@@ -13,7 +13,9 @@ from evac_studio.render.moment import FloorMap
 from evac_studio.render.palette import Theme
 from evac_studio.render.scene.building import DOOR_HEIGHT
 from evac_studio.render.scene.camera import Lens
-from evac_studio.render.scene.openings import colour_of
+from evac_studio.render.scene.figures import HEIGHT
+from evac_studio.render.scene.openings import Opening, colour_of
+from evac_studio.render.scene.picking import hidden
 from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.render.scene.tiles import Tiles, cell_centres
@@ -44,23 +46,39 @@ class Label:
     clearance: float = 0.0
 
 
+def person_label(scene: Scene) -> Iterator[Label]:
+    person, theme = scene.shot.settings.person, scene.theme
+    if (feet := scene.figures.position_of(person)) is not None:
+        sprite = tag(f"Person {person}", 10.5, theme.background, palette.faded(theme.text, 0.9), scene.shot.scale)
+        yield Label(sprite, np.add([feet], (0, 0, HEIGHT)), ((0.5, 1.5),))
+
+
 def exit_labels(scene: Scene) -> Iterator[Label]:
-    """Above the frame; seen from above, outside it. Exits that cannot be used come first, as they matter most."""
-    arrangement, lens, scale = scene.arrangement, scene.lens, scene.shot.scale
-    named = [pair for pair in zip(scene.openings, scene.states, strict=True) if pair[0].kind != "door"]
-    for opening, state in sorted(named, key=lambda pair: -pair[1]):
-        if not arrangement.shown[opening.floor]:
-            continue
-        text = opening.id + (" · off the plan" if opening.kind == "last_resort" and not state else _STATE_WORDS[state])
-        sprite = tag(text, 10.5, palette.WHITE, colour_of(opening, state), scale, bold=True)
-        middle, outward = opening.line.mean(axis=0), left_of(unit(opening.line[1] - opening.line[0]))
-        across, up = lens.viewpoint.axes[:2, :2] @ outward
-        if lens.viewpoint.elevation > 70 or (opening.leads_out and up < 0.3):
-            anchor = (0.5 - 0.55 * np.clip(1.5 * across, -1, 1), 0.5 + 0.6 * np.clip(2.5 * up, -1, 1))
-            places = arrangement.on_floor(middle + np.outer([1.5, -0.8], outward), opening.floor)
-            yield Label(sprite, places, (anchor, (1 - anchor[0], 1 - anchor[1])))
-        else:
-            yield Label(sprite, arrangement.on_floor(middle, opening.floor, DOOR_HEIGHT + 0.3), ((0.5, 1.1),))
+    """For those in sight. Exits that cannot be used come first, as they matter most."""
+    arrangement = scene.arrangement
+    pairs = zip(scene.openings, scene.states, strict=True)
+    named = [pair for pair in pairs if pair[0].kind != "door" and arrangement.shown[pair[0].floor]]
+    named.sort(key=lambda pair: -pair[1])
+    middles = [arrangement.on_floor(each.line.mean(axis=0), each.floor, DOOR_HEIGHT / 2) for each, _ in named]
+    for pair, is_hidden in zip(named, hidden(arrangement, scene.lens, np.reshape(middles, (-1, 3))), strict=True):
+        if not is_hidden:
+            yield _exit_label(scene, *pair)
+
+
+def _exit_label(scene: Scene, opening: Opening, state: LineState) -> Label:
+    """Outside the exit where that hides nothing, and else above its frame."""
+    arrangement, viewpoint = scene.arrangement, scene.lens.viewpoint
+    text = opening.id + (" · off the plan" if opening.kind == "last_resort" and not state else _STATE_WORDS[state])
+    sprite = tag(text, 10.5, palette.WHITE, colour_of(opening, state), scene.shot.scale, bold=True)
+    middle, outward = opening.line.mean(axis=0), left_of(unit(opening.line[1] - opening.line[0]))
+    across, up = viewpoint.axes[:2, :2] @ outward
+    above = arrangement.on_floor(middle, opening.floor, DOOR_HEIGHT + 0.3)
+    if viewpoint.elevation <= 70 and not (opening.leads_out and up < 0.3):
+        return Label(sprite, above, ((0.5, 1.1),))
+    anchor = (0.5 - 0.55 * np.clip(1.5 * across, -1, 1), 0.5 + 0.6 * np.clip(2.5 * up, -1, 1))
+    outside, inside = arrangement.on_floor(middle + np.outer([1.5, -0.8], outward), opening.floor)
+    anchors = (anchor, (anchor[0], 1.7), (1 - anchor[0], 1 - anchor[1]))
+    return Label(sprite, np.array([outside, outside, inside]), anchors)
 
 
 def storey_labels(scene: Scene) -> Iterator[Label]:
@@ -81,7 +99,8 @@ def storey_labels(scene: Scene) -> Iterator[Label]:
             # Where names would cover small storeys, every fifth is enough to count from.
             is_needed = ids[storey.floor] in current or arrangement.storeys.index(storey) % 5 == 0
             crowded = len(arrangement.storeys) > _FEW_STOREYS and not is_needed
-            yield Label(sprite, corner, (anchor,), crowded * 1.6 * sprite.size[0] / float(np.ptp(rim[:, 0])))
+            least_scale = crowded * 1.6 * sprite.size[0] / float(np.ptp(rim[:, 0]))
+            yield Label(sprite, np.repeat(corner, 2, axis=0), (anchor, (anchor[0], 1.3)), least_scale)
 
 
 def contour_labels(
@@ -105,6 +124,15 @@ def contour_labels(
                 placed, least = arrangement.place(places[spread], storey.floor), 2.5 * sprite.size[0] / _extent(places)
                 labels.append(Label(sprite, placed, least_scale=least, clearance=_CONTOUR_CLEARANCE * scale))
     return labels
+
+
+def in_sight(labels: list[Label], arrangement: Arrangement, lens: Lens) -> list[Label]:
+    """The labels, without their places that lie under a floor."""
+    if not labels:
+        return []
+    seen = ~hidden(arrangement, lens, np.vstack([label.places for label in labels]))
+    each = np.split(seen, np.cumsum([len(label.places) for label in labels[:-1]], dtype=int))
+    return [replace(label, places=label.places[kept]) for label, kept in zip(labels, each, strict=True)]
 
 
 def _quietness(points: NDArray[np.float32], stage: Stage, floor: int, arrangement: Arrangement) -> NDArray[np.float64]:
@@ -138,19 +166,26 @@ def stamp_labels(picture: NDArray[np.uint8], lens: Lens, labels: list[Label], ta
     seen, places = np.where(lens.in_picture(pixels, scale, 0), scale, 0).tolist(), pixels.tolist()
     first, taken = 0, list(taken)
     for label in labels:
-        width, height = label.sprite.size
         for each, anchor in zip(range(first, first + len(label.places)), cycle(label.anchors)):
             if seen[each] <= label.least_scale:
                 continue
-            x, y = places[each]
-            left = min(max(x - anchor[0] * width, 0), lens.size[0] - width)
-            top = min(max(y - anchor[1] * height, 0), lens.size[1] - height)
-            box = (left, top, left + width, top + height)
-            if not any(_overlap(box, other, label.clearance) for other in taken):
+            box = _box(places[each], anchor, label.sprite.size, lens.size)
+            if box and not any(_overlap(box, other, label.clearance) for other in taken):
                 taken.append(box)
-                label.sprite.stamp(picture, left, top)
+                label.sprite.stamp(picture, *box[:2])
                 break
         first += len(label.places)
+
+
+def _box(point: list[float], anchor: tuple[float, float], size: tuple[int, int], room: tuple[int, int]) -> Box | None:
+    """Pushed into the picture, unless a label that stands beside its point would then cover it."""
+    (x, y), (width, height) = point, size
+    left = min(max(x - anchor[0] * width, 0), room[0] - width)
+    top = min(max(y - anchor[1] * height, 0), room[1] - height)
+    is_pushed = abs(x - anchor[0] * width - left) > height / 2
+    if is_pushed and not 0 <= anchor[0] <= 1 and top < y < top + height:
+        return None
+    return left, top, left + width, top + height
 
 
 def _overlap(one: Box, other: Box, gap: float) -> bool:

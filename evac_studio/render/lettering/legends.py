@@ -1,14 +1,16 @@
 """The cards that say what colours and lines mean, and the card about one person."""
 
 from functools import lru_cache
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from evac_studio.render import palette, wording
-from evac_studio.render.lettering.sprites import Panel, Sprite, shortened, text_width
+from evac_studio.render.lettering.sprites import Panel, Sprite, elided, text_width
 from evac_studio.render.palette import Colour, Theme
 from evac_studio.simulation.annotations import Legend, Table
+from evac_studio.simulation.frames import State
 
 _PAD = 8.0
 _LINE = 14.0
@@ -17,6 +19,7 @@ _BAR = 150.0
 _MOST_ENTRIES = 12
 _LONGEST_ENTRY = 150.0
 _MOST_TABLE_ROWS = 8
+_NEVER_DRAWN = (State.EVACUATED, State.OFF_PLAN)
 _SAMPLE_WIDTH = {"dot": 12.0, "line": 20.0, "dashes": 20.0, "none": 0.0}
 # The left, the right and half the height of each part of a sample.
 _SAMPLE_BOXES: dict[str, list[tuple[float, float, float]]] = {
@@ -50,9 +53,11 @@ def legend_card(
     colours[:, 3] = 1
     title = wording.heading(legend)
     title = f"People: {title[:1].lower()}{title[1:]}" if use == "people" else title
-    if not legend.categories:
+    if legend.unit or not legend.categories:
         return _scale_card(title, legend, colours, theme, scale)
     entries = [Entry(name, tuple(each.tolist()), "dot") for name, each in zip(legend.categories, colours, strict=True)]
+    if legend.key == "state":
+        entries = [each for state, each in enumerate(entries) if state not in _NEVER_DRAWN]
     if len(entries) > _MOST_ENTRIES:
         entries[_MOST_ENTRIES - 1 :] = [Entry(f"and {len(entries) - _MOST_ENTRIES + 1} more", theme.muted, "none")]
     return key_card(title, (*entries, *extra), theme, scale, room)
@@ -63,44 +68,54 @@ def _scale_card(title: str, legend: Legend, colours: np.ndarray, theme: Theme, s
     panel = Panel.card(width + 2 * _PAD, 3 * _LINE + 4, scale, theme)
     panel.text(_PAD, 11, title, _TEXT, theme.text, bold=True)
     panel.strip((_PAD, 20, _PAD + width, 28), colours)
-    last = wording.number(legend.high)
-    panel.text(_PAD, 37, wording.number(legend.low), 9, theme.muted)
+    for index, name in enumerate(legend.categories):
+        panel.text(_PAD + width * (index + 0.5) / len(legend.categories), 37, name, 9, theme.muted, align="m")
+    if not legend.categories:
+        _figures_along(panel, legend, width, theme, scale)
+    return panel.sprite()
+
+
+def _figures_along(panel: Panel, legend: Legend, width: float, theme: Theme, scale: float) -> None:
+    """Both ends of a scale, and its contour levels or its middle, as far as there is room."""
+    first, last = wording.number(legend.low), wording.number(legend.high)
+    panel.text(_PAD, 37, first, 9, theme.muted)
     panel.text(_PAD + width, 37, last, 9, theme.muted, align="r")
-    free_from = text_width(wording.number(legend.low), 9, scale) + 4
+    free_from = text_width(first, 9, scale) + 4
     for level in legend.contours or ((legend.low + legend.high) / 2,):
         place = width * (level - legend.low) / (legend.high - legend.low or 1.0)
         half = text_width(wording.number(level), 9, scale) / 2
         if 0 < place < width:
-            panel.box((_PAD + place - 0.5, 20, _PAD + place + 0.5, 30), palette.faded(theme.text, 0.6))
+            top = 20 if legend.contours else 28
+            panel.box((_PAD + place - 0.5, top, _PAD + place + 0.5, 31), palette.faded(theme.text, 0.6))
         if free_from < place - half and place + half + 4 < width - text_width(last, 9, scale):
             panel.text(_PAD + place, 37, wording.number(level), 9, theme.muted, align="m")
             free_from = place + half + 4
-    return panel.sprite()
 
 
 @lru_cache(maxsize=32)
 def key_card(title: str, entries: tuple[Entry, ...], theme: Theme, scale: float, room: float) -> Sprite:
-    """Entries flow into two lines, or into more if `room` demands it."""
-    texts = [shortened(entry.text, _LONGEST_ENTRY, _TEXT, scale) for entry in entries]
+    """Entries stand in columns of two, or of more if `room` demands it."""
+    texts = [elided(entry.text, _LONGEST_ENTRY, _TEXT, scale) for entry in entries]
     widths = [
         _SAMPLE_WIDTH[entry.sample] + text_width(text, _TEXT, scale) + 9
         for entry, text in zip(entries, texts, strict=True)
     ]
-    title_width = text_width(title, _TEXT, scale, bold=True) + 9
-    limit = min(max(title_width, (sum(widths) + max(widths, default=0)) / 2), room - 2 * _PAD)
-    places, x, line = [], 0.0, 1
-    for width in widths:
-        if x and x + width > limit:
-            x, line = 0.0, line + 1
-        places.append((_PAD + x, 11 + line * (_LINE - 1)))
-        x += width
-    right = max([_PAD + title_width] + [place[0] + width for place, width in zip(places, widths, strict=True)])
-    panel = Panel.card(right - 1, (max(line, 2) + 1) * (_LINE - 1) + 7, scale, theme)
+    rows = next((n for n in range(2, len(widths)) if sum(_columns(widths, n)) <= room - _PAD), max(len(widths), 2))
+    edges = list(accumulate(_columns(widths, rows), initial=_PAD))
+    right = max(_PAD + text_width(title, _TEXT, scale, bold=True) + 9, edges[-1])
+    panel = Panel.card(right - 1, (rows + 1) * (_LINE - 1) + 7, scale, theme)
     panel.text(_PAD, 11, title, _TEXT, theme.text, bold=True)
-    for entry, text, (x, y) in zip(entries, texts, places, strict=True):
+    for index, (entry, text) in enumerate(zip(entries, texts, strict=True)):
+        x, y = edges[index // rows], 11 + (1 + index % rows) * (_LINE - 1)
         _sample(panel, entry, x, y)
-        panel.text(x + _SAMPLE_WIDTH[entry.sample], y, text, _TEXT, theme.text)
+        panel.text(
+            x + _SAMPLE_WIDTH[entry.sample], y, text, _TEXT, theme.muted if entry.sample == "none" else theme.text
+        )
     return panel.sprite()
+
+
+def _columns(widths: list[float], rows: int) -> list[float]:
+    return [max(widths[start : start + rows]) for start in range(0, len(widths), rows)]
 
 
 def _sample(panel: Panel, entry: Entry, x: float, y: float) -> None:
@@ -143,6 +158,6 @@ def _grid(table: Table, scale: float) -> tuple[list[tuple[list[str], str]], list
         if at < most or at == table.chosen_row
     ]
     kept = [(table.header, "header"), *kept] if table.header else kept
-    rows = [([shortened(cell, _LONGEST_ENTRY, _TEXT, scale) for cell in row], role) for row, role in kept if row]
+    rows = [([elided(cell, _LONGEST_ENTRY, _TEXT, scale) for cell in row], role) for row, role in kept if row]
     columns = zip(*(cells for cells, _ in rows), strict=False)
     return rows, [max(text_width(cell, _TEXT, scale) for cell in column) + 10 for column in columns]

@@ -2,8 +2,8 @@
 
 import math
 from dataclasses import dataclass
-from functools import cache, lru_cache
-from importlib.util import find_spec
+from functools import lru_cache
+from itertools import accumulate, groupby
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from PIL import Image, ImageDraw, ImageFont
 
 from evac_studio.render.palette import Colour, Theme
+from evac_studio.results.charts.fonts import stand_in_font, usual_font
 
 Box = tuple[float, float, float, float]
 
@@ -18,25 +19,22 @@ Box = tuple[float, float, float, float]
 _OVERSAMPLING = 3
 
 
-@cache
-def _font_folder() -> Path:
-    """matplotlib's fonts are there on every system. Importing it to ask would take half a second."""
-    spec = find_spec("matplotlib")
-    assert spec is not None and spec.origin is not None  # noqa: PT018
-    return Path(spec.origin).parent / "mpl-data" / "fonts" / "ttf"
-
-
 @lru_cache(maxsize=64)
-def _font(pixels: float, bold: bool) -> ImageFont.FreeTypeFont:
-    path = _font_folder() / ("DejaVuSans-Bold.ttf" if bold else "DejaVuSans.ttf")
+def _font(path: Path, pixels: float) -> ImageFont.FreeTypeFont:
     return ImageFont.truetype(path, max(pixels, 1), layout_engine=ImageFont.Layout.BASIC)
 
 
+def _runs(text: str, pixels: float, bold: bool) -> list[tuple[ImageFont.FreeTypeFont, str]]:
+    """The text on one line, in pieces that each have one font."""
+    pieces = groupby(" ".join(text.splitlines()), stand_in_font)
+    return [(_font(path or usual_font(bold=bold), pixels), "".join(run)) for path, run in pieces]
+
+
 def text_width(text: str, size: float, scale: float, *, bold: bool = False) -> float:
-    return _font(size * scale, bold).getlength(text) / scale
+    return sum(font.getlength(run) for font, run in _runs(text, size * scale, bold)) / scale
 
 
-def shortened(text: str, width: float, size: float, scale: float, *, bold: bool = False) -> str:
+def elided(text: str, width: float, size: float, scale: float, *, bold: bool = False) -> str:
     while len(text) > 2 and (excess := text_width(text, size, scale, bold=bold) / max(width, 1)) > 1:
         text = text[: max(min(int(len(text) / excess), len(text) - 2), 1)].rstrip() + "…"
     return text
@@ -115,17 +113,20 @@ def _rounded(size: tuple[int, int], fill: Colour, radius: float, edge: Colour | 
 
 @lru_cache(maxsize=512)
 def _letters(text: str, pixels: float, bold: bool, colour: Colour, align: str) -> tuple[Image.Image, tuple[int, int]]:
-    font, text = _font(pixels, bold), " ".join(text.splitlines())
-    left, top, right, bottom = map(int, font.getbbox(text, anchor=f"{align}m"))
-    image = Image.new("RGBA", (right - left + 1, bottom - top + 1), (*_bytes(colour)[:3], 0))
-    ImageDraw.Draw(image).text((-left, -top), text, _bytes(colour), font, anchor=f"{align}m")
-    return image, (left, top)
+    """The picture of a text, and its corner as seen from the point that it is aligned at."""
+    runs, (ascent, descent) = _runs(text, pixels, bold), _font(usual_font(), pixels).getmetrics()
+    lengths, spare = [font.getlength(run) for font, run in runs], math.ceil(pixels / 4)
+    size = (math.ceil(sum(lengths)) + 2 * spare, ascent + descent + 2 * spare)
+    image = Image.new("RGBA", size, (*_bytes(colour)[:3], 0))
+    for (font, run), x in zip(runs, accumulate(lengths, initial=0.0), strict=False):
+        ImageDraw.Draw(image).text((spare + x, spare + ascent), run, _bytes(colour), font, anchor="ls")
+    return image, (-spare - round(sum(lengths) * "lmr".index(align) / 2), -spare - (ascent + descent) // 2)
 
 
 @lru_cache(maxsize=512)
 def tag(text: str, size: float, ink: Colour, fill: Colour, scale: float, *, bold: bool = False) -> Sprite:
     """A short text on a rounded patch."""
-    text = shortened(text, 18 * size, size, scale, bold=bold)
+    text = elided(text, 18 * size, size, scale, bold=bold)
     panel = Panel(text_width(text, size, scale, bold=bold) + size, 1.55 * size, scale)
     panel.box((0, 0, panel.width, panel.height), fill, radius=0.35 * size)
     panel.text(panel.width / 2, panel.height / 2, text, size, ink, bold=bold, align="m")

@@ -38,7 +38,9 @@ class Figures:
         found = np.flatnonzero(self.people == person)
         return self.positions[found[0]] if len(found) else None
 
-    def at_pixel(self, lens: Lens, pixel: tuple[float, float], tolerance: float) -> int | None:
+    def at_pixel(
+        self, lens: Lens, pixel: tuple[float, float], tolerance: float, hidden: NDArray[np.bool_] | bool = False
+    ) -> int | None:
         """The nearest person whose figure is under a pixel, or else the closest within `tolerance` pixels."""
         if not len(self.people):
             return None
@@ -46,13 +48,22 @@ class Figures:
         body = lens.project(np.add(self.positions, (0, 0, HEIGHT - 0.12)))[0] - feet
         share = np.clip(((pixel - feet) * body).sum(axis=1) / ((body**2).sum(axis=1) + 1e-9), 0, 1)
         beside = np.linalg.norm(pixel - feet - share[:, None] * body, axis=1) - _USUAL_RADIUS * scale
-        beside[scale == 0] = np.inf
+        beside[(scale == 0) | hidden] = np.inf
         best = np.lexsort([lens.depth(self.positions), np.maximum(beside, 0)])[0]
         return int(self.people[best]) if beside[best] <= tolerance else None
 
 
-def colouring_of(stage: Stage, key: str) -> Legend | None:
-    return next((each for each in stage.colourings if each.key == key), next(iter(stage.colourings), None))
+def colouring_of(stage: Stage, key: str | None) -> Legend | None:
+    """The one asked for. Otherwise what people know where that is limited, or else the first that tells them apart."""
+    offered, scenario = {each.key: each for each in stage.colourings}, stage.layout.scenario
+    telling = {
+        "knowledge": scenario.model.perception is not None,
+        "exit": "exit" in offered and len(offered["exit"].categories) > 1,
+        "role": any(crowd.role or crowd.pairs for crowd in scenario.crowds()),
+        "speed": True,
+    }
+    wanted = (key, *(name for name, tells in telling.items() if tells), *offered)
+    return next((offered[name] for name in wanted if name in offered), None)
 
 
 def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement: Arrangement) -> Figures:

@@ -1,4 +1,4 @@
-"""What lies under a pixel of a picture."""
+"""What lies under a pixel of a picture, and what floors hide."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from evac_studio.render.scene import meshes
 from evac_studio.render.scene.camera import Lens
 from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.storeys import Arrangement
@@ -19,6 +20,7 @@ Pixel = tuple[float, float]
 _KINDS = ("fires", "exits", "doors", "counters", "obstacles", "walls", "crowds", "areas")
 # A click this near to a floor still counts, as its outer walls and exits stand beside it.
 _BESIDE_FLOOR = 1.0
+_LEAST_HEADROOM = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,27 @@ def floor_at(arrangement: Arrangement, lens: Lens, pixel: Pixel) -> FloorPoint |
             if arrangement.layout.floors[floor].slab.distance(point) <= _BESIDE_FLOOR:
                 found.append(FloorPoint(floor, point, place))
     return max(found, key=lambda each: each.place[2], default=None)
+
+
+def hidden(arrangement: Arrangement, lens: Lens, places: NDArray[np.floating]) -> NDArray[np.bool_]:
+    """Which places, as arranged, have a floor between them and the camera."""
+    covered = np.zeros(len(places), dtype=np.bool_)
+    if arrangement.mode not in ("stacked", "apart") or len(arrangement.storeys) == 1:
+        return covered
+    sight = (lens.viewpoint.axes[2] * lens.distance + places if lens.is_parallel else lens.eye) - places
+    for floor in (storey.floor for storey in arrangement.storeys):
+        origin = arrangement.on_floor((0, 0), floor)[0]
+        gap = origin[2] - places[:, 2]
+        below = np.flatnonzero(~covered & (gap > _LEAST_HEADROOM) & (gap < sight[:, 2]))
+        if len(below):
+            through = places[below] + sight[below] * (gap[below] / sight[below, 2])[:, None] - origin
+            covered[below] = meshes.contains(arrangement.layout.floors[floor].slab, through[:, :2])
+    return covered
+
+
+def person_at(scene: Scene, pixel: Pixel, tolerance: float) -> int | None:
+    chests = np.add(scene.figures.positions, (0, 0, 1.0))
+    return scene.figures.at_pixel(scene.lens, pixel, tolerance, hidden(scene.arrangement, scene.lens, chests))
 
 
 def object_at(scene: Scene, under: FloorPoint, tolerance: float) -> tuple[str, str] | None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from evac_studio.render import palette
 from evac_studio.render.memo import Latest
-from evac_studio.render.moment import Moment
+from evac_studio.render.moment import Moment, is_route
 from evac_studio.render.palette import Theme
 from evac_studio.render.scene import figures
 from evac_studio.render.scene.camera import CLOSE_SPAN, HOME, Lens, Viewpoint, fitted, lens_for
@@ -14,7 +14,7 @@ from evac_studio.render.scene.figures import Figures
 from evac_studio.render.scene.openings import Opening, find_openings, states_of
 from evac_studio.render.scene.storeys import Arrangement, arrange
 from evac_studio.render.settings import CameraKind, StoreyMode, ViewSettings
-from evac_studio.simulation.annotations import Legend
+from evac_studio.simulation.annotations import Legend, Strokes
 from evac_studio.simulation.frames import LineState
 from evac_studio.space.layout import Layout
 
@@ -57,6 +57,14 @@ class Scene:
     colouring: Legend | None
     figures: Figures
 
+    @property
+    def overlays(self) -> tuple[Strokes, ...]:
+        """Routes have their exits' colours only if people do, or one colour would mean two things."""
+        strokes = self.shot.moment.extras.strokes
+        if self.colouring and self.colouring.key == "exit":
+            return strokes
+        return tuple(replace(each, values=None) if is_route(each) else each for each in strokes)
+
 
 def whole_view(
     arrangement: Arrangement, direction: Viewpoint, size: tuple[int, int], scale: float, person_card: bool = False
@@ -73,6 +81,9 @@ def home_view(
     direction = HOME[camera]
     if camera == "orbit" and arrangement.mode == "side_by_side":
         direction = replace(direction, azimuth=0.0, elevation=55.0)
+    elif camera == "perspective" and arrangement.mode == "apart":
+        # From its usual height, the wide lens would see the top storey edge on.
+        direction = replace(direction, elevation=48.0)
     return whole_view(arrangement, direction, size, scale, person_card)
 
 

@@ -145,7 +145,7 @@ def require_offered(view: ViewSettings, stage: Stage) -> None:
     """Refuse a colouring, map, overlay or floor that was asked for by name and that the run does not have."""
     usual = ViewSettings()
     for kind, asked, offered in (
-        ("colouring", {view.colouring} - {usual.colouring}, [each.key for each in stage.colourings]),
+        ("colouring", {view.colouring or ""} - {usual.colouring, ""}, [each.key for each in stage.colourings]),
         ("map", {view.map or ""} - {usual.map, ""}, [each.key for each in offered_maps(stage)]),
         ("overlay", view.overlays - usual.overlays, list(offered_overlays(stage))),
         ("floor", {view.floor or ""} - {""}, [each.floor.id for each in stage.layout.floors]),

@@ -14,11 +14,12 @@ from numpy.typing import NDArray
 
 from evac_studio.results import statistics, wording
 from evac_studio.results.analysis.findings import Findings
-from evac_studio.results.charts.style import ACCENT, INK, MUTED, OUTCOME_COLOURS, figure, shortened, style
+from evac_studio.results.charts.colours import OUTCOME_COLOURS, category
+from evac_studio.results.charts.style import ACCENT, INK, MUTED, figure, shortened, style
 from evac_studio.results.measures import count_by, flow_series
 from evac_studio.results.result import Result
 from evac_studio.results.statistics import Table
-from evac_studio.simulation.frames import RunRecord
+from evac_studio.simulation.frames import RunRecord, Stage
 
 MOST_CURVES = 8
 
@@ -46,8 +47,8 @@ def exit_totals(result: Result) -> Figure:
     """The busiest exits' counts over time."""
     chart, axes = _over_time(result.record, "People who have left")
     times = np.linspace(0, result.record.simulated_time, _POINTS)
-    for name, left in _busiest(statistics.exit_times(result.stage, result.record)):
-        axes.plot(times, count_by(left, times), label=shortened(name))
+    for name, colour, left in _busiest(result.stage, statistics.exit_times(result.stage, result.record)):
+        axes.plot(times, count_by(left, times), label=shortened(name), color=colour)
     return _finished(chart, axes, counted=True)
 
 
@@ -57,8 +58,10 @@ def flows(result: Result, kinds: Sequence[str]) -> Figure:
     chart, axes = _over_time(result.record, "Flow (persons/s)")
     times = statistics.moments(result.record)
     crossed = zip(result.stage.lines, statistics.crossing_times(result.stage, result.record), strict=True)
-    for name, passed in _busiest({line.id: passed for line, passed in crossed if line.kind in kinds}):
-        axes.plot(times, flow_series(passed, times, flow_window(result.record)), label=shortened(name), lw=1.3)
+    used = {line.id: passed for line, passed in crossed if line.kind in kinds and len(passed)}
+    for name, colour, passed in _busiest(result.stage, used):
+        flow = flow_series(passed, times, flow_window(result.record))
+        axes.plot(times, flow, label=shortened(name), color=colour, lw=1.3)
     return _finished(chart, axes)
 
 
@@ -74,7 +77,7 @@ def occupancy(record: RunRecord, table: Table) -> Figure:
     names = [name for name in table if name not in ("time", "stairs")]
     named = set(np.linspace(0, len(names) - 1, min(len(names), MOST_CURVES)).round().tolist())
     for index, name in enumerate(names):
-        colour = colormaps["viridis"](0.9 * index / len(names)) if len(names) > MOST_CURVES else None
+        colour = colormaps["viridis"](0.9 * index / len(names)) if len(names) > MOST_CURVES else category(index)
         axes.plot(table["time"], table[name], label=shortened(name) if index in named else "", color=colour)
     if "stairs" in table and len(names) <= MOST_CURVES:
         axes.plot(table["time"], table["stairs"], color=INK, ls="--", lw=1.1, label="On stairs")
@@ -122,10 +125,11 @@ def model_series(record: RunRecord, name: str) -> Figure:
     return chart
 
 
-def _busiest(times: dict[str, NDArray[Any]]) -> list[tuple[str, NDArray[Any]]]:
-    """In their own order, so that an exit has the same colour in every chart."""
-    kept = set(sorted(times, key=lambda name: -len(times[name]))[:MOST_CURVES])
-    return [(name, each) for name, each in times.items() if name in kept]
+def _busiest(stage: Stage, times: dict[str, NDArray[Any]]) -> list[tuple[str, str, NDArray[Any]]]:
+    """Names, colours and times, the busiest first, as in the tables. An exit has its colour of the 3D view."""
+    exits = {line.id: index for index, line in enumerate(stage.lines) if line.kind == "exit"}
+    names = sorted(times, key=lambda name: -len(times[name]))[:MOST_CURVES]
+    return [(name, category(exits.get(name, rank)), times[name]) for rank, name in enumerate(names)]
 
 
 def _over_time(record: RunRecord, quantity: str, height: float = 2.7) -> tuple[Figure, Axes]:

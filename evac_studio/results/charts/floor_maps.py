@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 import shapely
-from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.cm import ScalarMappable
 from matplotlib.collections import LineCollection
-from matplotlib.colors import BoundaryNorm, ListedColormap, Normalize
+from matplotlib.colors import BoundaryNorm, LinearSegmentedColormap, Normalize, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import NDArray
@@ -21,7 +20,8 @@ from evac_studio.results.analysis.findings import Findings
 from evac_studio.results.analysis.maps import MOMENTARY
 from evac_studio.results.analysis.trails import Trails
 from evac_studio.results.charts import plan
-from evac_studio.results.charts.style import INK, PALETTE, shortened, style
+from evac_studio.results.charts.colours import CALM_TO_ALARMING, category
+from evac_studio.results.charts.style import INK, shortened, style
 from evac_studio.results.result import Result
 from evac_studio.results.storeys import surfaces_of
 from evac_studio.simulation.annotations import Legend
@@ -30,8 +30,7 @@ from evac_studio.space.layout import Layout
 
 MOST_MARKED = 10
 
-# From calm blue to alarming red, in steps that people with colour blindness can tell apart.
-_GRADES = ("#a9cbe6", "#dcecf4", "#fee99d", "#fdae61", "#e34a33", "#8c0a25")
+_MOST_EXITS_KEYED = 12
 _LONGEST_SIDE = 1500
 _TALLEST_BELOW_TABLE = 6.0
 
@@ -75,7 +74,7 @@ def trail_map(result: Result, trails: Trails, floors: Sequence[int]) -> Figure:
     chart, panels = plan.floor_panels(layout, floors)
     exits = [(index, line.id) for index, line in enumerate(result.stage.lines) if line.kind in ("exit", "last_resort")]
     colours = np.full(len(result.stage.lines) + 1, INK, dtype="U7")
-    colours[: len(exits)] = np.resize(PALETTE[:6], len(exits))
+    colours[: len(exits)] = [category(index) for index, _ in exits]
     shades = colours[result.record.exit[trails.person]]
     alpha = float(np.clip(6 / math.sqrt(trails.people + 1), 0.25, 0.9))
     for axes, floor in zip(panels, floors, strict=True):
@@ -86,7 +85,7 @@ def trail_map(result: Result, trails: Trails, floors: Sequence[int]) -> Figure:
         )
         axes.add_collection(pieces)
     keys = [Line2D([], [], color=colours[index], label=f"To {shortened(name)}") for index, name in exits]
-    keys = keys if len(keys) <= 6 else []
+    keys = keys if len(keys) <= _MOST_EXITS_KEYED else []
     keys += [Line2D([], [], color=INK, label="Reached no exit")] if (shades == INK).any() else []
     if keys:
         chart.legend(handles=keys, loc="outside lower center", ncols=4)
@@ -119,11 +118,12 @@ def bottleneck_map(layout: Layout, bottlenecks: Sequence[Bottleneck], floors: Se
 
 
 def _scale(legend: Legend) -> ScalarMappable:
-    if legend.categories:
-        count = len(legend.categories)
-        return ScalarMappable(BoundaryNorm(np.arange(count + 1) - 0.5, count), ListedColormap(_GRADES[:count]))
-    colours = colormaps["RdYlBu" if legend.danger_at_low else "YlOrRd"]
-    return ScalarMappable(Normalize(legend.low, legend.high), colours)
+    """The scale of the 3D view, as it looks on a white floor."""
+    stops = [1 - opacity * (1 - np.array(to_rgb(code))) for code, opacity in CALM_TO_ALARMING]
+    count = len(legend.categories)
+    colours = LinearSegmentedColormap.from_list("map", stops[:: -1 if legend.danger_at_low else 1], count or 256)
+    bands = BoundaryNorm(np.arange(count + 1) - 0.5, count) if count else Normalize(legend.low, legend.high)
+    return ScalarMappable(bands, colours)
 
 
 def _draw_values(

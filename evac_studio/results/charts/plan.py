@@ -28,7 +28,8 @@ EXIT, DOOR, COUNTER, FIRE, LAST_RESORT = "#009e73", "#e69f00", "#8e5ba6", "#d53e
 FLOOR_ORDER, WALL_ORDER = 1, 5
 
 HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
-_MOST_LABELS = 16
+_MOST_LABELS, _MOST_DOORS_NAMED = 16, 10
+_DOOR_INK = "#9a6a00"
 _NARROWEST_LABELLED = 0.12
 _TREAD = 0.3
 # In inches: a page holds one figure of several floors, or two of one.
@@ -80,6 +81,7 @@ def plan_figure(layout: Layout, floors: Sequence[int] | None = None, *, width: f
     chart, panels = floor_panels(layout, floors, width=width)
     for axes, floor in zip(panels, floors, strict=True):
         draw_plan(axes, layout, floor)
+        _name_doors(axes, layout, floor)
         if len(group := groups.get(floor, ())) > 1 and not set(group[1:]) & set(floors):
             first = shortened(layout.floors[floor].floor.id)
             axes.set_title(f"{first}, and {len(group) - 1} more like it", fontsize=9, weight="normal")
@@ -161,6 +163,13 @@ def _draw_lines(axes: Axes, layout: Layout, floor: int, labelled: bool) -> None:
         if labelled and named and len(local) <= _MOST_LABELS:
             for name, line in local.items():
                 _label_line(axes, layout.floors[floor].slab, line, shortened(name, 20), colour)
+
+
+def _name_doors(axes: Axes, layout: Layout, floor: int) -> None:
+    """Tables and charts speak of them by name. Many names would bury the plan."""
+    shape = layout.floors[floor]
+    for door in shape.floor.doors if len(shape.floor.doors) <= _MOST_DOORS_NAMED else ():
+        _label_line(axes, shape.slab, layout.local(door.line), shortened(door.id, 20), _DOOR_INK)
 
 
 def _label_line(axes: Axes, slab: BaseGeometry, line: NDArray[np.float64], text: str, colour: str) -> None:

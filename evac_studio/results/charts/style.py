@@ -15,23 +15,16 @@ from cycler import cycler
 from matplotlib import font_manager
 from matplotlib.figure import Figure
 
+from evac_studio.results.charts.fonts import OTHER_SCRIPTS
 from evac_studio.storage.atomic import replacing
 
 INK, MUTED, RULE, ACCENT = "#1f2933", "#66727f", "#dde2e8", "#0b6fb8"
 # Okabe and Ito's colours, which people with colour blindness can tell apart, and two greys.
 PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#3d4852", "#9aa5b1")
-OUTCOME_COLOURS = {
-    "evacuated": "#009e73",
-    "burned": "#d55e00",
-    "confined": "#cc79a7",
-    "unknown_destiny": "#e69f00",
-    "remaining": "#0072b2",
-}
 # The width of a page's text, in inches: charts of this width have the report's type size.
 WIDTH = 7.0
 DPI = 200
 
-_OTHER_SCRIPTS = ("Noto Sans CJK SC", "Microsoft YaHei", "Malgun Gothic", "Arial Unicode MS", "Droid Sans Fallback")
 _SETTINGS: dict[Any, Any] = {
     "font.size": 9,
     # Users' names may hold dollar signs.
@@ -80,7 +73,7 @@ def style() -> Iterator[None]:
 def font_families() -> list[str]:
     """The charts' font, then those on this machine that fill in for other scripts."""
     installed = set(font_manager.get_font_names())
-    return ["DejaVu Sans", *(name for name in _OTHER_SCRIPTS if name in installed)]
+    return ["DejaVu Sans", *(name for name in OTHER_SCRIPTS if name in installed)]
 
 
 def figure(width: float = WIDTH, height: float = 3.2) -> Figure:

@@ -115,9 +115,8 @@ def _distribution(value: Distribution) -> str:
 def _parameters(owner: Frozen, keys: list[str] | None = None) -> str:
     settings = owner.settings()
     given = [key for key in (settings if keys is None else keys) if getattr(owner, key) is not None]
-    return "; ".join(
-        f"{settings[key].title}: {describe(getattr(owner, key))} {settings[key].unit}".rstrip() for key in given
-    )
+    each = (f"{settings[key].title}: {describe(getattr(owner, key))} {settings[key].unit}" for key in given)
+    return "; ".join(text.rstrip().replace(" °", "°") for text in each)
 
 
 def _with_parameters(title: str, owner: Frozen) -> str:

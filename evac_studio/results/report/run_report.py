@@ -98,7 +98,7 @@ def _notices(findings: Findings) -> Iterator[Notice]:
         f"{wording.people(result.outcomes[name])} {fate}"
         for name, fate in (
             ("burned", "caught by the fire"),
-            ("confined", "left with no way out"),
+            ("confined", "trapped with no way out"),
             ("unknown_destiny", "gone by a stair that leads off the plan"),
         )
         if result.outcomes[name]

@@ -93,4 +93,4 @@ def bottlenecks(layout: Layout, ranked: Sequence[Bottleneck]) -> Table:
 
 def stuck(people: Sequence[dict[str, Any]]) -> Table:
     rows = [(str(each["agent"]), each["floor"], number(each["x"]), number(each["y"])) for each in people]
-    return Table(("Agent", "Floor", "x (m)", "y (m)"), rows, "Where people were stuck.")
+    return Table(("Person", "Floor", "x (m)", "y (m)"), rows, "Where people were stuck.")

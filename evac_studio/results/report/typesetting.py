@@ -3,16 +3,16 @@
 from contextlib import suppress
 from functools import cache
 from itertools import groupby
-from pathlib import Path
 from typing import Any
 from xml.sax.saxutils import escape
 
-from matplotlib import font_manager, get_data_path
+from matplotlib import font_manager
 from reportlab.lib.styles import ParagraphStyle
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
 from reportlab.platypus import Paragraph
 
+from evac_studio.results.charts.fonts import usual_font
 from evac_studio.results.charts.style import INK, font_families
 
 REGULAR, BOLD = "DejaVuSans", "DejaVuSans-Bold"
@@ -44,8 +44,7 @@ def runs_by_font(text: str) -> list[tuple[str | None, str]]:
 
 @cache
 def _usual_characters() -> frozenset[int]:
-    # The charts' font comes with matplotlib, so it is on every machine.
-    fonts = [TTFont(name, Path(get_data_path(), "fonts", "ttf", f"{name}.ttf")) for name in (REGULAR, BOLD)]
+    fonts = [TTFont(name, usual_font(bold=name == BOLD)) for name in (REGULAR, BOLD)]
     for font in fonts:
         pdfmetrics.registerFont(font)
     return frozenset(fonts[0].face.charToGlyph)

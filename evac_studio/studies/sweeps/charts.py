@@ -11,11 +11,11 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
+from evac_studio.results.charts.colours import OUTCOME_COLOURS
 from evac_studio.results.charts.style import (
     ACCENT,
     INK,
     MUTED,
-    OUTCOME_COLOURS,
     PALETTE,
     WIDTH,
     figure,

@@ -69,6 +69,7 @@ def test_charts_follow_the_chosen_rows(qtbot, shell):
     page = window.page_view
     click_item(qtbot, window.titles, titles.index("Exits"))
     assert page.chart.names == ["=1+1", "time"]
+    assert page.table.height() == page.table.full_height < page.chart.height() / 3
     page.table.sortByColumn(3, Qt.SortOrder.AscendingOrder)
     click_item(qtbot, page.table, 0)
     assert page.chart.names == ["time"]
@@ -93,7 +94,8 @@ def test_exports(qtbot, shell, chosen_paths, read_message, tmp_path, monkeypatch
 
     def choose_decimal_commas():
         dialog = QApplication.activeModalWidget()
-        qtbot.keyClick(dialog.decimal_comma, Qt.Key.Key_Space)
+        if not dialog.decimal_comma.isChecked():
+            qtbot.keyClick(dialog.decimal_comma, Qt.Key.Key_Space)
         qtbot.mouseClick(dialog.export, LEFT)
 
     assert not shell.actions["export_report"].isEnabled()

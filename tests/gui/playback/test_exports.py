@@ -38,7 +38,7 @@ def test_results_are_exported_once_the_run_has_ended_and_open_again(watcher, cho
         dialog.decimal_comma.setChecked(decimal_comma)
         export(watcher, dialog)
         assert (folder / "agents.csv").read_text("utf-8-sig").startswith("agent;crowd;")
-    assert questions == ["The run has not ended", "Replace the earlier results?"]
+    assert questions == ["The run has not ended", "Replace the earlier files?"]
     watcher.shell.document.replace(blank_scenario())
     assert player.current is None
     watcher.do("open_results")

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PySide6.QtCore import Qt, QThread
 
+from evac_studio.gui.playback.panels.curve import count_ticks
 from evac_studio.gui.playback.panels.live import LivePanel
 from evac_studio.gui.playback.runs import warm_up
 from evac_studio.gui.playback.runs.history import RunHistory
@@ -68,7 +69,7 @@ def test_counts_and_curve_follow_the_moment_on_show(watcher):
     sealed = {"polygon": box(10, 0, 12, 2)}
     room = floor(
         box(0, 0, 6, 4),
-        exits={"<a>": [[0, 1], [0, 3]], "b": [[6, 1], [6, 3]]},
+        exits={"<a>": [[0, 1], [0, 3]], "the main entrance": [[6, 1], [6, 3]]},
         crowds=[crowd, {"positions": [[11, 1]]}],
     )
     watcher.shell.document.replace(scenario(room | {"areas": [*room["areas"], sealed]}))
@@ -79,8 +80,17 @@ def test_counts_and_curve_follow_the_moment_on_show(watcher):
     assert {each.name: len(each.times) for each in panel.curve.series} == {
         "Evacuated": 10
     } | watcher.player.result.exits
+    assert panel.curve.key_names == ["Evacuated", "<a>", "the main entrance"]
+    assert panel.curve.rect().toRectF().contains(panel.curve.key_box)
     watcher.do("rewind")
     watcher.until(lambda: panel.counts["evacuated"].text() == "0")
+
+
+@pytest.mark.parametrize(
+    ("people", "ticks"), [(0, [0]), (3, [0, 1, 2, 3]), (141, [0, 50, 100, 141]), (330, [0, 100, 200, 330])]
+)
+def test_the_curves_scale_has_round_counts(people, ticks):
+    assert count_ticks(people) == ticks
 
 
 def test_a_plan_with_an_error_is_refused_with_its_reason(watcher, read_message):
@@ -156,6 +166,24 @@ def test_on_a_cold_cache_a_child_process_compiles_with_progress_shown(watcher, m
     watcher.until(lambda: watcher.player.time > 0)
     assert [child.returncode for child in children] == [0]
     assert any(text.startswith("Compiling") for text in texts)
+
+
+def test_saved_results_on_a_cold_cache_are_shown_at_once_and_compile_with_progress(watcher, monkeypatch, tmp_path):
+    real, compiled, texts = Simulation.restore, threading.Event(), []
+
+    def cold_at_first(*arguments):
+        if not compiled.is_set():
+            raise warm_up.ColdCache
+        return real(*arguments)
+
+    folder = simulate(two_storeys(max_time=1), folder=tmp_path / "saved").folder
+    monkeypatch.setattr(Simulation, "restore", cold_at_first)
+    monkeypatch.setattr(warm_up.Compiler, "run", lambda _, __, progress: (progress("Compiling"), compiled.set()))
+    watcher.player.state_changed.connect(lambda: texts.append(watcher.pane.notice.label.text()))
+    watcher.player.open_results(folder)
+    watcher.sees(lambda scene: scene.shot.moment.extras.floor_map)
+    assert "Compiling…" in texts
+    assert watcher.pane.notice.isHidden()
 
 
 def test_only_the_latest_runs_are_kept_and_never_one_in_use(tmp_path):

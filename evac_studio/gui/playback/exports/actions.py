@@ -7,10 +7,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject
-from PySide6.QtWidgets import QCheckBox, QDialog, QDialogButtonBox, QLabel, QVBoxLayout, QWidget
+from PySide6.QtWidgets import QDialog
 
 from evac_studio.errors import InputError
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.playback.exports.asking import TablesDialog, may_write
 from evac_studio.gui.playback.exports.video_dialog import VideoDialog
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.runs.history import file_name
@@ -22,30 +23,9 @@ from evac_studio.render.video import viewpoints
 from evac_studio.render.video.options import FORMATS, SIZES, VideoOptions
 from evac_studio.results import folders
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.storage import outputs
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result
-
-
-class ResultsDialog(QDialog):
-    def __init__(self, parent: QWidget, decimal_comma: bool) -> None:
-        super().__init__(parent)
-        self.setWindowTitle("Export results")
-        text = "Writes the summary, the scenario, the tables of people, crossings and time as CSV, and the recording."
-        self.trajectories = QCheckBox("Also write trajectories.csv (ten rows a second per person)")
-        self.decimal_comma = QCheckBox("Use semicolons and decimal commas")
-        self.decimal_comma.setChecked(decimal_comma)
-        self.decimal_comma.setToolTip("For spreadsheets that are set to write 1,5 for one and a half")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.export = buttons.addButton("Choose folder…", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.export.setDefault(True)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        column = QVBoxLayout(self)
-        column.setSpacing(10)
-        for widget in (QLabel(text, wordWrap=True), self.trajectories, self.decimal_comma, buttons):
-            column.addWidget(widget)
 
 
 class Exports(QObject):
@@ -57,21 +37,20 @@ class Exports(QObject):
         shell.add_action("open_results", "File", "Open results…", self._open_results, tip=tip, section="open")
         self._recent = shell.menus.menu("File/Recent runs", "open")
         self._recent.aboutToShow.connect(self._list_recent)
+        add = partial(shell.add_action, menu="File/Export", section="export")
         for name, text, handler, tip, icon, keys in (
             (
                 "results",
                 "Results as CSV…",
                 self._export_results,
-                "Save the run's tables and its recording",
+                "Save the tables and the recording",
                 "table",
                 "Ctrl+E",
             ),
             ("video", "Video…", self._export_video, "Save the run as MP4, WebM or GIF", "video", "Ctrl+Shift+E"),
             ("picture", "Picture…", self._export_picture, "Save the 3D view as PNG", "picture", ""),
         ):
-            action = shell.add_action(
-                f"export_{name}", "File/Export", text, handler, tip=tip, icon=icon, shortcut=keys, section="export"
-            )
+            action = add(f"export_{name}", text=text, handler=handler, tip=tip, icon=icon, shortcut=keys)
             if name != "picture":
                 action.setIconText(text.split()[-1].rstrip("…"))
                 shell.add_to_toolbar(action, group="export", labelled=True)
@@ -142,14 +121,17 @@ class Exports(QObject):
             shell.run_task("Exporting picture", work, lambda _: shell.status(f"Saved {path}"))
 
     def _ask_about_results(self) -> None:
-        dialog = ResultsDialog(self._shell.window, bool(self._shell.settings.value("decimal_comma", False, bool)))
         if result := self._player.result:
+            text = (
+                "Writes the summary, the scenario, the tables of people, crossings and time as CSV, and the recording."
+            )
+            option = "Also write trajectories.csv (ten rows a second per person)"
+            dialog = TablesDialog(self._shell, "Export results", text, option)
             _open(dialog, partial(self._write_results, dialog, result), dialog.deleteLater)
 
-    def _write_results(self, dialog: ResultsDialog, result: "Result") -> None:
+    def _write_results(self, dialog: TablesDialog, result: "Result") -> None:
         shell, saved = self._shell, self._player.view.saved
-        choices = {"trajectories": dialog.trajectories.isChecked(), "decimal_comma": dialog.decimal_comma.isChecked()}
-        shell.settings.setValue("decimal_comma", choices["decimal_comma"])
+        choices = {"trajectories": dialog.option.isChecked(), "decimal_comma": dialog.decimal_comma.isChecked()}
         folder = shell.choose.folder("Export results to a folder")
         if folder is None or not self._may_write(folder):
             return
@@ -163,16 +145,11 @@ class Exports(QObject):
 
     def _may_write(self, folder: Path) -> bool:
         try:
-            folders.check_run_folder(folder)
-        except outputs.WouldOverwrite:
-            text = f"{folder} already holds the results of a run."
-            return (
-                dialogs.ask(self._shell.window, "Replace the earlier results?", text, "Replace", "Cancel") == "Replace"
-            )
+            conflict = f"{folder} already holds the results of a run."
+            return may_write(self._shell.window, partial(folders.check_run_folder, folder), conflict)
         except InputError as error:
             self._shell.show_error("The results cannot be exported", error)
             return False
-        return True
 
     def _ask_about_video(self, *, still: bool) -> None:
         player, canvas = self._player, self._canvas

@@ -31,6 +31,7 @@ from evac_studio.gui.playback.view.contexts import QtContexts
 from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.render.replay import offered_maps, offered_overlays
 from evac_studio.render.scene.camera import Viewpoint
+from evac_studio.render.scene.figures import colouring_of
 from evac_studio.render.video.options import FORMATS, SIZES, VideoOptions, parse_size, require_encodable
 from evac_studio.render.wording import clock
 
@@ -149,7 +150,8 @@ class VideoDialog(QDialog):
 
     def _make_content_fields(self) -> None:
         stage, view = self._stage, self._view
-        self.colouring = _choice({each.key: each.title for each in stage.colourings}, view.colouring)
+        shown = colouring_of(stage, view.colouring)
+        self.colouring = _choice({each.key: each.title for each in stage.colourings}, shown and shown.key)
         self.map = _choice({None: "None"} | {each.key: each.title for each in offered_maps(stage)}, view.map)
         titles = offered_overlays(stage)
         self.overlays = {key: _switch(without_mnemonics(title), key in view.overlays) for key, title in titles.items()}

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QWidget
 
 from evac_studio.gui.playback.panels.timeline import time_span, time_ticks
@@ -20,8 +20,9 @@ from evac_studio.simulation.frames import Frame, RunRecord, Stage, State
 
 _POINTS = 160
 _MOST_EXITS = 6
-_WIDEST_NAME = 110
-_MARGINS = (50, 24, -18, -18)
+_MARGINS = (46, 10, -22, -20)
+# The key stands to the right of the plot, and takes at most this share of the width.
+_KEY_SHARE, _KEY_LINE, _SAMPLE = 0.45, 15, 14
 _Align = Qt.AlignmentFlag
 
 
@@ -41,6 +42,12 @@ def series_of(stage: Stage, record: RunRecord) -> list[Series]:
     return [total, *each] if 1 < len(each) <= _MOST_EXITS else [total]
 
 
+def count_ticks(people: int) -> list[int]:
+    """Round counts, and then everybody."""
+    step = next(first * 10**power for power in range(10) for first in (1, 2, 5) if 4 * first * 10**power >= people)
+    return [*(count for count in range(0, people, step) if count <= 0.84 * people), people]
+
+
 class Curve(QWidget):
     """Exits have the colours that people have when coloured by their exit."""
 
@@ -48,6 +55,9 @@ class Curve(QWidget):
         super().__init__()
         self.setToolTip("People evacuated so far. Click to go to a moment.")
         self.setAccessibleName("Evacuation curve")
+        font = self.font()
+        font.setPixelSize(11)
+        self._font, self._metrics = font, QFontMetrics(font)
         self._player, self._theme = player, theme
         self._record: RunRecord | None = None
         self._frame: Frame | None = None
@@ -71,9 +81,7 @@ class Curve(QWidget):
                 painter.setPen(self._theme.colour("muted"))
                 painter.drawText(self.rect(), _Align.AlignCenter, "The evacuation curve appears here.")
                 return
-            font = self.font()
-            font.setPixelSize(11)
-            painter.setFont(font)
+            painter.setFont(self._font)
             self._paint_axes(painter, len(self._frame.state))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self._paint_lines(painter, self._record.simulated_time, self._frame)
@@ -81,7 +89,23 @@ class Curve(QWidget):
 
     @property
     def _plot(self) -> QRectF:
-        return QRectF(self.rect().adjusted(*_MARGINS))
+        return QRectF(self.rect().adjusted(*_MARGINS)).adjusted(0, 0, -self.key_box.width() - 8, 0)
+
+    @property
+    def key_box(self) -> QRectF:
+        wanted = _SAMPLE + max((self._metrics.horizontalAdvance(each.name) for each in self.series), default=0) + 2
+        width = min(wanted + self._count_width, _KEY_SHARE * self.width())
+        return QRectF(self.width() - width - 10, 3, width, self.height() - 3)
+
+    @property
+    def key_names(self) -> list[str]:
+        """Whole, unless the key would take too much of the width."""
+        room = round(self.key_box.width()) - _SAMPLE - self._count_width
+        return [self._metrics.elidedText(each.name, Qt.TextElideMode.ElideMiddle, room) for each in self.series]
+
+    @property
+    def _count_width(self) -> int:
+        return self._metrics.horizontalAdvance(f"{len(self._frame.state) if self._frame else 0:,}") + 8
 
     def _x_of(self, time: float) -> float:
         return self._plot.left() + self._plot.width() * time / time_span(self._player)
@@ -92,7 +116,7 @@ class Curve(QWidget):
 
     def _paint_axes(self, painter: QPainter, people: int) -> None:
         plot = self._plot
-        for count in {0, people // 2, people}:
+        for count in count_ticks(people):
             y = round(plot.bottom() - plot.height() * count / max(people, 1))
             painter.setPen(self._theme.colour("border"))
             painter.drawLine(QLineF(plot.left(), y, plot.right(), y))
@@ -116,17 +140,12 @@ class Curve(QWidget):
 
     def _paint_key(self, painter: QPainter, frame: Frame) -> None:
         """The record is renewed less often than the frame, so the figures come from the frame."""
-        exits, x, metrics = (
-            frame.traits["exit"][frame.state == State.EVACUATED],
-            self._plot.left(),
-            painter.fontMetrics(),
-        )
-        widest = min(_WIDEST_NAME, max(round((self.width() - x) / len(self.series)) - 40, 36))
-        for series in self.series:
+        exits, box = frame.traits["exit"][frame.state == State.EVACUATED], self.key_box
+        height = min(_KEY_LINE, box.height() / len(self.series))
+        painter.setPen(self._theme.colour("text"))
+        for row, (series, name) in enumerate(zip(self.series, self.key_names, strict=True)):
             count = len(exits) if series.exit is None else int((exits == series.exit).sum())
-            name = "All" if series.exit is None and self.series[1:] else series.name
-            text = f"{metrics.elidedText(name, Qt.TextElideMode.ElideMiddle, widest)} {count:,}"
-            painter.fillRect(QRectF(x, 8, 9, 3), self._colour_of(series))
-            painter.setPen(self._theme.colour("text"))
-            painter.drawText(QPointF(x + 13, 13.5), text)
-            x += metrics.horizontalAdvance(text) + 24
+            line = QRectF(box.left() + _SAMPLE, box.top() + row * height, box.width() - _SAMPLE, _KEY_LINE)
+            painter.fillRect(QRectF(box.left(), line.center().y() - 1.5, 9, 3), self._colour_of(series))
+            painter.drawText(line, _Align.AlignVCenter, name)
+            painter.drawText(line, _Align.AlignVCenter | _Align.AlignRight, f"{count:,}")

@@ -1,6 +1,7 @@
 """The panel about one person: facts, and the tables that their choices come from."""
 
 import html
+from collections.abc import Iterable
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSpinBox, QTextBrowser, QVBoxLayout, QWidget
@@ -72,11 +73,7 @@ class Inspector(QWidget):
             is_awaited = self._player.moment is not None and self._player.view.settings.person is not None
             page = f'<p style="color:{muted}">{"Looking…" if is_awaited else _NOBODY}</p>'
         else:
-            facts = "".join(
-                f'<tr><td style="color:{muted}" width="42%">{html.escape(name)}</td><td>{html.escape(value)}</td></tr>'
-                for name, value in found.facts
-            )
-            page = f'<table width="100%" cellpadding="1">{facts}</table>' + "".join(map(self._table, found.tables))
+            page = facts_table(found.facts, self._theme) + "".join(map(self._table, found.tables))
         if page != self._shown:
             self._shown, place = page, self.page.verticalScrollBar().value()
             self.page.setHtml(page)
@@ -91,6 +88,13 @@ class Inspector(QWidget):
             f'<p style="margin:10px 0 2px 0"><b>{html.escape(table.title)}</b></p>'
             f'<table width="100%" cellspacing="0" cellpadding="2" style="font-size:11px">{"".join(rows)}</table>'
         )
+
+
+def facts_table(facts: Iterable[tuple[str, str]], theme: Theme) -> str:
+    """Names and values side by side, as rich text."""
+    style = f'style="color:{theme.colours["muted"]}" width="44%"'
+    rows = (f"<tr><td {style}>{html.escape(name)}</td><td>{html.escape(value)}</td></tr>" for name, value in facts)
+    return f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>'
 
 
 def _row(cells: tuple[str, ...], style: str) -> str:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWi
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.panels.curve import Curve
 from evac_studio.gui.playback.player import Player
+from evac_studio.gui.toolkit.widgets import label
 from evac_studio.render.wording import SHORT_OUTCOMES
 from evac_studio.results.wording import duration, people, why_no_time
 
@@ -31,6 +32,7 @@ class LivePanel(QWidget):
         super().__init__()
         self._player = player
         self.counts = {name: QLabel() for name in SHORT_OUTCOMES}
+        self._captions = {name: label(text, "muted", wrap=False) for name, text in SHORT_OUTCOMES.items()}
         self.verdict = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
         self.verdict.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.verdict.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -58,12 +60,9 @@ class LivePanel(QWidget):
             font.setPixelSize(20)
             font.setBold(True)
             figure.setFont(font)
-            figure.setToolTip(_TIPS[name])
-            caption = QLabel(SHORT_OUTCOMES[name])
-            caption.setToolTip(_TIPS[name])
-            caption.setProperty("role", "muted")
-            grid.addWidget(figure, 0, column)
-            grid.addWidget(caption, 1, column)
+            for row, widget in enumerate((figure, self._captions[name])):
+                widget.setToolTip(_TIPS[name])
+                grid.addWidget(widget, row, column)
         grid.setColumnMinimumWidth(0, 64)
         grid.setRowMinimumHeight(2, 6)
         grid.addWidget(self.verdict, 3, 0, 1, -1)
@@ -80,10 +79,13 @@ class LivePanel(QWidget):
 
     def _refresh(self) -> None:
         latest = self._player.current.latest if self._player.current else None
-        outcomes = latest.frame.outcomes() if latest else {}
+        stage, outcomes = self._player.stage, latest.frame.outcomes() if latest else {}
         for name, figure in self.counts.items():
             figure.setText(f"{outcomes[name]:,}" if outcomes else "–")
             _set_role(figure, _ROLES.get(name, "") if outcomes.get(name) else "muted")
+        # Hardly any building has a stair off the plan, and the curve can use the room.
+        for widget in (self.counts["unknown_destiny"], self._captions["unknown_destiny"]):
+            widget.setVisible(stage is not None and any(line.kind == "last_resort" for line in stage.lines))
         self._progress.append((monotonic(), self._player.time))
         text, role = self._verdict()
         self.verdict.setText(text)
@@ -120,8 +122,8 @@ class LivePanel(QWidget):
         return f" at {pace:.{int(pace < 10)}f}× real time" if 0 < pace < 0.8 * self._player.speed else ""
 
 
-def _set_role(label: QLabel, role: str) -> None:
-    if label.property("role") != role:
-        label.setProperty("role", role)
-        label.style().polish(label)
-        label.update()
+def _set_role(text: QLabel, role: str) -> None:
+    if text.property("role") != role:
+        text.setProperty("role", role)
+        text.style().polish(text)
+        text.update()

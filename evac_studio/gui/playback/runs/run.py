@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING
@@ -9,6 +10,7 @@ from typing import TYPE_CHECKING
 from PySide6.QtCore import QObject, QThread, Signal
 
 from evac_studio.gui.playback.newest import Handler, NewestOnly
+from evac_studio.gui.playback.runs.warm_up import Compiler
 from evac_studio.gui.playback.runs.worker import Update, Worker
 from evac_studio.render.moment import NO_EXTRAS, Extras, Moment
 from evac_studio.render.replay import NOTHING, Replay, combined, split_request
@@ -46,6 +48,7 @@ class Run(QObject):
         self._requests = (NOTHING, NOTHING)
         self._modelled = self._measured = self._extras = NO_EXTRAS
         self._replay_due = 0.0
+        self._compiler = Compiler()
         self._replayer = NewestOnly(self, self._replay_tools)
         self._replayer.answered.connect(self._take_replayed)
         self._replayer.failed.connect(self._give_up_extras)
@@ -109,6 +112,7 @@ class Run(QObject):
         self._replayer.finished.connect(self._delete_when_idle)
         self.worker.cancel()
         self._replayer.stop()
+        self._compiler.cancel()
         self._closing.emit()
         self.blockSignals(True)
 
@@ -190,9 +194,9 @@ class Run(QObject):
     def _replay_tools(self) -> Iterator[Handler]:
         """On the replay thread."""
 
-        def report(_: str) -> None:
+        def report(text: str) -> None:
             self._replayer.rest()
-            self._replay_progressed.emit("Preparing maps and routes for replay")
+            self._replay_progressed.emit(text)
 
         def answer(job: tuple[Frame, Request, Request]) -> tuple[Request, Extras, Request, Extras]:
             frame, of_models, of_recording = job
@@ -200,9 +204,13 @@ class Run(QObject):
             started = monotonic()
             if of_recording != NOTHING and not replay.recording.closed:
                 replay.recording.refresh()
-            modelled, measured = replay.modelled(frame, of_models), replay.measured(frame.time, of_recording)
+            ask_models = partial(replay.modelled, frame, of_models)
+            modelled = self._compiler.with_kernels(ask_models, replay.close, scenario, report)
+            measured = replay.measured(frame.time, of_recording)
             self._replay_due = monotonic() + min(max(monotonic() - started, _SHORTEST_REPLAY_INTERVAL), 1.0)
             return of_models, modelled, of_recording, measured
 
-        with closing(Replay(Recording(self.folder), report)) as replay:
+        recording = Recording(self.folder)
+        scenario = recording.stage.layout.scenario
+        with closing(Replay(recording, lambda _: report("Preparing maps and routes for replay"))) as replay:
             yield answer

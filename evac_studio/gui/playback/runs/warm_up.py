@@ -9,14 +9,16 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import evac_studio
 from evac_studio.scenario import files
 from evac_studio.scenario.parts.nearest import Nearest
 from evac_studio.scenario.scenario import Scenario
+
+Done = TypeVar("Done")
 
 _TICKS_EXERCISED = 25
 
@@ -61,6 +63,20 @@ class Compiler:
 
     def __init__(self) -> None:
         self._children: list[subprocess.Popen[bytes]] = []
+
+    def with_kernels(
+        self,
+        work: Callable[[], Done],
+        undo: Callable[[], object],
+        scenario: Scenario,
+        progress: Callable[[str], object],
+    ) -> Done:
+        """Do `work`. If it lacks a kernel, `undo` its start, compile all that the scenario needs, and do it again."""
+        with suppress(ColdCache), cached_kernels_only():
+            return work()
+        undo()
+        self.run(scenario, progress)
+        return work()
 
     def run(self, scenario: Scenario, progress: Callable[[str], object]) -> None:
         """If the child fails, the run compiles for itself and reports whatever is wrong."""

@@ -5,7 +5,7 @@ from collections import deque
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
-from functools import wraps
+from functools import partial, wraps
 from pathlib import Path
 from time import monotonic
 from typing import TYPE_CHECKING, Any
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
 from evac_studio.errors import InputError
-from evac_studio.gui.playback.runs.warm_up import ColdCache, Compiler, cached_kernels_only
+from evac_studio.gui.playback.runs.warm_up import Compiler
 from evac_studio.gui.toolkit.tasks import Cancelled
 from evac_studio.render.moment import NO_EXTRAS, Extras
 from evac_studio.render.replay import measured_maps
@@ -151,11 +151,8 @@ class Worker(QObject):
 
         if self._scenario is None:
             return Session(self._folder)
-        with suppress(ColdCache), cached_kernels_only():
-            return Session.simulate(self._scenario, self._folder, self._report)
-        clear_run(self._folder)
-        self._compiler.run(self._scenario, self._report)
-        return Session.simulate(self._scenario, self._folder, self._report)
+        start = partial(Session.simulate, self._scenario, self._folder, self._report)
+        return self._compiler.with_kernels(start, partial(clear_run, self._folder), self._scenario, self._report)
 
     @_command
     def _play(self, session: "Session") -> None:

@@ -14,6 +14,7 @@ from evac_studio.gui.playback.view.canvas import ViewCanvas
 from evac_studio.gui.playback.view.navigation import Navigation
 from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.render.replay import offered_maps, offered_overlays
+from evac_studio.render.scene.figures import colouring_of
 
 SECTION = "3d"
 CAMERAS = {
@@ -132,10 +133,10 @@ class ViewMenus(QObject):
             self._shell.status(f"Saved as viewpoint {len(self._view.saved)}. A video can pass through two or more.")
 
     def _fill_colours(self, menu: QMenu) -> None:
-        shown = self._canvas.scene.colouring if self._canvas.scene else None
-        for legend in self._player.stage.colourings if self._player.stage else ():
-            is_shown = legend.key == (shown.key if shown else self._view.settings.colouring)
-            _entry(menu, legend.title, is_shown, partial(self._view.change, colouring=legend.key))
+        if stage := self._player.stage:
+            shown = colouring_of(stage, self._view.settings.colouring)
+            for legend in stage.colourings:
+                _entry(menu, legend.title, legend is shown, partial(self._view.change, colouring=legend.key))
 
     def _fill_maps(self, menu: QMenu) -> None:
         if stage := self._player.stage:

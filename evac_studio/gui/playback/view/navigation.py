@@ -160,7 +160,7 @@ class Navigation(QObject):
         """People while a run is shown, and the plan's objects otherwise."""
         tolerance = _PICK_PIXELS * scene.shot.scale
         if scene.shot.moment.frame is not None:
-            self._view.change(person=scene.figures.at_pixel(scene.lens, pixel, tolerance))
+            self._view.change(person=picking.person_at(scene, pixel, tolerance))
             return
         document, under = self._shell.document, picking.floor_at(scene.arrangement, scene.lens, pixel)
         if under:

@@ -20,7 +20,7 @@ class ViewState(QObject):
 
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
-        self.settings = ViewSettings()
+        self.settings = ViewSettings(colouring=None, overlays=frozenset({"routes", "relatives"}))
         self.viewpoint: Viewpoint | None = None
         self.saved: tuple[Viewpoint, ...] = ()
         self.following = False
