@@ -11,3 +11,8 @@ def counted(count: int, noun: str, plural: str = "") -> str:
 def all_of(words: Sequence[str]) -> str:
     """Such as `a, b and c`."""
     return " and ".join(filter(None, (", ".join(words[:-1]), *words[-1:])))
+
+
+def first_of(items: Sequence[str], most: int) -> list[str]:
+    """At most so many, and then a line that counts the rest."""
+    return [*items[:most], f"… and {len(items) - most:,} more."] if len(items) > most else list(items)

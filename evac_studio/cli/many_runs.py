@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from evac_studio.cli import console
+from evac_studio.phrases import first_of
 
 if TYPE_CHECKING:
     from evac_studio.studies.comparison import Comparison
@@ -48,10 +49,8 @@ def runner_with_bar(title: str, workers: int | None, scheduler: str | None) -> I
             with bar:
                 yield runner
         finally:
-            for failure in runner.failures[:_MOST_FAILURES_LISTED]:
-                console.complain(f"A run failed. {failure}")
-            if (more := len(runner.failures) - _MOST_FAILURES_LISTED) > 0:
-                console.note(f"… and {more} more.")
+            for line in first_of([f"A run failed. {failure}" for failure in runner.failures], _MOST_FAILURES_LISTED):
+                console.complain(line)
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, words: int = 1) -> None:

@@ -15,6 +15,8 @@ UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 
 MAX_DRAWN_VERTICES = 3_000_000
 
+# An object's keys and values, as in a scenario file.
+Keys = dict[str, Any]
 # Gets what is being done, and the share that is finished. It may raise in order to cancel.
 Progress = Callable[[str, float], object]
 

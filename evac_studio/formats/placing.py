@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 
 from evac_studio.errors import InputError, suggest
-from evac_studio.formats.drawing import Drawing, as_name
+from evac_studio.formats.drawing import Drawing, Keys, as_name
 from evac_studio.formats.pictures import DEFAULT_WIDTH, Picture
 from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
@@ -20,8 +20,6 @@ from evac_studio.space.layout import build_layout
 STOREY_HEIGHT = 3.0
 
 _POINT_KEYS = ("polygon", "holes", "points", "line", "positions")
-
-Keys = dict[str, Any]
 
 
 def next_elevation(scenario: Scenario) -> float:

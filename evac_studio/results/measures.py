@@ -1,4 +1,4 @@
-"""Flow, density and speed, as plain functions of arrays. They follow PedPy's definitions, and are tested against it."""
+"""Flow and density, as plain functions of arrays. They follow PedPy's definitions, and are tested against it."""
 
 import math
 
@@ -50,22 +50,3 @@ def inside(positions: ArrayLike, area: BaseGeometry) -> NDArray[np.bool_]:
 def density(positions: ArrayLike, area: BaseGeometry) -> NDArray[np.float64]:
     """Persons/m² in the area, for positions of shape (people, 2) or (frames, people, 2)."""
     return np.asarray(inside(positions, area).sum(axis=-1) / area.area)
-
-
-def speeds(positions: ArrayLike, frame_rate: float, frame_step: int = 5) -> NDArray[np.float64]:
-    """m/s on the plan for positions of shape (frames, people, 2), from `frame_step` frames before to as many after.
-
-    NaN where that reaches past either end.
-    """
-    points = np.asarray(positions, dtype=np.float64)[..., :2]
-    span = 2 * frame_step
-    values = np.full(points.shape[:-1], np.nan)
-    values[frame_step:-frame_step] = np.linalg.norm(points[span:] - points[:-span], axis=-1) * frame_rate / span
-    return values
-
-
-def mean_speed(positions: ArrayLike, speed: ArrayLike, area: BaseGeometry) -> NDArray[np.float64]:
-    """The mean of `speed` over the people in the area, for each frame. NaN where it is empty."""
-    counted = inside(positions, area) & np.isfinite(speed)
-    with np.errstate(invalid="ignore"):
-        return np.asarray(np.where(counted, speed, 0.0).sum(axis=-1) / counted.sum(axis=-1))

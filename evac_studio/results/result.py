@@ -17,12 +17,12 @@ from evac_studio.results.plain import json_text, plain
 from evac_studio.results.recording import contents
 from evac_studio.results.recording.reader import Progress, Recording, require_readable
 from evac_studio.results.statistics import Table
-from evac_studio.results.tables import write_batches, write_columns
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import RunRecord, Stage
 from evac_studio.storage import outputs
 from evac_studio.storage.atomic import replacing, write_text
+from evac_studio.storage.csv_files import write_batches, write_columns
 from evac_studio.storage.text import read_text
 from evac_studio.version import __version__
 

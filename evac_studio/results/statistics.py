@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.results.measures import count_by, mean_flow, peak_flow
-from evac_studio.results.tables import distinct_names
 from evac_studio.simulation.frames import OUTCOMES, RunRecord, Stage
+from evac_studio.storage.csv_files import distinct_names
 
 Table = dict[str, NDArray[Any]]
 

@@ -24,11 +24,15 @@ def namespace(kind: str) -> str:
 
 def objects(floors: Floors, stairs: Stairs) -> Iterator[tuple[str, Named]]:
     """Every floor and drawn object, with its kind."""
+    return ((kind, item) for kind, items in _lists(floors, stairs) for item in items)
+
+
+def _lists(floors: Floors, stairs: Stairs) -> Iterator[tuple[str, tuple[Named, ...]]]:
+    """The same list by list, which is quicker for the checks that follow every edit."""
     for floor in floors:
-        yield "floors", floor
-        for kind in FLOOR_KINDS:
-            yield from ((kind, item) for item in getattr(floor, kind))
-    yield from (("stairs", stair) for stair in stairs)
+        yield "floors", (floor,)
+        yield from ((kind, getattr(floor, kind)) for kind in FLOOR_KINDS)
+    yield "stairs", stairs
 
 
 def free_ids(kind: str, taken: Container[str]) -> Iterator[str]:
@@ -38,21 +42,13 @@ def free_ids(kind: str, taken: Container[str]) -> Iterator[str]:
 
 def with_unique_ids(floors: Floors, stairs: Stairs) -> tuple[Floors, Stairs]:
     """Refuse duplicate ids and generate the missing ones."""
-    taken: dict[str, dict[str, str]] = defaultdict(dict)
-    complete = True
-    for kind, item in objects(floors, stairs):
-        owners = taken[namespace(kind)]
-        if not item.id:
-            complete = False
-        elif item.id in owners:
-            raise ValueError(
-                f"duplicate id '{item.id}': one {owners[item.id]} and another {KINDS[kind]} both have it. "
-                "Rename one of them."
-            )
-        else:
-            owners[item.id] = KINDS[kind]
-    if complete:
+    ids: dict[str, list[str]] = defaultdict(list)
+    for kind, items in _lists(floors, stairs):
+        ids[namespace(kind)] += [item.id for item in items]
+    taken = defaultdict(set, {space: set(names) - {""} for space, names in ids.items()})
+    if all(len(taken[space]) == len(names) for space, names in ids.items()):
         return floors, stairs
+    _refuse_duplicates(floors, stairs)
     fresh = {kind: free_ids(kind, taken[namespace(kind)]) for kind in KINDS}
 
     def named(kind: str, items: tuple[Item, ...]) -> tuple[Item, ...]:
@@ -62,6 +58,16 @@ def with_unique_ids(floors: Floors, stairs: Stairs) -> tuple[Floors, Stairs]:
         return floor.model_copy(update={kind: named(kind, getattr(floor, kind)) for kind in FLOOR_KINDS})
 
     return tuple(map(with_named_objects, named("floors", floors))), named("stairs", stairs)
+
+
+def _refuse_duplicates(floors: Floors, stairs: Stairs) -> None:
+    owners: dict[tuple[str, str], str] = {}
+    for kind, item in objects(floors, stairs):
+        if item.id and (owner := owners.get((namespace(kind), item.id))):
+            raise ValueError(
+                f"duplicate id '{item.id}': one {owner} and another {KINDS[kind]} both have it. Rename one of them."
+            )
+        owners[namespace(kind), item.id] = KINDS[kind]
 
 
 def require_references(floors: Floors, stairs: Stairs) -> None:
@@ -85,7 +91,7 @@ def _require(place: str, kind: str, name: str, names: list[str]) -> None:
 
 
 def require_limits(floors: Floors, stairs: Stairs) -> None:
-    points = [point for _, item in objects(floors, stairs) for point in item.vertices()]
+    points = [point for _, items in _lists(floors, stairs) for item in items for point in item.vertices()]
     crowds = [crowd for floor in floors for crowd in floor.crowds]
     totals = (
         ("vertices", len(points), limits.MAX_VERTICES),
@@ -96,8 +102,9 @@ def require_limits(floors: Floors, stairs: Stairs) -> None:
     for what, total, limit in totals:
         if total > limit:
             raise ValueError(f"the scenario has {total:,} {what}; the limit is {limit:,}. Remove some or split it.")
-    for axis, values in zip("xy", zip(*points, strict=True), strict=False):
-        if max(values) - min(values) > limits.MAX_EXTENT:
+    for index, axis in enumerate("xy"):
+        values = [point[index] for point in points]
+        if values and max(values) - min(values) > limits.MAX_EXTENT:
             raise ValueError(
                 f"the plan's extent runs from {axis} = {min(values):g} to {max(values):g}; the limit is "
                 f"{limits.MAX_EXTENT:g} m. Check that it is in metres, and remove stray objects."

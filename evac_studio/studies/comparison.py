@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
-from evac_studio.results.tables import write_csv
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.statistics import Estimate
 
 FILE = "comparison.csv"

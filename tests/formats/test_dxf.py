@@ -68,8 +68,9 @@ def test_every_version_is_read_as_text_and_as_binary(tmp_path, version, form):
         lambda text: text.replace("\n", "\r\n").encode(),
         lambda text: ("999\nmade by hand\n" + text + "\n\n").encode(),
         lambda text: text.removesuffix("  0\nEOF\n").encode(),
+        lambda text: text.replace("\n", "  \n").encode(),
     ],
-    ids=["bom", "utf-16", "crlf", "comment", "no end mark"],
+    ids=["bom", "utf-16", "crlf", "comment", "no end mark", "padded"],
 )
 def test_a_file_that_was_saved_again_reads_the_same(sketch, resave):
     sketch.box(0, 0, 10, 6, {"layer": "Wände"})

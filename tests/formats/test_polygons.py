@@ -85,12 +85,13 @@ def test_web_mercator_is_not_taken_for_metres(tmp_path):
     assert size(imported(written(tmp_path, "site.geojson", data))) == pytest.approx([50, 50], abs=0.2)
 
 
-def test_features_say_what_they_are(tmp_path):
+@pytest.mark.parametrize("count", [12, "12"])
+def test_features_say_what_they_are(tmp_path, count):
     data = collection(
         feature(shapely.from_wkt(HALL), name="Kitchen", level=0),
         feature(shapely.box(0, 0, 90, 90), level=1),
         feature(shapely.LineString([(20, 4), (20, 6)]), type="exit", name="East", level=0),
-        feature(shapely.box(1, 1, 5, 9), role="crowd", count=12, level=0),
+        feature(shapely.box(1, 1, 5, 9), role="crowd", count=count, level=0),
         {"type": "Feature", "geometry": None},
     )
     converted = imported(written(tmp_path, "hall.geojson", data))

@@ -34,7 +34,8 @@ CHOICES = {
     "view top orbit follow path perspective": Camera,
     "auto apart side_by_side stacked single": Storeys,
     "perspectives communication exit-selection entropy stagewise": PAPERS,
-    "office school hall tower stadium perspectives communication exit-selection entropy": shipped.examples(),
+    "office school hall tower stadium venue perspectives communication exit-selection entropy": shipped.examples(),
+    "stagewise-a stagewise-b stagewise-c": shipped.examples(),
 }
 # The arguments that may be given by position, in their order, and then those given by name.
 CALLS = {

@@ -59,13 +59,12 @@ def test_density_in_an_area_and_on_the_map(theirs, positions):
     assert np.mean(np.isclose(mapped, expected[::5])) > 0.95
 
 
-def test_speed(theirs, positions):
-    speeds = pedpy.compute_individual_speed(traj_data=theirs, frame_step=5)
-    ours = measures.speeds(positions, 10, frame_step=5)
-    np.testing.assert_allclose(ours[speeds.frame, speeds.id], speeds.speed, atol=1e-3)
-    assert np.isfinite(ours).sum() == len(speeds)
-    inside = speeds.merge(theirs.data).query("frame == 60 and 7.6 < x < 9.6 and 3.2 < y < 5.2")
-    assert measures.mean_speed(positions, ours, SQUARE)[60] == pytest.approx(inside.speed.mean(), abs=1e-3)
+def test_the_speed_that_people_are_coloured_by(theirs):
+    speeds, recording = pedpy.compute_individual_speed(traj_data=theirs, frame_step=1), queue_run().recording
+    ours = np.array([recording.frame(index).traits["speed"] for index in range(len(recording))])
+    assert np.ptp(speeds.speed) > 1
+    # Ours is that of one instant, and theirs the mean over 0.2 s.
+    assert np.quantile(np.abs(ours[speeds.frame, speeds.id] - speeds.speed), 0.9) < 0.05
 
 
 def test_each_floor_gets_a_jupedsim_file_that_pedpy_loads(tmp_path):

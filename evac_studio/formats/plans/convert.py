@@ -2,14 +2,13 @@
 
 from collections import Counter
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import Drawing, Progress, Role, quietly, skipped_lines
+from evac_studio.formats.drawing import Drawing, Keys, Progress, Role, quietly, skipped_lines
 from evac_studio.formats.plans.crowds import find_crowds
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Openings, sort_openings
@@ -29,8 +28,6 @@ from evac_studio.scenario.scenario import FORMAT, Scenario
 TALL = 2.5
 # Walls this close to the floor belong to it.
 _BESIDE_THE_FLOOR = 1.0
-
-Keys = dict[str, Any]
 
 
 @dataclass(frozen=True)

@@ -1,11 +1,10 @@
 """Crowds from the shapes on crowd layers."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import shapely
 
-from evac_studio.formats.drawing import as_name
+from evac_studio.formats.drawing import Keys, as_name
 from evac_studio.formats.plans.linework import faces_of, noded
 from evac_studio.formats.plans.segments import of_dimension, segments_of
 from evac_studio.formats.plans.sheet import Sheet
@@ -14,8 +13,6 @@ from evac_studio.formats.plans.sheet import Sheet
 AREA_PER_PERSON = 5.0
 # A closed shape smaller than this, in m², is the symbol of one person.
 _PERSON_SYMBOL = 0.5
-
-Keys = dict[str, Any]
 
 
 def find_crowds(sheet: Sheet, floor: shapely.Geometry, notes: list[str]) -> Iterator[Keys]:

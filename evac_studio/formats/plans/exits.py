@@ -1,12 +1,12 @@
 """Exits: those that a drawing marks, and those proposed where its doors lead outside. In metres."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
+from evac_studio.formats.drawing import Keys
 from evac_studio.formats.plans.doors import NARROWEST_DOOR, Doorway, door_swings, long_axis
 from evac_studio.formats.plans.joints import lengthened
 from evac_studio.formats.plans.outline import Outline, leads_outside
@@ -16,8 +16,6 @@ _MARK_REACH = 1.0
 _OPENING_WIDTH = (0.6, 6.0)
 # A goal area is reached from any side, but a line must be wide enough for a body to aim at.
 _SHORTEST_EXIT = 0.6
-
-Keys = dict[str, Any]
 
 
 @dataclass

@@ -73,6 +73,9 @@ def _load(content: bytes, progress: Progress) -> Document:
 def _tags(content: bytes) -> Iterable[Any]:
     if content.startswith(_BINARY):
         return binary_tags_loader(content)
+    # Programs that write lines of fixed width pad the keywords too.
+    if re.search(rb"SECTION[ \t]+[\r\n]", content[:8000]):
+        content = b"\n".join(line.rstrip() for line in content.splitlines())
     if b"\0" in content[:8] or content.startswith(b"\xef\xbb\xbf"):
         return ascii_tags_loader(io.StringIO(decode(content), newline=None))
     encoding = dxf_stream_info(io.TextIOWrapper(io.BytesIO(content), "latin-1")).encoding

@@ -94,6 +94,8 @@ def _settings(properties: dict[str, Any]) -> dict[str, Any]:
     settings: dict[str, Any] = {}
     if name := as_name(properties.get("id") or properties.get("name") or ""):
         settings["id"] = name
-    if counts := [properties[key] for key in _COUNT_KEYS if type(properties.get(key)) is int]:
-        settings["count"] = counts[0]
+    # Many GIS programs keep all properties as text.
+    given = (str(properties.get(key)).strip() for key in _COUNT_KEYS)
+    if counts := [text for text in given if re.fullmatch(r"-?\d{1,18}", text)]:
+        settings["count"] = int(counts[0])
     return settings

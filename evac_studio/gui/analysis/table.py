@@ -7,7 +7,7 @@ from PySide6.QtGui import QGuiApplication, QKeyEvent, QKeySequence
 from PySide6.QtWidgets import QHeaderView, QTableView
 
 from evac_studio.results.report.document import Table
-from evac_studio.results.tables import as_text
+from evac_studio.storage.csv_files import as_text
 
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole

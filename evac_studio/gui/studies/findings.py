@@ -19,6 +19,7 @@ from evac_studio.gui.studies.table import GrowingTable, Rows
 from evac_studio.gui.toolkit.tasks import Task, reraise
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.gui.toolkit.widgets import label
+from evac_studio.results.wording import NONE
 from evac_studio.scenario.limits import MAX_NAME_LENGTH
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.studies.sweeps import summary
@@ -80,7 +81,7 @@ def _run_cells(study: Study, key: Key) -> tuple[str, ...]:
         study.design.variants[key[0]].label,
         str(key[1]),
         summary.seconds(reading.evacuation_time),
-        *(str(count) if reading.outcomes else summary.UNKNOWN for count in counts),
+        *(str(count) if reading.outcomes else NONE for count in counts),
         reading.status.replace("_", " "),
     )
 

@@ -7,8 +7,8 @@ from evac_studio.results.analysis.sampling import Every
 from evac_studio.results.recording.blocks import Arrays
 from evac_studio.results.statistics import Table
 from evac_studio.results.storeys import storeys
-from evac_studio.results.tables import distinct_names
 from evac_studio.simulation.frames import RunRecord, Stage, State
+from evac_studio.storage.csv_files import distinct_names
 
 
 class StoreyLog:

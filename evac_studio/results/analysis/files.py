@@ -16,8 +16,8 @@ from evac_studio.results.recording.reader import Progress
 from evac_studio.results.result import DECIMALS, Result
 from evac_studio.results.statistics import Table
 from evac_studio.results.storeys import storeys
-from evac_studio.results.tables import write_columns
 from evac_studio.storage import outputs
+from evac_studio.storage.csv_files import write_columns
 
 _STOREYS_IN_PICTURE = 6
 

@@ -16,7 +16,7 @@ from evac_studio.results.measures import flow_series
 from evac_studio.results.recording.reader import Progress, Recording
 from evac_studio.results.result import Result
 from evac_studio.results.statistics import Table
-from evac_studio.results.tables import distinct_names
+from evac_studio.storage.csv_files import distinct_names
 
 _MOST_TRAILS = 600
 

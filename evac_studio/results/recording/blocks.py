@@ -16,7 +16,7 @@ Arrays = dict[str, NDArray[Any]]
 _MARK = b"EVAC"
 # The mark, the lengths of the text and of the arrays, and their checksums.
 _HEAD = struct.Struct("<4sIQII")
-_PLAIN_KINDS = "biufU"
+PLAIN_KINDS = "biufU"
 
 
 class Damaged(ValueError):
@@ -77,7 +77,7 @@ def read_arrays(file: BinaryIO, block: Block) -> Arrays:
     arrays, offset = {}, 0
     for name, code, shape in block.facts["arrays"]:
         dtype = np.dtype(code)
-        if dtype.kind not in _PLAIN_KINDS:
+        if dtype.kind not in PLAIN_KINDS:
             raise Damaged(f"'{name}' is not a plain array")
         arrays[name] = np.frombuffer(data, dtype, math.prod(shape), offset).reshape(shape).copy()
         offset += arrays[name].nbytes

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from evac_studio.results.plain import plain
-from evac_studio.results.recording.blocks import Arrays
+from evac_studio.results.recording.blocks import PLAIN_KINDS, Arrays
 from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.annotations import Legend
@@ -16,7 +16,7 @@ from evac_studio.space.layout import build_layout
 
 FORMAT = 1
 FOLDER = "recording"
-STAGE_FILE, FRAMES_FILE, RECORD_FILE = FILES = ("stage.bin", "frames.bin", "record.bin")
+FILES = ("stage.bin", "frames.bin", "record.bin")
 TRAIT = "traits/"
 FORECAST = "fire/forecast"
 
@@ -79,7 +79,7 @@ def record_from(facts: dict[str, Any], arrays: Arrays) -> RunRecord:
 
 
 def _storable(column: Any) -> Any:
-    if column.dtype.kind in "biufU":
+    if column.dtype.kind in PLAIN_KINDS:
         return column
     return np.array(["" if value is None else str(value) for value in column.tolist()], dtype=str)
 

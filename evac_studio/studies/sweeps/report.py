@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from evac_studio.phrases import first_of
+from evac_studio.results import wording
 from evac_studio.results.charts.style import png
 from evac_studio.results.report.document import (
     Badge,
@@ -25,7 +27,7 @@ from evac_studio.studies.statistics import FEWEST_RUNS, TOLERANCE, Estimate
 from evac_studio.studies.sweeps.charts import CHARTS, study_chart
 from evac_studio.studies.sweeps.design import value_text
 from evac_studio.studies.sweeps.study import REPORT, Study
-from evac_studio.studies.sweeps.summary import HEADER, UNKNOWN, advice, seconds
+from evac_studio.studies.sweeps.summary import HEADER, advice
 
 _MOST_LISTED = 12
 _METHOD = (
@@ -92,7 +94,7 @@ def _findings(study: Study) -> list[Block]:
     caption = "Evacuation times in seconds. Not out: how many people did not reach an exit, in the mean."
     blocks.append(Table(HEADER, rows, caption))
     if warnings := study.warnings + study.run_warnings:
-        blocks += [Heading("Warnings"), Bullets(_first_of(warnings))]
+        blocks += [Heading("Warnings"), Bullets(first_of(warnings, _MOST_LISTED))]
     return blocks
 
 
@@ -112,7 +114,7 @@ def _highlights(study: Study) -> list[tuple[str, str]]:
 
 
 def _time(value: float | None) -> str:
-    return text if (text := seconds(value)) == UNKNOWN else f"{text} s"
+    return wording.number(value, unit="s")
 
 
 def _outcomes(study: Study) -> list[Block]:
@@ -121,13 +123,15 @@ def _outcomes(study: Study) -> list[Block]:
     blocks: list[Block] = [
         Table(("Variant", *names), rows, "People, in the mean, with the reach of the 95 % interval.")
     ]
-    return [*blocks, Heading("Failed runs"), Bullets(_first_of(study.failures))] if study.failures else blocks
+    return (
+        [*blocks, Heading("Failed runs"), Bullets(first_of(study.failures, _MOST_LISTED))] if study.failures else blocks
+    )
 
 
 def _people(found: Estimate) -> str:
     if found.sd > 0:
         return f"{found.mean:.1f} ± {found.high - found.mean:.1f}"
-    return f"{found.mean:g}" if found.count else UNKNOWN
+    return f"{found.mean:g}" if found.count else wording.NONE
 
 
 def _what_was_run(study: Study) -> list[Block]:
@@ -142,8 +146,3 @@ def _what_was_run(study: Study) -> list[Block]:
             Text(f"The plans and inputs that follow are those of the first variant: {design.variants[0].label}.")
         )
     return blocks
-
-
-def _first_of(items: list[str]) -> list[str]:
-    more = len(items) - _MOST_LISTED
-    return [*items[:_MOST_LISTED], f"… and {more:,} more."] if more > 0 else items

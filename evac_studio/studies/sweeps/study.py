@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from evac_studio.errors import InputError, suggest
-from evac_studio.results.tables import write_csv
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import OUTCOMES
 from evac_studio.storage import outputs
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.sweeps import journal
 from evac_studio.studies.sweeps.design import Design, Variant, value_text
 from evac_studio.studies.sweeps.readings import Reading

@@ -6,13 +6,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from evac_studio.results.wording import NONE
 from evac_studio.simulation.frames import OUTCOMES
 from evac_studio.studies.statistics import TOLERANCE, Estimate, differences, estimate
 from evac_studio.studies.sweeps.design import Variant
 from evac_studio.studies.sweeps.readings import Reading
 
 HEADER = ("Variant", "Runs", "Mean (s)", "95 % interval", "95th pct.", "Against first", "Not out", "Enough runs")
-UNKNOWN = "–"
 
 _REMEDY_FOR_TIME_OUTS = "Raise the time limit, or watch one of them to see whether people are stuck."
 
@@ -75,7 +75,7 @@ class Summary:
         if self.statuses["timed_out"]:
             return f"no: {self.statuses['timed_out']} timed out"
         if not self.time.count:
-            return UNKNOWN
+            return NONE
         return "yes" if self.is_enough else f"no: {self.time.runs_needed():,} needed"
 
     def cells(self) -> tuple[str, ...]:
@@ -85,10 +85,10 @@ class Summary:
             self.variant.label,
             str(done) if done == planned else f"{done} of {planned}",
             seconds(time.mean),
-            f"{time.low:.1f} to {time.high:.1f}" if time.count > 1 else UNKNOWN,
+            f"{time.low:.1f} to {time.high:.1f}" if time.count > 1 else NONE,
             seconds(time.percentile_95),
-            _signed(self.difference) if self.difference.count else UNKNOWN,
-            f"{round(self.not_out, 2):g}" if done else UNKNOWN,
+            _signed(self.difference) if self.difference.count else NONE,
+            f"{round(self.not_out, 2):g}" if done else NONE,
             self.sufficiency,
         )
 
@@ -125,7 +125,7 @@ def runs_needed(summaries: Sequence[Summary]) -> int:
 
 
 def seconds(value: float | None) -> str:
-    return UNKNOWN if value is None or math.isnan(value) else f"{value:.1f}"
+    return NONE if value is None or math.isnan(value) else f"{value:.1f}"
 
 
 def _signed(difference: Estimate) -> str:

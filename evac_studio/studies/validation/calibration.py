@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.results.plain import json_text
-from evac_studio.results.tables import write_csv
 from evac_studio.scenario.overrides import with_values
 from evac_studio.scenario.parts.headway import Headway
 from evac_studio.storage.atomic import write_text
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.running.jobs import Job
 from evac_studio.studies.running.runner import Runner
 from evac_studio.studies.validation import experiments

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.results.tables import write_csv
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.papers.effects import repeat_each
 from evac_studio.studies.running.jobs import Job, run_to_end, simulating
 from evac_studio.studies.running.runner import Runner

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from evac_studio.results.tables import write_csv
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.papers.effects import repeat_each
 from evac_studio.studies.papers.entropy.measures import (
     EXIT,

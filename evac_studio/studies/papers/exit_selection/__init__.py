@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from evac_studio.results.charts.style import save, style
-from evac_studio.results.tables import write_csv
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.papers.exit_selection import rooms
 from evac_studio.studies.papers.exit_selection.experiments import Findings, run_all

@@ -7,12 +7,12 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.results.tables import write_csv
 from evac_studio.scenario.files import load
 from evac_studio.scenario.parts.perspective import TRENDS
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import Frame, Stage
 from evac_studio.storage import shipped
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.papers.perspectives.table import OUTCOMES, QUANTITIES, Counts
 from evac_studio.studies.running.jobs import Job, simulating
 from evac_studio.studies.running.runner import Runner

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from evac_studio.results.charts.style import save, style
-from evac_studio.results.tables import write_csv
 from evac_studio.scenario import files
+from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.papers.stagewise import figures
 from evac_studio.studies.papers.stagewise.scenes import (

@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from evac_studio.results.tables import as_text, distinct_names, write_columns, write_csv
+from evac_studio.storage.csv_files import as_text, distinct_names, write_columns, write_csv
 from tests.results.samples import read_csv
 
 
