@@ -17,6 +17,7 @@ from evac_studio.results.recording.reader import Recording
 from evac_studio.results.result import Result
 from evac_studio.results.simulate import simulate
 from evac_studio.simulation.engine import Simulation
+from evac_studio.simulation.frames import State
 from tests.plans import box, floor, scenario
 from tests.render.samples import two_storeys
 
@@ -166,6 +167,29 @@ def test_on_a_cold_cache_a_child_process_compiles_with_progress_shown(watcher, m
     watcher.until(lambda: watcher.player.time > 0)
     assert [child.returncode for child in children] == [0]
     assert any(text.startswith("Compiling") for text in texts)
+
+
+def test_a_kernel_that_is_first_needed_in_mid_run_is_announced(watcher, monkeypatch):
+    def kernel():
+        return 1
+
+    kernel.__module__ = "evac_studio.simulation"
+    late, advance, texts = numba.njit(kernel), Simulation.advance, []
+    watcher.run_to(0.1)
+    monkeypatch.setattr(Simulation, "advance", lambda simulation: (late(), advance(simulation)))
+    watcher.player.state_changed.connect(lambda: texts.append(watcher.pane.notice.label.text()))
+    watcher.do("step")
+    watcher.until(lambda: any(text.startswith("Compiling") for text in texts) and watcher.pane.notice.isHidden())
+
+
+def test_the_compiler_is_shown_at_once_what_a_run_needs_late():
+    crowds = [{"positions": [[1, 1]], "role": "guide", "delay": 60}, {"positions": [[2, 2]], "delay": 60}]
+    room = floor(box(0, 0, 8, 6), exits={"out": [[8, 2], [8, 3]]}, crowds=crowds)
+    simulation = Simulation(warm_up.eventful(scenario(room, perception={})))
+    assert not simulation.world.knows[1].any()
+    simulation.advance()
+    assert (simulation.frame().state == State.MOVING).all()
+    simulation.close()
 
 
 def test_saved_results_on_a_cold_cache_are_shown_at_once_and_compile_with_progress(watcher, monkeypatch, tmp_path):

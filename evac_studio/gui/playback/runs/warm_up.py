@@ -15,6 +15,7 @@ from typing import Any, TypeVar
 
 import evac_studio
 from evac_studio.scenario import files
+from evac_studio.scenario.building import Floor
 from evac_studio.scenario.parts.nearest import Nearest
 from evac_studio.scenario.scenario import Scenario
 
@@ -28,7 +29,7 @@ class ColdCache(BaseException):
 
 
 @contextmanager
-def _on_compiling(react: Callable[[], object]) -> Iterator[None]:
+def on_compiling(react: Callable[[], object]) -> Iterator[None]:
     """Calls `react` whenever this thread is about to compile one of our kernels."""
     from numba.core import event
 
@@ -54,7 +55,7 @@ def cached_kernels_only() -> Iterator[None]:
     def refuse() -> None:
         raise ColdCache
 
-    with _on_compiling(refuse):
+    with on_compiling(refuse):
         yield
 
 
@@ -118,13 +119,24 @@ def _start_child(scenario: Scenario, output: int) -> "subprocess.Popen[bytes]":
         )
 
 
+def eventful(scenario: Scenario) -> Scenario:
+    """What would only happen late in a run happens at once: fires burn, all are under way, and some are lost."""
+    lost = next((each for each in scenario.crowds() if scenario.model.perception and not each.role), None)
+
+    def hurried(floor: Floor) -> Floor:
+        crowds = [each.changed(knows=(), exit=None) if each is lost else each for each in floor.crowds]
+        fires = [each.changed(starts_at=0.0) for each in floor.fires]
+        return floor.changed(fires=fires, crowds=[each.changed(delay=0.0) for each in crowds])
+
+    return scenario.changed(floors=[hurried(floor) for floor in scenario.floors])
+
+
 def _exercise(scenario: Scenario) -> None:
-    """Everything that a run and its view will call, with the fires lit at once."""
+    """Everything that a run and its view will call."""
     from evac_studio.simulation.annotations import Request
     from evac_studio.simulation.engine import Simulation
 
-    lit = [floor.changed(fires=[fire.changed(starts_at=0.0) for fire in floor.fires]) for floor in scenario.floors]
-    simulation = Simulation(scenario.changed(floors=lit))
+    simulation = Simulation(eventful(scenario))
     for _ in range(_TICKS_EXERCISED):
         simulation.advance()
     simulation.record()
@@ -135,5 +147,5 @@ def _exercise(scenario: Scenario) -> None:
 
 
 if __name__ == "__main__":
-    with _on_compiling(lambda: print(flush=True)):
+    with on_compiling(lambda: print(flush=True)):
         _exercise(files.parse(files.parse_json(sys.stdin.buffer.read().decode("utf-8"))))

@@ -2,8 +2,8 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from functools import partial, wraps
 from pathlib import Path
@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any
 from PySide6.QtCore import QObject, Qt, QTimer, Signal, Slot
 
 from evac_studio.errors import InputError
-from evac_studio.gui.playback.runs.warm_up import Compiler
+from evac_studio.gui.playback.runs.warm_up import Compiler, on_compiling
 from evac_studio.gui.toolkit.tasks import Cancelled
 from evac_studio.render.moment import NO_EXTRAS, Extras
 from evac_studio.render.replay import measured_maps
@@ -69,7 +69,8 @@ def _command(method: Callable[..., None]) -> Callable[..., None]:
     def guarded(self: "Worker", *arguments: Any) -> None:
         if self._session is not None and not self.cancelled:
             try:
-                method(self, self._session, *arguments)
+                with self._telling_of_compiling():
+                    method(self, self._session, *arguments)
             except Exception as error:
                 self._fail(self._session, error)
 
@@ -144,6 +145,22 @@ class Worker(QObject):
         if self.cancelled:
             raise Cancelled
         self.progressed.emit(text)
+
+    @contextmanager
+    def _telling_of_compiling(self) -> Iterator[None]:
+        """A kernel that is first needed in mid-run holds the run up, which must not pass for a hang."""
+
+        def tell() -> None:
+            told.append(True)
+            self.progressed.emit("Compiling a further part of the models, once only")
+
+        told: list[bool] = []
+        try:
+            with on_compiling(tell):
+                yield
+        finally:
+            if told:
+                self.progressed.emit("")
 
     def _new_session(self) -> "Session":
         from evac_studio.gui.playback.runs.session import Session
