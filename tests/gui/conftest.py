@@ -57,6 +57,10 @@ def chosen_paths(monkeypatch):
     return paths
 
 
+def _words(box):
+    return f"{box.text()}\n\n{box.informativeText()}"
+
+
 @pytest.fixture
 def read_message(qtbot):
     """Waits for a message box, dismisses it and returns its text."""
@@ -67,7 +71,7 @@ def read_message(qtbot):
     def read():
         qtbot.waitUntil(lambda: bool(boxes()), timeout=60_000)
         box = boxes()[0]
-        text, window = box.text(), box.parentWidget().window()
+        text, window = _words(box), box.parentWidget().window()
         box.close()
         window.activateWindow()
         qtbot.waitUntil(window.isActiveWindow, timeout=30_000)
@@ -159,7 +163,7 @@ class User:
         def answer():
             if isinstance(box := QApplication.activeModalWidget(), QMessageBox):
                 timer.stop()
-                asked.append(box.text())
+                asked.append(_words(box))
                 QTest.mouseClick(next(button for button in box.buttons() if button.text() == title), Qt.LeftButton)
 
         timer.timeout.connect(answer)

@@ -4,7 +4,7 @@ from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QActionGroup
-from PySide6.QtWidgets import QDialog, QFormLayout, QMessageBox, QToolButton
+from PySide6.QtWidgets import QDialog, QFormLayout, QToolButton
 
 from evac_studio.gui.core.frame import Panes
 from evac_studio.gui.core.shell import Shell
@@ -106,7 +106,7 @@ def _add_help(shell: Shell) -> None:
     )
     keys = partial(_show_keys, shell)
     shell.add_action("keys", "Help", "Mouse and keys", keys, tip="How to draw and edit", section="keys", shortcut="F1")
-    show_about = partial(dialogs.tell, shell.window, f"Evac Studio {__version__}", about, icon=QMessageBox.Icon.NoIcon)
+    show_about = partial(dialogs.tell, shell.window, f"Evac Studio {__version__}", about, icon=dialogs.Icon.Information)
     shell.add_action("about", "Help", "About Evac Studio", show_about, tip="The version and folders", section="about")
 
 

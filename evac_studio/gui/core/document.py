@@ -129,9 +129,9 @@ class Document(QObject):
         self.history.setClean()
         self.file_changed.emit()
 
-    def set_floor(self, floor_id: str) -> None:
+    def set_floor(self, floor_id: str, *, keep_selection: bool = False) -> None:
         if floor_id != self.floor_id and Ref("floors", floor_id) in self.items:
-            self._show(_State(self.scenario, floor_id, ()))
+            self._show(_State(self.scenario, floor_id, self.selection if keep_selection else ()))
 
     def select(self, refs: Iterable[tuple[str, str]]) -> None:
         self._show(_State(self.scenario, self.floor_id, tuple(map(Ref._make, refs))))

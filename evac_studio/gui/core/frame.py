@@ -61,7 +61,7 @@ class Frame(QMainWindow):
         self.rows.addWidget(self.bottom)
         self.rows.setCollapsible(0, False)
         self.rows.setStretchFactor(0, 1)
-        self.rows.setSizes([500, 170])
+        self.open_bottom()
         return self.rows
 
     def _add_bars(self) -> None:
@@ -87,6 +87,9 @@ class Frame(QMainWindow):
         dock.setWidget(widget)
         self.workspace.addDockWidget(area, dock)
         return dock
+
+    def open_bottom(self) -> None:
+        self.rows.setSizes([500, 150])
 
     def show_panes(self, panes: Panes) -> None:
         self.panes = panes

@@ -132,7 +132,7 @@ class Shell(QObject):
     def show_bottom_panel(self, widget: QWidget) -> None:
         self.window.bottom.setCurrentWidget(widget)
         if not self.window.rows.sizes()[1]:
-            self.window.rows.setSizes([500, 170])
+            self.window.open_bottom()
 
     def add_dock(self, widget: QWidget, title: str, *, left: bool = False) -> QDockWidget:
         """A side panel, with a switch in the View menu. Docks on the right share their place as tabs."""

@@ -5,7 +5,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QPainter,
 from PySide6.QtWidgets import QWidget
 
 from evac_studio.gui.editor.drawing.camera import Camera
-from evac_studio.gui.editor.drawing.guides import RULER, paint_rulers, paint_scale_bar
+from evac_studio.gui.editor.drawing.guides import RULER, paint_notice, paint_rulers, paint_scale_bar
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.underlay import underlay_bounds
 from evac_studio.gui.editor.model.outlines import Bounds, Outline
@@ -227,10 +227,7 @@ class PlanCanvas(QWidget):
         bench, wrapped = self._bench, Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
         room = QRectF(self.rect()).adjusted(RULER + 24, RULER + 24, -24, -24)
         if self.notice:
-            box = pen.painter.boundingRect(room, wrapped, self.notice)
-            box.moveTop(room.top())
-            pen.caption("", box.adjusted(-10, -6, 10, 6), "floor", "error")
-            pen.painter.drawText(box, wrapped, self.notice)
+            paint_notice(pen, self.notice, "floor", "error")
         elif not (bench.sheet.items or bench.sheet.floor.underlay or bench.ghost or self.tool.busy):
             pen.use("muted")
             pen.painter.drawText(room, wrapped, _FIRST_STEPS)

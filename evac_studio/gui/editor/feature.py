@@ -32,6 +32,11 @@ def install(shell: Shell) -> None:
     _add_docks(shell, editor, tree, properties)
     shell.add_bottom_panel(problems, "Problems")
     shell.window.statusBar().addPermanentWidget(problems.summary)
+    # On the start page it would count the errors of a plan that nobody has begun.
+    window = shell.window
+    window.pages.currentChanged.connect(
+        lambda: problems.summary.setVisible(window.pages.currentWidget() is window.workspace)
+    )
 
 
 def _add_docks(shell: Shell, editor: PlanEditor, tree: ObjectTree, properties: PropertyPanel) -> None:

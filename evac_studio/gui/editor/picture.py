@@ -11,6 +11,7 @@ from evac_studio.gui.editor.drawing.labels import Labels
 from evac_studio.gui.editor.drawing.layer import Layer
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.plan import Drawing
+from evac_studio.gui.editor.drawing.splits import paint_splits
 from evac_studio.gui.editor.workbench import Workbench
 from evac_studio.scenario.shapes import Point
 
@@ -45,6 +46,13 @@ class Picture:
             self._selection.paint(pen.painter, Camera(camera.left - lift[0], camera.top - lift[1], camera.scale))
         if self._bench.switches["labels"]:
             self._labels.paint(pen, self._canvas.rect())
+        paint_splits(pen, self._bench.sheet, self._routing())
+
+    def _routing(self) -> object:
+        """That of the crowd selected, if it has its own, and else the scenario's."""
+        document = self._bench.document
+        own = [getattr(document.items[ref], "routing", None) for ref in document.selection[:1]]
+        return next(filter(None, own), document.scenario.model.routing)
 
     def _forget_selection(self) -> None:
         self._selected_rows = None

@@ -1,6 +1,7 @@
 """The File menu: new, open, save and recent files."""
 
 import re
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
@@ -132,7 +133,14 @@ class Files(QObject):
     def save_as(self) -> bool:
         stem = re.sub(r"[^\w .-]+", "-", self._document.scenario.name).strip(" .-") or "scenario"
         path = self._shell.choose.to_save("Save the scenario", str(self._document.path or f"{stem}.json"), _FILTER)
+        if path and self._document.scenario.name == blank_scenario().name:
+            self._name_after(path)
         return path is not None and self._write(path)
+
+    def _name_after(self, path: Path) -> None:
+        """Or its videos and reports would be called "Untitled". Not every file name can be a title."""
+        with suppress(InputError):
+            self._document.edit("Name scenario", self._document.scenario.changed(name=path.stem))
 
     def _write(self, path: Path) -> bool:
         try:

@@ -9,7 +9,8 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QPainter, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QGridLayout, QWidget
 
-from evac_studio.gui.forms.field import MIXED, Chooser, Entry, Field, all_alike
+from evac_studio.gui.forms.field import INDENT, Field
+from evac_studio.gui.forms.inputs import MIXED, Chooser, Entry, all_alike
 from evac_studio.gui.toolkit.numbers import parse_number, show_number
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.gui.toolkit.widgets import clear, column, label, row
@@ -128,7 +129,7 @@ class DistributionField(Field):
         self._grid = QGridLayout()
         self._grid.setSpacing(4)
         layout = column(self.body, self.plot, self.source)
-        layout.setContentsMargins(10, 0, 0, 4)
+        layout.setContentsMargins(INDENT, 0, 0, 4)
         layout.insertLayout(0, self._grid)
         self.entries: dict[int | str, Entry] = {}
         self._laid_out_for = ""

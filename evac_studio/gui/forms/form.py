@@ -1,6 +1,6 @@
 """A form for the settings of any scenario class, for one object or several at once."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from functools import partial
 from typing import Any, Literal, get_args, get_origin
 
@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QGridLayout, QWidget
 
 from evac_studio.gui.forms.distribution import DistributionField
-from evac_studio.gui.forms.field import Commit, Context, Field, Spec, Update, all_settings, alternatives
+from evac_studio.gui.forms.field import INDENT, Commit, Context, Field, Spec, Update, all_settings, alternatives
 from evac_studio.gui.forms.nested import ListField, PartField
 from evac_studio.gui.forms.plain import (
     ChoiceField,
@@ -16,7 +16,6 @@ from evac_studio.gui.forms.plain import (
     NamesField,
     NumberField,
     ParagraphField,
-    PointField,
     SwitchField,
     TextField,
 )
@@ -28,21 +27,21 @@ from evac_studio.scenario.distributions import Distribution
 _LEADING = ("id", "name", "makes", "count", "density", "groups", "delay")
 # Setting one of these unsets the other.
 _RIVALS = {"count": "density", "density": "count"}
+# The mean width of a letter, in digits.
+_LETTER = 0.82
 
 
 def _is_part(kind: Any) -> bool:
     return isinstance(kind, type) and get_origin(kind) is None and issubclass(kind, Frozen)
 
 
-def _is_point(kind: Any) -> bool:
-    return get_origin(kind) is tuple and [alternatives(each) for each in get_args(kind)] == [[float], [float]]
-
-
 def _has_nothing_to_set(spec: Spec) -> bool:
     return _is_part(spec.annotation) and not all_settings(spec.annotation)
 
 
-def field_class(spec: Spec) -> type[Field]:
+def field_class(spec: Spec) -> Callable[[Spec, QWidget], Field]:
+    if spec.key in spec.context.fields:
+        return spec.context.fields[spec.key]
     types = spec.types
     is_list = get_origin(types[0]) is tuple and get_args(types[0])[-1] is Ellipsis
     if spec.key in spec.context.choices() and (is_list or types == [str]):
@@ -55,8 +54,6 @@ def field_class(spec: Spec) -> type[Field]:
         return ListField
     if all(get_origin(each) is Literal for each in types):
         return ChoiceField
-    if any(map(_is_point, types)):
-        return PointField
     if set(types) <= {int, float}:
         return NumberField
     if types == [str]:
@@ -68,7 +65,7 @@ class Form(QWidget):
     """Call `show_objects` at first, and again whenever a commit or anything else has changed them."""
 
     def __init__(
-        self, kind: type[Frozen], context: Context, commit: Commit, skip: Container[str] = (), *, nested: bool = False
+        self, kind: type[Frozen], context: Context, commit: Commit, skip: Container[str] = (), *, depth: int = 0
     ) -> None:
         super().__init__()
         self._kind, self._commit = kind, commit
@@ -76,9 +73,12 @@ class Form(QWidget):
         self._grid = QGridLayout(self)
         self._grid.setContentsMargins(0, 0, 0, 0)
         self._grid.setSpacing(4)
-        self._grid.setColumnStretch(0, 2)
-        self._grid.setColumnStretch(1, 3)
-        settings = all_settings(kind) if nested else kind.settings()
+        self._grid.setColumnStretch(1, 1)
+        # The values of all forms in a panel stand in one column, however far their titles are indented.
+        self._title_width = (
+            round(context.title_letters * self.fontMetrics().horizontalAdvance("0") * _LETTER) - depth * INDENT
+        )
+        settings = all_settings(kind) if depth else kind.settings()
         for key, setting in sorted(settings.items(), key=lambda entry: (*_LEADING, entry[0]).index(entry[0])):
             if key not in skip:
                 spec = Spec(
@@ -87,7 +87,7 @@ class Form(QWidget):
                     kind.model_fields[key].annotation,
                     context,
                     partial(self._set, key),
-                    partial(Form, nested=True),
+                    partial(Form, depth=depth + 1),
                 )
                 if not _has_nothing_to_set(spec):
                     self._add(field_class(spec)(spec, self))
@@ -95,13 +95,14 @@ class Form(QWidget):
     def _add(self, field: Field) -> None:
         line = self._grid.rowCount()
         title = label(field.spec.setting.title)
+        title.setMinimumHeight(title.fontMetrics().height() + 8)
         title.setToolTip(field.head.toolTip())
-        title.setMinimumWidth(56)
         if type(field.head) is QWidget and not field.head.children():
             field.head.setParent(self)
             field.head.hide()
             self._grid.addWidget(title, line, 0, 1, 2)
         else:
+            title.setFixedWidth(max(self._title_width, title.minimumSizeHint().width()))
             self._grid.addWidget(title, line, 0)
             self._grid.addWidget(field.head, line, 1)
         if field.body:

@@ -5,7 +5,8 @@ from typing import Any, get_args
 
 from PySide6.QtWidgets import QCheckBox, QMenu, QPushButton, QSizePolicy, QToolButton, QWidget
 
-from evac_studio.gui.forms.field import MIXED, Chooser, Field, Update, all_alike, all_settings, alternatives
+from evac_studio.gui.forms.field import INDENT, Field, Update, all_settings, alternatives
+from evac_studio.gui.forms.inputs import MIXED, Chooser, MenuChooser, all_alike
 from evac_studio.gui.forms.plain import show_states
 from evac_studio.gui.toolkit.widgets import clear, column, configured, label, row, without_mnemonics
 from evac_studio.scenario import presets
@@ -52,7 +53,7 @@ class PartField(Field):
             self.head = QCheckBox()
             self.head.clicked.connect(lambda: self._choose(None if all(self.values) else kinds[0]))
         self._layout = column(self.body, spacing=2)
-        self._layout.setContentsMargins(10, 0, 0, 4)
+        self._layout.setContentsMargins(INDENT, 0, 0, 4)
         self._shown: type[Frozen] | None = None
         self.form: Any = None
         self._fold: Fold | None = None
@@ -91,25 +92,22 @@ class PartField(Field):
 
 
 class ListField(Field):
-    head: QPushButton
+    head: MenuChooser
     body: QWidget
 
     def build(self) -> None:
         self._kind = alternatives(get_args(self.spec.types[0])[0])[0]
         self._presets = _LIST_PRESETS.get(self.spec.key, {})
-        self.head, self.body = QPushButton(), QWidget()
-        self.head.setProperty("drop_down", True)
-        self.head.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self.head.setMenu(self._menu())
+        self.head, self.body = MenuChooser(), QWidget()
+        self._fill(self.head.menu)
         self.source = label(role="muted")
         self._list = column(None, spacing=0)
         layout = column(self.body, self.source)
-        layout.setContentsMargins(10, 0, 0, 4)
+        layout.setContentsMargins(INDENT, 0, 0, 4)
         layout.insertLayout(0, self._list)
         self.folds: list[Fold] = []
 
-    def _menu(self) -> QMenu:
-        menu = QMenu(self.head, toolTipsVisible=True)
+    def _fill(self, menu: QMenu) -> None:
         mixed_in = QMenu("Mix in", menu, toolTipsVisible=True)
         for title, preset in self._presets.items():
             menu.addAction(title, partial(self._extend, preset.value, False)).setToolTip(preset.source)
@@ -119,10 +117,9 @@ class ListField(Field):
             menu.addMenu(mixed_in)
         menu.addAction("Add one of your own" if self._presets else "Add one", lambda: self.submit(self._with_blank))
         menu.addAction("Remove all", partial(self._extend, (), False))
-        return menu
 
     def _with_blank(self, old: tuple[Frozen, ...] | None) -> tuple[Frozen, ...]:
-        return (*(old or ()), self.spec.context.blank(self._kind))
+        return (*(old or ()), self._kind())
 
     def _extend(self, items: tuple[Frozen, ...], keep: bool, *_: object) -> None:
         self.submit(lambda old: (*(old or ()), *items) if keep else items)
@@ -131,7 +128,7 @@ class ListField(Field):
         alike = all_alike(self.values)
         items = (self.values[0] or ()) if alike else ()
         title = next((title for title, preset in self._presets.items() if preset.value == items), None)
-        self.head.setText(title or (f"{len(items)} listed" if items else "None" if alike else MIXED))
+        self.head.show_text(title or (f"{len(items)} listed" if items else "None" if alike else MIXED))
         if len(items) != len(self.folds):
             clear(self._list)
             self.folds = [self._add_fold(index) for index in range(len(items))]
@@ -148,12 +145,16 @@ class ListField(Field):
             self.spec.commit(lambda old: (*old[:index], update(old[index]), *old[index + 1 :]))
 
         fold = Fold(self.spec.subform(self._kind, self.spec.context, commit), unfolded=False)
-        remove = configured(QToolButton(), toolTip="Remove this one from the list", objectName="remove")
-        self.spec.context.theme.set_icon(remove, "delete", "muted")
-        remove.clicked.connect(lambda: self.submit(lambda old: old[:index] + old[index + 1 :]))
-        fold.heading.addWidget(remove)
+        fold.heading.addWidget(remove_button(self, lambda old: old[:index] + old[index + 1 :]))
         self._list.addWidget(fold)
         return fold
+
+
+def remove_button(field: Field, without: Update) -> QToolButton:
+    button = configured(QToolButton(), toolTip="Remove this one from the list", objectName="remove")
+    field.spec.context.theme.set_icon(button, "delete", "muted")
+    button.clicked.connect(lambda: field.submit(without))
+    return button
 
 
 def _heading(item: Any, items: tuple[Any, ...], index: int) -> str:

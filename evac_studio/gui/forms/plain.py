@@ -4,15 +4,25 @@ import json
 from typing import Any, get_args
 
 from pydantic_core import to_jsonable_python
-from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction
-from PySide6.QtWidgets import QCheckBox, QMenu, QPlainTextEdit, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QCheckBox, QWidget
 
-from evac_studio.errors import InputError
-from evac_studio.gui.forms.field import MIXED, Chooser, Entry, Field, all_alike
+from evac_studio.gui.forms.field import Field
+from evac_studio.gui.forms.inputs import MIXED, Chooser, Entry, MenuChooser, Paragraph, all_alike
 from evac_studio.gui.toolkit.numbers import parse_number, parse_whole_number, show_number
 from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.scenario.json_text import parse_json
+
+# What an optional setting means while it is empty.
+_UNSET = {
+    "opens_at": "the start",
+    "closes_at": "never",
+    "max_flow": "no limit",
+    "time_step": "automatic",
+    "count": "by density",
+    "density": "by count",
+}
 
 
 class TextField(Field):
@@ -36,7 +46,7 @@ class TextField(Field):
         if not all_alike(self.values):
             self.head.show_text("", MIXED)
         elif self.values[0] is None:
-            self.head.show_text("", "not set")
+            self.head.show_text("", _UNSET.get(self.spec.key, "not set"))
         else:
             self.head.show_text(self.format(self.values[0]))
 
@@ -47,21 +57,6 @@ class NumberField(TextField):
 
     def format(self, value: float) -> str:
         return show_number(value)
-
-
-class PointField(TextField):
-    """Two numbers as `x; y`, or a name if the setting also takes one."""
-
-    def parse(self, text: str) -> Any:
-        x, parted, y = text.partition(";")
-        if parted:
-            return parse_number(x), parse_number(y)
-        if str in self.spec.types:
-            return text.strip()
-        raise InputError("Type two numbers with a semicolon between them, such as 2.5; 4")
-
-    def format(self, value: Any) -> str:
-        return value if isinstance(value, str) else "; ".join(map(show_number, value))
 
 
 class JsonField(TextField):
@@ -75,24 +70,17 @@ class JsonField(TextField):
 
 
 class ParagraphField(Field):
-    body: QPlainTextEdit
+    """A title or a description, across the whole width."""
+
+    body: Paragraph
 
     def build(self) -> None:
         self.head = QWidget()
-        self.body = QPlainTextEdit(tabChangesFocus=True, placeholderText=self.spec.help)
-        self.body.setFixedHeight(5 * self.body.fontMetrics().lineSpacing() + 16)
-        self.body.installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        if event.type() == QEvent.Type.FocusOut and self.body.document().isModified():
-            text = self.body.toPlainText()
-            self.body.document().setModified(False)
-            self.submit(lambda _: text)
-        return False
+        self.body = Paragraph(lambda text: self.submit(lambda _: text), one_line=self.spec.key != "description")
+        self.body.setAccessibleName(self.spec.setting.title)
 
     def refresh(self) -> None:
-        if self.body.toPlainText() != self.values[0]:
-            self.body.setPlainText(self.values[0])
+        self.body.show_text(self.values[0], self.spec.help)
 
 
 class SwitchField(Field):
@@ -136,16 +124,13 @@ class ChoiceField(Field):
 class NamesField(Field):
     """Any of the names that the context offers. Unset means all of them."""
 
-    head: QPushButton
+    head: MenuChooser
 
     def build(self) -> None:
-        self.head = QPushButton()
-        self.head.setProperty("drop_down", True)
-        self.head.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-        self._menu = QMenu(self.head)
+        self.head = MenuChooser()
+        self._menu = self.head.menu
         self._menu.aboutToShow.connect(self._fill)
         self._menu.triggered.connect(self._chosen)
-        self.head.setMenu(self._menu)
 
     def _fill(self) -> None:
         self._menu.clear()
@@ -175,4 +160,4 @@ class NamesField(Field):
     def refresh(self) -> None:
         value = self.values[0]
         text = "All" if value is None else ", ".join(value) or "None"
-        self.head.setText(without_mnemonics(text) if all_alike(self.values) else MIXED)
+        self.head.show_text(text if all_alike(self.values) else MIXED)

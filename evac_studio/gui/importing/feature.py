@@ -9,6 +9,7 @@ from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.editor.model.edits import ref_of, replaced
 from evac_studio.gui.files.commands import Files
 from evac_studio.gui.toolkit.tasks import Task
 
@@ -35,17 +36,26 @@ class Importer(QObject):
         add("import_underlay", "Storey", "Import underlay…", partial(self._ask, f"Pictures ({_PICTURES})"), tip=tip)
         tip = "Click two points of the underlay and type their true distance"
         add("scale_underlay", "Storey", "Scale underlay", self._scale_underlay, tip=tip, icon="measure")
+        add("remove_underlay", "Storey", "Remove underlay", self._remove_underlay, tip="Remove the traced picture")
         for signal in (shell.document.changed, shell.document.floor_changed):
-            signal.connect(self._enable_scaling)
-        self._enable_scaling()
+            signal.connect(self._follow_underlay)
+        self._follow_underlay()
         shell.window.setAcceptDrops(True)
         # The plan and text fields would keep a drop for themselves.
         for widget in (shell.window, *shell.window.findChildren(QWidget)):
             if widget.acceptDrops():
                 widget.installEventFilter(self)
 
-    def _enable_scaling(self) -> None:
-        self._shell.actions["scale_underlay"].setEnabled(self._shell.document.floor.underlay is not None)
+    def _follow_underlay(self) -> None:
+        for name in ("scale_underlay", "remove_underlay"):
+            self._shell.actions[name].setEnabled(self._shell.document.floor.underlay is not None)
+
+    def _remove_underlay(self) -> None:
+        document = self._shell.document
+        document.edit(
+            "Remove underlay",
+            replaced(document.scenario, {ref_of(document.floor): document.floor.changed(underlay=None)}),
+        )
 
     def _scale_underlay(self) -> None:
         from evac_studio.gui.importing.underlays import start_scaling
@@ -64,7 +74,9 @@ class Importer(QObject):
             self._shell.run_task("Import", partial(_read, path), partial(self._offer, path))
 
     def _offer(self, path: Path, found: Any) -> None:
-        if _is_picture(path):
+        from evac_studio.formats.pictures import is_picture
+
+        if is_picture(path):
             from evac_studio.gui.importing import underlays
 
             underlays.offer(self._shell, path, found)
@@ -90,17 +102,11 @@ class Importer(QObject):
         return True
 
 
-def _is_picture(path: Path) -> bool:
-    from evac_studio.formats.pictures import is_picture
-
-    return is_picture(path)
-
-
 def _read(path: Path, task: Task) -> Any:
-    task.report("Reading the file")
-    if _is_picture(path):
-        from evac_studio.formats.pictures import read_picture
+    from evac_studio.formats.pictures import is_picture, read_picture
 
+    task.report("Reading the file")
+    if is_picture(path):
         return read_picture(path)
     from evac_studio.gui.importing import plans
 

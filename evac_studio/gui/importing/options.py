@@ -8,7 +8,7 @@ from evac_studio.formats.drawing import UNITS
 from evac_studio.formats.placing import next_elevation
 from evac_studio.formats.plans.scale import ScaleProposal, unit_name
 from evac_studio.gui.toolkit.numbers import parse_number, show_number
-from evac_studio.gui.toolkit.widgets import configured, label, row
+from evac_studio.gui.toolkit.widgets import configured, label, row, with_units_attached
 from evac_studio.scenario.limits import MAX_PEOPLE
 from evac_studio.scenario.scenario import Scenario
 
@@ -83,7 +83,7 @@ class Options(QWidget):
         self.unit.setCurrentIndex(known.index(scale) if scale in known else len(known))
         self.factor.setText(show_number(scale))
         reason, doubtful = self._proposal.verdict(scale)
-        self.verdict.setText(reason)
+        self.verdict.setText(with_units_attached(reason))
         self.verdict.setProperty("role", "warning" if doubtful else "muted")
         self.verdict.style().polish(self.verdict)
 

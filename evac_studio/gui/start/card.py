@@ -1,6 +1,7 @@
 """One example on the start page: its plan, its name and what it shows."""
 
 import html
+import re
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QSizePolicy
 
 from evac_studio.gui.editor.drawing.thumbnail import thumbnail
 from evac_studio.gui.toolkit.theme import Theme
-from evac_studio.gui.toolkit.widgets import configured
+from evac_studio.gui.toolkit.widgets import configured, with_units_attached
 from evac_studio.scenario.files import load
 
 _PICTURE = QSize(300, 160)
@@ -79,7 +80,7 @@ class Card(QAbstractButton):
         font.setPixelSize(11)
         painter.setFont(font)
         painter.setPen(self._theme.colour("muted"))
-        words = self.preview.description.split()
+        words = re.findall(r"[^ \n]+", with_units_attached(self.preview.description))
         text = " ".join(words)
         while words and painter.boundingRect(room, Qt.TextFlag.TextWordWrap, text).height() > room.height():
             words.pop()

@@ -21,6 +21,14 @@ def install(shell: Shell) -> None:
     )
     shell.add_to_toolbar(study, group="study", labelled=True)
     shell.add_action(
+        "tune",
+        "Run",
+        "Find fixed shares",
+        lambda: _find_shares(shell),
+        tip="Search by trial runs for the shares at junctions that shorten the evacuation, and route people by them",
+        section="study",
+    )
+    shell.add_action(
         "open_study",
         "Results",
         "Open a study…",
@@ -54,6 +62,12 @@ def show_study_window(shell: Shell) -> "StudyWindow":
     window.raise_()
     window.activateWindow()
     return window
+
+
+def _find_shares(shell: Shell) -> None:
+    from evac_studio.gui.studies.tuning import find_shares
+
+    find_shares(shell)
 
 
 def _validate(shell: Shell) -> None:

@@ -37,7 +37,7 @@ _TABS = {
 }
 _NOTHING = {
     "differences": "Differences need two variants with evacuation times.",
-    "outcomes": "Everybody got out in every run so far.",
+    "outcomes": "Everybody got out in every run.",
 }
 _RUN_HEADER = ("Variant", "Seed", "Time (s)", "Evacuated", "Not out", "Status")
 _PIXELS_PER_INCH = 100

@@ -22,7 +22,7 @@ from evac_studio.errors import InputError
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.studies.choices import Choice, choices_for
 from evac_studio.gui.studies.widgets import FolderField
-from evac_studio.gui.toolkit.widgets import configured, label
+from evac_studio.gui.toolkit.widgets import ElidingLineEdit, configured, label
 from evac_studio.kernels.threads import usable_cores
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
@@ -48,7 +48,7 @@ class SweepRow(QWidget):
             completer.setCompletionMode(QCompleter.CompletionMode.PopupCompletion)
             completer.setFilterMode(Qt.MatchFlag.MatchContains)
             completer.setPopup(configured(QListView(), objectName="completions"))
-        self.values = QLineEdit(placeholderText="Values, with commas between")
+        self.values = configured(ElidingLineEdit(), placeholderText="Values, with commas between")
         self.remove = configured(QToolButton(), toolTip="Do not vary this")
         self.pick = configured(QToolButton(), toolTip="Add a point by clicking on the plan")
         self._help = label(role="muted")

@@ -8,13 +8,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QUrl
 from PySide6.QtGui import QDesktopServices
-from PySide6.QtWidgets import QLineEdit, QToolButton, QWidget
+from PySide6.QtWidgets import QToolButton, QWidget
 
 from evac_studio.errors import InputError
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.tasks import Task
-from evac_studio.gui.toolkit.widgets import configured, row
+from evac_studio.gui.toolkit.widgets import ElidingLineEdit, configured, row
 from evac_studio.storage import outputs
 from evac_studio.studies.running.runner import Runner
 
@@ -47,7 +47,9 @@ class FolderField(QWidget):
     def __init__(self, shell: Shell) -> None:
         super().__init__()
         self._shell = shell
-        self.text = configured(QLineEdit(), toolTip="The folder for the results. It is made if it does not exist.")
+        self.text = configured(
+            ElidingLineEdit(), toolTip="The folder for the results. It is made if it does not exist."
+        )
         self.browse = configured(QToolButton(), toolTip="Choose a folder")
         shell.theme.set_icon(self.browse, "open")
         self.browse.clicked.connect(self._browse)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QDialog, QHBoxLayout, QProgressBar, QPushButton, QScrollArea, QStackedWidget, QVBoxLayout
 
@@ -13,6 +13,7 @@ from evac_studio.gui.studies.session import StudySession
 from evac_studio.gui.studies.setup import SetupForm, SweepRow
 from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.widgets import configured, label
+from evac_studio.phrases import counted
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 from evac_studio.studies.running.runner import MAX_RUNS
@@ -23,6 +24,7 @@ _INTRODUCTION = (
     "One run is one throw of the dice. A study repeats the scenario on many seeds, and gives the mean evacuation "
     "time with its uncertainty.\n\nTo compare designs, vary a value or block each exit in turn. Then press Start."
 )
+_SIZE = QSize(1280, 760)
 _STEPS = 1000
 
 
@@ -32,7 +34,7 @@ class StudyWindow(QDialog):
     def __init__(self, shell: Shell) -> None:
         super().__init__(shell.window)
         self.setWindowTitle("Study")
-        self.resize(1120, 640)
+        self.resize(_SIZE.boundedTo(self.screen().availableSize() * 0.94))
         self._shell = shell
         self.session = StudySession(shell, self)
         self.form, self.findings = SetupForm(shell), Findings(shell.theme)
@@ -127,7 +129,7 @@ class StudyWindow(QDialog):
             self.start.setEnabled(False)
         else:
             product = f"{design.variant_count:,} variants × {design.runs:,} = " if design.variant_count > 1 else ""
-            self.plan_size.setText(f"{product}{design.run_count:,} run{'s' * (design.run_count > 1)}")
+            self.plan_size.setText(product + counted(design.run_count, "run"))
             self.start.setEnabled(self.session.task is None)
 
     def _update_resume(self) -> None:
@@ -169,7 +171,9 @@ class StudyWindow(QDialog):
             self.session.run(design, folder, self.form.machines(), resume=True, overwrite=False)
 
     def _export_report(self) -> None:
-        if path := self._shell.choose.to_save("Save the report", "study report.pdf", "Reports (*.pdf *.html)"):
+        if path := self._shell.choose.to_save(
+            "Save the report", "study report.pdf", "PDF document (*.pdf);;Web page (*.html)"
+        ):
             self.session.export_report(path)
 
     def _watch(self, scenario: Scenario) -> None:
@@ -188,7 +192,7 @@ class StudyWindow(QDialog):
         if row.choice and row.choice.floor:
             self.hide()
             self._shell.document.set_floor(row.choice.floor)
-            self._shell.pick_points(1, "Click where the fire starts. Run > Study brings the study back.", picked)
+            self._shell.pick_points(1, "Click where the fire starts. Run > Study brings the study back", picked)
 
 
 def _button(text: str, tip: str) -> QPushButton:

@@ -1,26 +1,29 @@
 """Message boxes and file choosers. Their text is always plain, since it quotes users' names."""
 
+import re
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSettings, Qt
+from PySide6.QtCore import QSettings, QSize, Qt
 from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
+Icon = QMessageBox.Icon
+
 _LONGEST_MESSAGE = 1200
+_CHOOSER_SIZE = QSize(820, 500)
 
 
-def message_box(parent: QWidget, icon: QMessageBox.Icon, title: str, text: str) -> QMessageBox:
-    box = QMessageBox(icon, "Evac Studio", f"{title}\n\n{text[:_LONGEST_MESSAGE]}", parent=parent)
+def message_box(parent: QWidget, icon: Icon, title: str, text: str) -> QMessageBox:
+    box = QMessageBox(icon, "Evac Studio", title, parent=parent)
+    box.setInformativeText(text[:_LONGEST_MESSAGE] + "…" * (len(text) > _LONGEST_MESSAGE))
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
     if len(text) > _LONGEST_MESSAGE:
-        box.setText(box.text() + "…")
         box.setDetailedText(text)
     return box
 
 
-def tell(
-    parent: QWidget, title: str, text: str, details: str = "", icon: QMessageBox.Icon = QMessageBox.Icon.Warning
-) -> None:
+def tell(parent: QWidget, title: str, text: str, details: str = "", icon: Icon = Icon.Warning) -> None:
     """Show a message and return at once."""
     box = message_box(parent, icon, title, text)
     if details:
@@ -32,7 +35,7 @@ def tell(
 
 def ask(parent: QWidget, title: str, text: str, *choices: str) -> str:
     """Wait for one of `choices`. The first is the default, and Escape gives the last."""
-    box = message_box(parent, QMessageBox.Icon.Question, title, text)
+    box = message_box(parent, Icon.Question, title, text)
     roles = [QMessageBox.ButtonRole.AcceptRole] + [QMessageBox.ButtonRole.DestructiveRole] * (len(choices) - 2)
     roles.append(QMessageBox.ButtonRole.RejectRole)
     buttons = [box.addButton(choice, role) for choice, role in zip(choices, roles, strict=True)]
@@ -61,6 +64,7 @@ class FileChooser:
         dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
         dialog.setDefaultSuffix(Path(name).suffix)
         dialog.selectFile(name)
+        dialog.filterSelected.connect(partial(_follow_filter, dialog))
         return self._choose(dialog)
 
     def folder(self, title: str) -> Path | None:
@@ -70,7 +74,9 @@ class FileChooser:
         return self._choose(dialog)
 
     def _dialog(self, title: str, filters: str) -> QFileDialog:
-        return QFileDialog(self._parent, title, str(self._settings.value("folder", str(Path.home()))), filters)
+        dialog = QFileDialog(self._parent, title, str(self._settings.value("folder", str(Path.home()))), filters)
+        dialog.resize(_CHOOSER_SIZE)
+        return dialog
 
     def _choose(self, dialog: QFileDialog) -> Path | None:
         path = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
@@ -78,3 +84,9 @@ class FileChooser:
         if path:
             self._settings.setValue("folder", str(path.parent))
         return path
+
+
+def _follow_filter(dialog: QFileDialog, chosen: str) -> None:
+    """Qt changes the suffix of a typed name, but would give a name without one the old suffix."""
+    if found := re.search(r"\*(\.\w+)", chosen):
+        dialog.setDefaultSuffix(found[1])

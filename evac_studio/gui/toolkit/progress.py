@@ -23,6 +23,8 @@ class TaskProgress(QWidget):
             row.addWidget(widget)
         self._button.clicked.connect(self._cancel)
         task.progressed.connect(self._show)
+        # A question that follows the task would hold the deletion up.
+        task.ended.connect(self.hide)
         task.ended.connect(self.deleteLater)
 
     def _show(self, text: str, fraction: float) -> None:

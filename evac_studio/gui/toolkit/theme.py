@@ -27,7 +27,11 @@ _PALETTE = {
     "on_accent": (_Role.HighlightedText,),
 }
 # Style sheets take pictures only from files: these icons, in these colours.
-_SHEET_ICONS = {"chevron-down": "muted", "chevron-up": "muted", "tick": "on_accent", "minus": "on_accent"}
+_SHEET_ICONS = {
+    **dict.fromkeys(("chevron-down", "chevron-up"), "muted"),
+    **dict.fromkeys(("tick", "minus"), "on_accent"),
+    **dict.fromkeys(("step-back", "step", "plus"), "text"),
+}
 
 
 class Theme(QObject):

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 import shapely
 
+from evac_studio.phrases import counted
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.space.checks.places import about, spoken
 from evac_studio.space.layout import FloorShape, Layout
@@ -34,7 +35,7 @@ def _fit(layout: Layout, index: int, crowd: Crowd, room: int) -> Iterator[Proble
         message = f"Crowd '{crowd.id}' lies on no walkable space. Move it onto a floor area."
     elif wanted > room:
         message = (
-            f"Crowd '{crowd.id}' does not fit: it has {wanted:,} {'person' if wanted == 1 else 'people'}, "
+            f"Crowd '{crowd.id}' does not fit: it has {counted(wanted, 'person', 'people')}, "
             f"and only {room:,} fit. Enlarge its polygon, or lower its {'density' if crowd.density else 'count'}."
         )
     else:

@@ -10,20 +10,20 @@ from evac_studio.space.checks.places import spoken
 from evac_studio.space.layout import Layout
 from evac_studio.space.problems import Problem
 
-_REMEDY = "Correct it, or find new shares with `evac-studio tune`."
+_SEARCH = "Run > Find fixed shares or the command evac-studio tune"
 
 
 def problems(layout: Layout) -> Iterator[Problem]:
     scenario = layout.scenario
     own = [(f"the routing of crowd '{crowd.id}'", crowd.routing) for crowd in scenario.crowds()]
-    for owner, routing in [("model.routing", scenario.model.routing), *own]:
+    for owner, routing in [("the scenario's routing", scenario.model.routing), *own]:
         if isinstance(routing, FixedSplit):
             if not routing.splits:
-                remedy = "Find some with `evac-studio tune`, or choose another routing."
+                remedy = f"Add a split, or search for some with {_SEARCH}."
                 yield Problem("warning", f"There are no shares in {owner}, so all take the shortest way. {remedy}")
-            for number, split in enumerate(routing.splits):
+            for number, split in enumerate(routing.splits, 1):
                 for fault in _faults(layout, split):
-                    yield Problem("error", f"Split {number} of {owner} {fault} {_REMEDY}")
+                    yield Problem("error", f"Split {number} of {owner} {fault} Correct it, or use {_SEARCH}.")
 
 
 def _faults(layout: Layout, split: Split) -> Iterator[str]:

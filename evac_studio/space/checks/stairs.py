@@ -44,7 +44,7 @@ def problems(layout: Layout) -> Iterator[Problem]:
 def _lands_on_nothing(stair: Stair, end: StairEnd) -> Problem:
     message = (
         f"Stair '{stair.id}' lands on nothing on floor '{end.floor}'. "
-        "Move that end to where there is free floor in front of it."
+        "Draw floor in front of that end, or move it to where there is some."
     )
     return about("error", message, end.floor, "stairs", stair, end.line)
 

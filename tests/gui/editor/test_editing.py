@@ -1,6 +1,7 @@
 """Selecting and changing what is drawn, by mouse and keys."""
 
 import base64
+import threading
 
 import numpy as np
 import pytest
@@ -9,6 +10,7 @@ from PySide6.QtGui import QColor, QImage
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
+from evac_studio.errors import InputError
 from evac_studio.gui.editor.drawing.camera import Camera
 from evac_studio.gui.editor.model.outlines import bounds_of
 from evac_studio.gui.editor.plan_editor import PlanEditor
@@ -283,3 +285,19 @@ def test_a_frame_can_start_on_a_crowd_that_fills_the_storey(user):
     user.document.replace(parse({"format": 1, "floors": [FLOOR | {"crowds": [{"polygon": BOX, "count": 9}]}]}))
     user.drag((3, 3), (10, 8))
     assert selected(user) == {"desk"}
+
+
+def test_a_large_edit_is_made_off_the_gui_thread_and_is_one_step(user, monkeypatch):
+    monkeypatch.setattr("evac_studio.gui.editor.workbench.MOST_AT_ONCE", 1)
+    walls = [{"points": [[0, y], [10, y]]} for y in range(3)]
+    user.document.replace(before := parse({"format": 1, "floors": [{"walls": walls}]}))
+    bench, threads = user.shell.find(PlanEditor).bench, set()
+    user.press("Ctrl+A")
+    bench.transform("Move", lambda point: threads.add(threading.current_thread()) or (point[0] + 1, point[1]))
+    assert threading.main_thread() not in threads
+    assert [wall.points[0] for wall in user.floor.walls] == [(1, 0), (1, 1), (1, 2)]
+    user.press("Ctrl+Z")
+    assert user.document.scenario == before
+    with pytest.raises(InputError):
+        bench.transform("Move", lambda point: (0.0, 0.0))
+    assert user.document.scenario == before

@@ -10,6 +10,7 @@ from pathlib import Path
 import pytest
 
 from evac_studio.gui.app import greet
+from evac_studio.gui.editor.panels.problems import ProblemList
 from evac_studio.gui.files.commands import Files
 from evac_studio.gui.files.crashes import CrashGuard
 from evac_studio.gui.files.recovery import Recovery
@@ -95,7 +96,7 @@ def test_a_change_on_disk_is_noticed_and_reloading_can_be_undone(user, saved):
     user.click_on(banner.buttons["Reload"])
     assert (user.document.scenario.name, user.document.modified) == ("Changed elsewhere", False)
     user.press("Ctrl+Z")
-    assert user.document.scenario.name == "Untitled"
+    assert user.document.scenario.name == "étage 1"
 
 
 def test_saving_does_not_overwrite_a_change_on_disk_unasked(user, saved):
@@ -175,3 +176,19 @@ def test_a_newcomer_gets_a_running_example_and_later_the_pictures(user):
     assert played[1:] == [load("school")]
     assert user.document.path is None
     assert not page.isVisible()
+
+
+def test_an_untitled_scenario_takes_the_name_of_its_file(user, chosen_paths, tmp_path):
+    for name in ("town hall.json", "second.json"):
+        chosen_paths.append(tmp_path / name)
+        user.press("Ctrl+Shift+S")
+        assert load(tmp_path / name).name == "town hall"
+        assert not user.document.modified
+
+
+def test_the_start_page_counts_no_errors(user):
+    summary = user.shell.find(ProblemList).summary
+    user.shell.actions["examples"].trigger()
+    assert not summary.isVisible()
+    user.press("Ctrl+N")
+    assert summary.isVisible()

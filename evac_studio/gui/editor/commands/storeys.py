@@ -9,7 +9,7 @@ from evac_studio.errors import InputError
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import edits, storeys
-from evac_studio.gui.forms.field import Chooser
+from evac_studio.gui.forms.inputs import Chooser
 from evac_studio.gui.forms.refusals import reason
 from evac_studio.scenario.scenario import Scenario
 
@@ -39,7 +39,6 @@ class StoreyCommands(QObject):
             ("go", "storey_up", "Go up", partial(self._step, 1), "Show the storey above", "chevron-up", "PgUp"),
             ("go", "storey_down", "Go down", partial(self._step, -1), "Show the one below", "chevron-down", "PgDown"),
             ("set", "storey_settings", "Name and elevation", self._select, "Edit this storey's properties", "", ""),
-            ("set", "remove_underlay", "Remove underlay", self._remove_underlay, "Remove the traced picture", "", ""),
         ):
             self._shell.add_action(name, "Storey", text, handler, tip=tip, section=section, icon=icon, shortcut=keys)
 
@@ -55,7 +54,6 @@ class StoreyCommands(QObject):
         actions["storey_up"].setEnabled(document.floor_id != order[-1])
         actions["storey_down"].setEnabled(document.floor_id != order[0])
         actions["delete_storey"].setEnabled(len(order) > 1)
-        actions["remove_underlay"].setEnabled(document.floor.underlay is not None)
 
     def _step(self, step: int) -> None:
         order = self._order()
@@ -87,7 +85,3 @@ class StoreyCommands(QObject):
 
     def _select(self) -> None:
         self._document.select([Ref("floors", self._document.floor_id)])
-
-    def _remove_underlay(self) -> None:
-        changes = {Ref("floors", self._document.floor_id): self._document.floor.changed(underlay=None)}
-        self._document.edit("Remove underlay", edits.replaced(self._document.scenario, changes))

@@ -105,3 +105,13 @@ def paint_handle(pen: Pen, point: Point, *, hot: bool = False) -> None:
     pen.use("accent", 1.3)
     pen.painter.setBrush(pen.colour("accent" if hot else "floor"))
     pen.painter.drawRect(QRectF(-3.5, -3.5, 7, 7).translated(pen.camera.pixel(point)))
+
+
+def paint_notice(pen: Pen, text: str, ink: str, paper: str) -> None:
+    """At the top of the plan, on as many lines as it takes."""
+    wrapped = Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap
+    room = QRectF(pen.painter.window()).adjusted(RULER + 24, RULER + 18, -24, 0)
+    box = pen.painter.boundingRect(room, wrapped, text)
+    box.moveTop(room.top())
+    pen.caption("", box.adjusted(-10, -6, 10, 6), ink, paper)
+    pen.painter.drawText(box, wrapped, text)

@@ -111,15 +111,16 @@ def _stair(pen: Pen, sheet: Sheet, stair: Stair) -> None:
     for step in range(1, treads):
         pen.line(between(first, fourth, step / treads), between(second, third, step / treads))
     if near and math.dist(start, end) * pen.camera.scale > 18:
-        _arrow(pen, *((start, end) if stair.start.floor == sheet.floor.id else (end, start)))
+        tail, head = (start, end) if stair.start.floor == sheet.floor.id else (end, start)
+        draw_arrow(pen, tail, head, "stair")
 
 
-def _arrow(pen: Pen, start: Point, end: Point) -> None:
+def draw_arrow(pen: Pen, start: Point, end: Point, colour: str) -> None:
     tip, size, back = between(start, end, 0.9), 6 / pen.camera.scale, bearing(end, start)
-    pen.use("stair", 1.5)
+    pen.use(colour, 1.5)
     pen.line(start, tip)
     pen.line(towards(tip, size, back - 30), tip, towards(tip, size, back + 30))
-    pen.dot(start, 2.5, "stair")
+    pen.dot(start, 2.5, colour)
 
 
 def _fire(pen: Pen, position: Point) -> None:

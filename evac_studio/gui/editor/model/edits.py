@@ -8,6 +8,7 @@ from evac_studio.errors import InputError
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.outlines import KIND_OF, Item
 from evac_studio.gui.editor.model.references import crowd_renamed, renamed, routing_renamed, stair_renamed
+from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.consistency import KINDS, free_ids, namespace, objects
 from evac_studio.scenario.scenario import Scenario
@@ -26,7 +27,7 @@ def describe(refs: Iterable[Ref]) -> str:
     """`wall`, `3 doors` or `5 objects`, for the names of undo steps."""
     kinds = [ref.kind for ref in refs]
     word = noun(kinds[0]) if len(set(kinds)) == 1 else "object"
-    return word if len(kinds) == 1 else f"{len(kinds):,} {word}s"
+    return word if len(kinds) == 1 else counted(len(kinds), word)
 
 
 def noun(kind: str) -> str:

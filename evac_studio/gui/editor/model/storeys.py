@@ -42,18 +42,18 @@ def staircase(scenario: Scenario, flight: Stair, between: dict[str, Floor]) -> l
     while waiting:
         for end in waiting.pop().ends:
             for area in between[end.floor].areas if end.floor in between else ():
-                if ref_of(area) not in parts and _touches(area.polygon, end.line):
+                if ref_of(area) not in parts and touches(area.polygon, end.line):
                     joined = [
                         stair
                         for stair in scenario.stairs
-                        if any(each.floor == end.floor and _touches(area.polygon, each.line) for each in stair.ends)
+                        if any(each.floor == end.floor and touches(area.polygon, each.line) for each in stair.ends)
                     ]
                     parts |= {ref_of(part): part for part in (area, *joined)}
                     waiting += joined
     return list(parts.values())
 
 
-def _touches(ring: object, line: object) -> bool:
+def touches(ring: object, line: object) -> bool:
     return bool(shapely.dwithin(shapely.Polygon(ring), shapely.LineString(line).centroid, LANDING_TOLERANCE))
 
 

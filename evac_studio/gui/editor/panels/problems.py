@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QListWidget, QListWidgetItem, QToolButton
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.toolkit.tasks import Task, reraise
 from evac_studio.gui.toolkit.widgets import configured
+from evac_studio.phrases import counted
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.problems import Problem
 
@@ -90,7 +91,7 @@ class ProblemList(QListWidget):
 
     def _summarise(self) -> None:
         counts = {word: sum(problem.severity == word for problem in self.problems) for word in ("error", "warning")}
-        words = [f"{count:,} {word}{'s' * (count > 1)}" for word, count in counts.items() if count]
+        words = [counted(count, word) for word, count in counts.items() if count]
         self.summary.setText(", ".join(words) or ("No problems" if self.checked else "Checking…"))
         worst = self.problems[0].severity if self.problems else ""
         self._shell.theme.set_icon(self.summary, worst or "ok", worst or ("success" if self.checked else "disabled"))

@@ -1,23 +1,23 @@
 """The property panel: the selection's settings, or with nothing selected the scenario's."""
 
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
 
-from evac_studio.errors import InputError
-from evac_studio.gui.editor.model.outlines import centre_of
 from evac_studio.gui.editor.panels.sections import Section, sections
+from evac_studio.gui.editor.panels.splits import SplitsField
 from evac_studio.gui.editor.workbench import MOST_AT_ONCE, Workbench
 from evac_studio.gui.forms.field import Context, Update
 from evac_studio.gui.forms.form import Form
-from evac_studio.gui.toolkit.widgets import clear, column, configured, label
-from evac_studio.scenario.base import Frozen
-from evac_studio.scenario.parts.stagewise import Branch, Split
+from evac_studio.gui.forms.plain import ParagraphField
+from evac_studio.gui.toolkit.widgets import chain_tabs, clear, column, configured, label
+from evac_studio.scenario.scenario import Scenario
 
 # The settings that hold ids.
 _EXIT_KEYS = ("exit", "knows")
-_FLOOR_KEYS = ("floor", "from_floor", "to_floor")
+_FLOOR_KEYS = ("from_floor", "to_floor")
 _LATER_MILLISECONDS = 100
 
 
@@ -25,7 +25,7 @@ class PropertyPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self._context = Context(bench.shell.theme, self._choices, self._blank)
+        self._context = Context(bench.shell.theme, self._choices, {"splits": partial(SplitsField, bench)})
         self._sections: list[Section] = []
         self._headings: list[tuple[QLabel, QLabel]] = []
         self.forms: list[Form] = []
@@ -54,17 +54,6 @@ class PropertyPanel(QWidget):
         floors = [floor.id for floor in self._bench.document.scenario.floors]
         return dict.fromkeys(_EXIT_KEYS, exits) | dict.fromkeys(_FLOOR_KEYS, floors)
 
-    def _blank(self, kind: type[Frozen]) -> Frozen:
-        """A new split starts at one of the current floor's ways out, so that it names things that exist."""
-        floor = self._bench.document.floor
-        if kind not in (Split, Branch):
-            return kind()
-        if not (ways := (*floor.doors, *floor.exits)):
-            raise InputError("This storey has no door or exit to split a crowd between. Draw some first.")
-        branch = Branch(to=ways[0].id)
-        middle = centre_of(self._bench.sheet.bounds or (0, 0, 0, 0))
-        return branch if kind is Branch else Split(floor=floor.id, at=middle, branches=(branch,))
-
     def _follow(self) -> None:
         """The forms for a huge selection wait until the plan has been painted."""
         self._later.start() if len(self._bench.document.selection) > MOST_AT_ONCE else self._refresh()
@@ -83,6 +72,7 @@ class PropertyPanel(QWidget):
                 widget.setText(text)
                 widget.setVisible(bool(text))
             form.show_objects(section.objects)
+        chain_tabs(self._layout)
 
     def _lay_out(self) -> None:
         # A field that is being typed in enters its text as it goes, which must not reach the new sections.
@@ -92,7 +82,10 @@ class PropertyPanel(QWidget):
             if index and section.title:
                 self._layout.addSpacing(10)
             self._headings.append((label(role="heading"), label(role="muted")))
-            self.forms.append(Form(section.kind, self._context, partial(self._commit, self.forms, index), section.skip))
+            context = (
+                replace(self._context, fields={"name": ParagraphField}) if section.kind is Scenario else self._context
+            )
+            self.forms.append(Form(section.kind, context, partial(self._commit, self.forms, index), section.skip))
             for widget in (*self._headings[-1], self.forms[-1]):
                 self._layout.addWidget(widget)
         self._layout.addStretch()

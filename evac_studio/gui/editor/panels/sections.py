@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain, pairwise, starmap
 from typing import Any
 
@@ -10,12 +10,14 @@ from evac_studio.gui.core.document import Document, Ref
 from evac_studio.gui.editor.model import edits, reshaping
 from evac_studio.gui.editor.model.outlines import as_geometry, bounds_of
 from evac_studio.gui.editor.model.storeys import with_landings_refitted
+from evac_studio.gui.editor.model.widening import widened
 from evac_studio.gui.editor.workbench import Workbench
 from evac_studio.gui.forms.field import Commit, Update
 from evac_studio.gui.toolkit.numbers import metres
 from evac_studio.scenario.base import Frozen, Number, setting
-from evac_studio.scenario.building import Floor, Stair
+from evac_studio.scenario.building import Area, Floor, Stair
 from evac_studio.scenario.crowd import Crowd, Walker
+from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Model, Run, Scenario
 from evac_studio.scenario.shapes import Coordinate, Named
 from evac_studio.scenario.workspace import Underlay
@@ -24,7 +26,13 @@ _LINES = ("doors", "exits", "counters", "stairs")
 
 
 class Width(Frozen):
-    width: Number = setting(1.0, "Width", "The clear width. It changes about the middle.", unit="m", within=(0.05, 1e3))
+    width: Number = setting(
+        1.0,
+        "Width",
+        "The clear width. It changes about the middle, but a turning staircase grows outward.",
+        unit="m",
+        within=(0.05, 1e3),
+    )
 
 
 class Ends(Frozen):
@@ -61,7 +69,10 @@ def sections(bench: Workbench) -> list[Section]:
     by_kind: dict[str, list[Ref]] = {}
     for ref in document.selection:
         by_kind.setdefault(ref.kind, []).append(ref)
-    # A room is known by its wall, and a staircase by its flights.
+    # A staircase is known by its flights, and a room by its wall.
+    if "stairs" in by_kind and (areas := by_kind.pop("areas", None)):
+        carried = {edits.ref_of(area) for _, area in _selected_landings(document)}
+        by_kind |= {"areas": rest} if (rest := [ref for ref in areas if ref not in carried]) else {}
     kinds = sorted(by_kind, key=lambda kind: kind == "areas")
     found = [section for kind in kinds for section in _object_sections(bench, kind, by_kind[kind])]
     return found + _place_section(bench) + _underlay_sections(bench)
@@ -95,31 +106,56 @@ def _object_sections(bench: Workbench, kind: str, refs: list[Ref]) -> list[Secti
             floor=renamed.get(Ref("floors", document.floor_id), Ref("floors", document.floor_id)).id,
         )
 
-    def resize(update: Update) -> None:
-        commit(lambda item: reshaping.with_width(item, update(_width(item)).width))
-
     skip = ("id",) * (len(items) > 1)
     if kind == "crowds" and any(isinstance(item, Crowd) and item.positions is not None for item in items):
         skip += ("count", "density")
     if all(isinstance(item, Crowd) and item.groups for item in items):
         skip += tuple(Walker.settings())
-    title = edits.describe(refs)
-    found = [Section(title[0].upper() + title[1:], type(items[0]), items, commit, skip, _facts(document, items))]
-    if kind in _LINES and not bench.sheet.locked.intersection(refs):
-        found.append(Section("", Width, list(map(_width, items)), resize))
-    if len(items) == 1 and isinstance(flight := items[0], Stair) and flight.end:
-        ends = Ends(from_floor=flight.start.floor, to_floor=flight.end.floor)
+    title = "Staircase" if kind == "stairs" and len(_selected_landings(document)) == 1 else edits.describe(refs)
+    section = Section(title[0].upper() + title[1:], type(items[0]), items, commit, skip, _facts(document, items))
+    if kind not in _LINES or bench.sheet.locked.intersection(refs):
+        return [section]
+    # The width is what matters most about a way, so it follows the name.
+    others = tuple(key for key in section.kind.settings() if key != "id")
+    rest = [Section("", section.kind, items, commit, ("id",))] if others else _ends_section(items, commit)
+    return [replace(section, skip=skip + others), _width_section(bench, items), *rest]
 
-        def reconnect(update: Update) -> None:
-            new = update(ends)
-            commit(
-                lambda old: old.changed(
-                    start=old.start.changed(floor=new.from_floor), end=old.end.changed(floor=new.to_floor)
-                )
+
+def _selected_landings(document: Document) -> list[tuple[str, Area]]:
+    """Each with the id of its floor."""
+    selected = set(document.selection)
+    floors = landings(document.scenario).values()
+    return [(floor.id, area) for floor in floors for area in floor.areas if edits.ref_of(area) in selected]
+
+
+def _width_section(bench: Workbench, items: list[Any]) -> Section:
+    def commit(update: Update) -> None:
+        width = update(_width(items[0])).width
+        if isinstance(items[0], Stair):
+            changed = widened(items, _selected_landings(bench.document), width)
+        else:
+            changed = [reshaping.with_width(item, width) for item in items]
+        bench.change(
+            f"Change {edits.describe(map(edits.ref_of, items))}", {edits.ref_of(item): item for item in changed}
+        )
+
+    return Section("", Width, list(map(_width, items)), commit)
+
+
+def _ends_section(items: list[Named], commit: Commit) -> list[Section]:
+    if not (len(items) == 1 and isinstance(flight := items[0], Stair) and flight.end):
+        return []
+    ends = Ends(from_floor=flight.start.floor, to_floor=flight.end.floor)
+
+    def reconnect(update: Update) -> None:
+        new = update(ends)
+        commit(
+            lambda old: old.changed(
+                start=old.start.changed(floor=new.from_floor), end=old.end.changed(floor=new.to_floor)
             )
+        )
 
-        found.append(Section("", Ends, [ends], reconnect))
-    return found
+    return [Section("", Ends, [ends], reconnect)]
 
 
 def _width(item: Named) -> Width:
@@ -130,7 +166,7 @@ def _facts(document: Document, items: list[Named]) -> str:
     """What follows from the drawing: a length, an area, a slope."""
     first = items[0]
     if isinstance(first, Stair):
-        return _stair_facts(document.scenario, first) if len(items) == 1 else ""
+        return _stair_facts(document.scenario, first) if len(items) == 1 else _flights_facts(document.scenario, items)
     if isinstance(first, Crowd) and first.positions is not None:
         return f"{sum(len(item.vertices()) for item in items):,} people at given positions" if len(items) == 1 else ""
     kind = edits.ref_of(first).kind
@@ -150,6 +186,11 @@ def _stair_facts(scenario: Scenario, stair: Stair) -> str:
     run = as_geometry(stair).area / reshaping.line_width(stair)
     slope = math.degrees(math.atan2(rise, run))
     return f"{metres(rise)} high, {metres(run)} long, {slope:.0f}°"
+
+
+def _flights_facts(scenario: Scenario, flights: list[Any]) -> str:
+    heights = [scenario.floor(end.floor).elevation for flight in flights for end in flight.ends]
+    return f"{len(flights):,} flights, from {metres(min(heights))} to {metres(max(heights))}"
 
 
 def _place_section(bench: Workbench) -> list[Section]:

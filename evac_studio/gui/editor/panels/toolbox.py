@@ -44,7 +44,9 @@ class Toolbox(QWidget):
         clear(self._options)
         self._tool, self.form = tool, None
         if tool.options:
-            self.form = Form(type(tool.options), Context(self._shell.theme, tool.choices), self._commit)
+            self.form = Form(
+                type(tool.options), Context(self._shell.theme, tool.choices, title_letters=10), self._commit
+            )
             self._options.addWidget(self.form)
             self._refresh()
 

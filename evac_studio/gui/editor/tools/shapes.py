@@ -5,10 +5,9 @@ from collections.abc import Callable
 from typing import Self
 
 from pydantic import StrictInt, model_validator
-from PySide6.QtCore import QPointF
 
 from evac_studio.errors import InputError
-from evac_studio.gui.editor.drawing.guides import RULER, paint_dimension
+from evac_studio.gui.editor.drawing.guides import paint_dimension, paint_notice
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model.edits import added, ref_of, replaced
 from evac_studio.gui.editor.model.reshaping import with_hole
@@ -199,7 +198,8 @@ class PickTool(Sketch):
 
     @property
     def hint(self) -> str:
-        return f"{self._hint} ({len(self.points) + 1} of {self._count}; Esc gives up)"
+        step = f" ({len(self.points) + 1} of {self._count})" if self._count > 1 else ""
+        return f"{self._hint}{step}. Esc gives up."
 
     def snapped(self, pointer: Pointer) -> Snap:
         return Snap(pointer.point)
@@ -216,8 +216,7 @@ class PickTool(Sketch):
     def paint(self, pen: Pen) -> None:
         """The user did not choose this tool, so the plan itself says what it wants."""
         super().paint(pen)
-        box = pen.caption_box(self.hint, QPointF(pen.painter.window().center().x(), 2 * RULER))
-        pen.caption(self.hint, box.adjusted(-6, -4, 6, 4), "on_accent", "accent")
+        paint_notice(pen, self.hint, "on_accent", "accent")
 
     def paint_draft(self, pen: Pen, points: list[Point]) -> None:
         pen.use("accent", 1.5)

@@ -3,8 +3,9 @@ from typing import Literal
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QToolButton
+from PySide6.QtWidgets import QApplication, QLabel, QToolButton
 
+from evac_studio.gui.editor.model.reshaping import line_width
 from evac_studio.gui.editor.model.stairs import footprint, with_stairs
 from evac_studio.gui.editor.panels.properties import PropertyPanel
 from evac_studio.gui.forms.distribution import converted
@@ -48,9 +49,8 @@ def fields(user):
     return of
 
 
-def pick(button, title):
-    menu = button.menu()
-    menu.popup(button.mapToGlobal(button.rect().center()))
+def pick(menu, title):
+    menu.popup(QPoint(100, 100))
     action = next(action for action in menu.actions() if action.text() == title)
     QTest.mouseClick(menu, Qt.LeftButton, pos=menu.actionGeometry(action).center())
 
@@ -123,7 +123,7 @@ def test_a_crowd_is_set_up_entirely_in_the_panel(user, fields):
     user.choose(shown["exit"].head, "west")
     user.choose(shown["role"].head, "Guide")
     QTest.mouseClick(shown["pairs"].head, Qt.LeftButton, pos=shown["pairs"].head.rect().topLeft() + QPoint(6, 8))
-    pick(shown["knows"].head, "west")
+    pick(shown["knows"].head.menu, "west")
     user.choose(shown["delay"].kind, "Uniform")
     user.enter(shown["delay"].entries[0], "40")
     user.enter(shown["delay"].entries[1], "60")
@@ -144,9 +144,9 @@ def test_presets_show_their_source(user, fields):
 
 
 def test_populations_are_mixed_by_share(user, fields):
-    pick(fields(("crowds", "staff"))["groups"].head, "Adults")
+    pick(fields(("crowds", "staff"))["groups"].head.menu, "Adults")
     groups = fields(("crowds", "staff"))["groups"]
-    mix_in = next(action.menu() for action in groups.head.menu().actions() if action.menu())
+    mix_in = next(action.menu() for action in groups.head.menu.actions() if action.menu())
     next(action for action in mix_in.actions() if action.text() == "IMO men over 50").trigger()
     user.return_to_window()
     user.click_on(groups.folds[1].button)
@@ -229,21 +229,72 @@ def test_a_flight_is_connected_to_another_storey(user, fields):
     assert user.document.scenario.stairs[0].end.floor == "level-2"
 
 
-def test_fixed_splits_are_set_up_in_the_panel_and_follow_their_exits(user, fields):
+def test_a_click_on_a_room_makes_a_split_whose_shares_follow_their_exits(user, fields):
+    room = user.floor.changed(
+        areas=[{"polygon": BOX}],
+        walls=[{"points": [[12, 0], [12, 10]]}],
+        doors=[{"id": "middle", "line": [[12, 4], [12, 5]]}],
+    )
+    user.document.edit("Divide", user.document.scenario.changed(floors=(room, user.document.scenario.floors[1])))
     routing = fields()["routing"]
     user.choose(routing.head, "Fixed split")
     splits = routing.form.fields["splits"]
-    pick(splits.head, "Add one")
-    split = splits.folds[0].content.fields
-    pick(split["branches"].head, "Add one")
+    for point in ((12, 10.4), (17, 8)):
+        pick(splits.head.menu, "Click a room on the plan…")
+        user.return_to_window()
+        user.click(point)
+        assert ("no floor" in splits.fault.text() and splits.fault.isVisible()) == (point[1] > 10)
+    assert splits.boxes[0].ways == ["east", "middle"]
+    user.enter(splits.boxes[0].shares[1], "3")
+    assert {"25 %", "75 %"} <= {each.text() for each in splits.boxes[0].findChildren(QLabel)}
+    pick(splits.boxes[0].more, "west")
     user.return_to_window()
-    for fold in (splits.folds[0], split["branches"].folds[1]):
-        user.click_on(fold.button)
-    user.enter(split["at"].head, "2,5; 4")
-    user.enter(split["branches"].folds[1].content.fields["to"].head, "west")
     user.enter(fields(("exits", "west"))["id"].head, "back")
     user.enter(fields(("floors", "ground"))["id"].head, "street")
     fields(("exits", "east"))
     user.shell.actions["delete"].trigger()
-    expected = {"floor": "street", "at": (2.5, 4), "branches": ({"to": "back", "share": 1},)}
-    assert user.document.scenario.model.routing.model_dump()["splits"] == (expected,)
+    (split,) = user.document.scenario.model.routing.splits
+    assert (split.floor, split.at) == ("street", pytest.approx((17, 8), abs=0.1))
+    assert [(branch.to, branch.share) for branch in split.branches] == [("middle", 3), ("back", 2)]
+
+
+def test_a_staircase_is_widened_as_a_whole(user, fields):
+    scenario = user.document.scenario.changed(stairs=())
+    scenario, refs = with_stairs(scenario, footprint("U to the left", (10, 2), (13, 2), 1.2), list(scenario.floors))
+    user.document.replace(scenario)
+    user.enter(fields(*refs)["width"].head, "2")
+    assert set(user.document.scenario.floors[2].areas[0].polygon) == {(13, 0.6), (15, 0.6), (15, 4.8), (13, 4.8)}
+    assert [line_width(flight) for flight in user.document.scenario.stairs] == pytest.approx([2, 2])
+
+
+def test_a_long_name_and_description_are_shown_whole(user, fields):
+    shown, words = fields(), "Community centre on Harbour Street, east wing after the conversion"
+    user.enter(shown["name"].body, words)
+    user.document.edit("Describe", user.document.scenario.changed(description=f"{words}. " * 3))
+    QApplication.processEvents()
+    assert user.document.scenario.name == words
+    for box in (shown["name"].body, shown["description"].body):
+        assert box.document().firstBlock().lineCount() > 1
+        assert box.verticalScrollBar().maximum() == 0
+    name = fields(("exits", "west"))["id"].head
+    user.enter(name, words)
+    start, end = name.shown_text().split("…")
+    assert words.startswith(start)
+    assert words.endswith(end)
+
+
+def test_every_model_fits_the_panel_with_its_values_in_one_column_and_in_the_order_of_tab(user, fields):
+    shown, panel = fields(), user.shell.find(PropertyPanel)
+    for key, union in (("movement", Movement), ("routing", Routing)):
+        for kind in alternatives(union):
+            user.choose(shown[key].head, kind.title)
+            QTest.qWait(1)
+            assert "…" not in shown[key].head.shown_text()
+            heads = [field.head for field in (shown[key].form.fields.values() if shown[key].form else ())]
+            boxes = [head.rect().translated(head.mapTo(panel, QPoint())) for head in (shown[key].head, *heads)]
+            assert len({box.left() for box in boxes}) == 1
+            assert max(box.right() for box in boxes) < panel.width()
+    user.return_to_window()
+    shown["movement"].head.setFocus()
+    user.press("Tab", "Tab")
+    assert shown["movement"].form.isAncestorOf(QApplication.focusWidget())

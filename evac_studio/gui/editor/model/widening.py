@@ -1,0 +1,89 @@
+"""Whole staircases at another width. The inside of each turn stays where it is, and the rest grows outward."""
+
+import math
+from collections.abc import Sequence
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evac_studio.gui.editor.model.outlines import Outline, Segment, between, moved, silhouette, tidy, with_outlines
+from evac_studio.gui.editor.model.storeys import touches
+from evac_studio.scenario.building import Area, Stair
+from evac_studio.scenario.shapes import Named, Point
+
+Vector = NDArray[np.float64]
+
+# The cosine between two flights' directions, beyond which they run straight on or turn right back.
+_ALIGNED = 0.9
+# A corner of a landing that is this near to the edge of a flight lies on it, in metres.
+_FLUSH = 0.05
+
+
+class _Mouth(NamedTuple):
+    """Where a flight meets a landing. `line` runs like its first line, and `ahead` points off the flight."""
+
+    flight: Stair
+    line: Segment
+    ahead: Vector
+
+
+def widened(flights: Sequence[Stair], landings: Sequence[tuple[str, Area]], width: float) -> list[Named]:
+    """The flights and the landing areas, each of which comes with the id of its floor."""
+    mouths = [[mouth for flight in flights for mouth in _mouths(flight, floor, area)] for floor, area in landings]
+    # For each flight, the place along its lines that stays: 0 and 1 are its sides.
+    pivots = {flight.id: 0.5 for flight in flights}
+    for first, second in (pair for pair in mouths if len(pair) == 2):
+        if first.ahead @ second.ahead > -_ALIGNED:
+            inner = min(product((0, 1), repeat=2), key=lambda at: math.dist(first.line[at[0]], second.line[at[1]]))
+            pivots[first.flight.id], pivots[second.flight.id] = inner
+    return [
+        *(_flight(flight, pivots[flight.id], width) for flight in flights),
+        *(_landing(area, its, pivots, width) for (_, area), its in zip(landings, mouths, strict=True) if its),
+    ]
+
+
+def _lines(flight: Stair) -> list[Segment]:
+    """Both in the same direction."""
+    corners = silhouette(flight)[0].points
+    return [(corners[0], corners[1]), (corners[-1], corners[-2])][: len(flight.ends)]
+
+
+def _mouths(flight: Stair, floor: str, area: Area) -> list[_Mouth]:
+    lines = _lines(flight)
+    return [
+        _Mouth(flight, line, _direction(between(*other), between(*line)))
+        for end, line, other in zip(flight.ends, lines, reversed(lines), strict=True)
+        if flight.end and end.floor == floor and touches(area.polygon, line)
+    ]
+
+
+def _direction(start: Point, end: Point) -> Vector:
+    return np.asarray(np.subtract(end, start) / max(math.dist(start, end), 1e-9))
+
+
+def _stretched(line: Segment, pivot: float, width: float) -> Segment:
+    factor = width / math.dist(*line)
+    return between(*line, pivot - pivot * factor), between(*line, pivot + (1 - pivot) * factor)
+
+
+def _flight(flight: Stair, pivot: float, width: float) -> Stair:
+    return with_outlines(flight, [Outline(_stretched(line, pivot, width)) for line in _lines(flight)])
+
+
+def _landing(area: Area, mouths: list[_Mouth], pivots: dict[str, float], width: float) -> Area:
+    first, cosine = mouths[0], mouths[0].ahead @ mouths[-1].ahead
+    turns_back = len(mouths) == 2 and cosine > _ALIGNED
+
+    def move(corner: Point) -> Point:
+        point = np.array(corner)
+        # Flights that run straight on have the same sides, which must not move twice.
+        for mouth in mouths[:1] if cosine < -_ALIGNED else mouths:
+            side = int(np.subtract(corner, between(*mouth.line)) @ _direction(*mouth.line) > 0)
+            point += np.subtract(_stretched(mouth.line, pivots[mouth.flight.id], width)[side], mouth.line[side])
+        if turns_back and np.subtract(corner, first.line[0]) @ first.ahead > _FLUSH:
+            point += first.ahead * (width - math.dist(*first.line))
+        return tidy(point)
+
+    return moved(area, move)
