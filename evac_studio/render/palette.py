@@ -69,7 +69,7 @@ DARK = Theme(
     shadow=colour("#000000", 0.36),
     text=colour("#eef2f7"),
     muted=colour("#a5b0c0"),
-    card=colour("#161b23", 0.94),
+    card=colour("#222935", 0.95),
     card_edge=colour("#ffffff", 0.16),
     accent=colour("#6ea8ff"),
 )

@@ -1,6 +1,7 @@
 import re
 from html.parser import HTMLParser
 
+import numpy as np
 import pypdfium2
 import pytest
 
@@ -109,3 +110,11 @@ def test_an_exit_has_its_colour_of_the_3d_view_in_every_chart():
     wanted = {line.id: category(index) for index, line in enumerate(result.stage.lines) if line.kind == "exit"}
     for chart in (curves.exit_totals(result), curves.flows(result, ["exit"])):
         assert {line.get_label(): line.get_color() for line in chart.axes[0].lines} == wanted
+
+
+def test_a_storey_that_was_not_cleared_has_a_bar_to_the_end_of_the_run():
+    record = two_storey_run().record
+    table = {"floor": np.array(["a", "b"]), "clearing_time": np.array([4, np.nan]), "still_inside": np.array([0, 2])}
+    axes = curves.clearing_times(record, table).axes[0]
+    assert [bar.get_width() for bar in axes.patches] == [4, record.simulated_time]
+    assert {text.get_text() for text in axes.texts} == {"", "4.0 s", "not cleared: 2 people still there"}

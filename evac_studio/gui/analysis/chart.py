@@ -49,8 +49,11 @@ class Chart(QWidget):
     def show_histogram(self, quantity: str, histogram: Curve) -> None:
         edges, counts = histogram
         self._begin(quantity, "People", "")
-        look = {"brush": self._theme.colour("accent"), "pen": self._theme.colour("panel")}
-        self._plot.addItem(pg.BarGraphItem(x0=edges[:-1], x1=edges[1:], height=counts, **look))
+        # The outline keeps the bar of a single person visible.
+        used, gap, ink = counts > 0, 0.04 * np.diff(edges), self._theme.colour("accent")
+        sides = {"x0": (edges[:-1] + gap)[used], "x1": (edges[1:] - gap)[used]}
+        if used.any():
+            self._plot.addItem(pg.BarGraphItem(**sides, height=counts[used], brush=ink, pen=pg.mkPen(ink, width=2)))
         self._fit(edges[-1], 0, counts.max())
 
     def set_time(self, time: float) -> None:

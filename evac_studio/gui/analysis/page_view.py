@@ -89,7 +89,9 @@ class PageView(QWidget):
         if self._page is None or self._page.visit is None:
             return
         visit = self._page.visit(self.table.row_at(index))
-        if visit.point is None:
-            self._player.view.change(person=visit.person)
-        else:
+        if visit.point is not None:
             self._player.fly_to(visit.surface, visit.point, visit.time)
+        elif visit.time is not None:
+            self._player.pause()
+            self._player.seek(visit.time)
+            self._player.view.change(person=visit.person)

@@ -22,7 +22,7 @@ Curve = tuple[NDArray[Any], NDArray[Any]]
 
 @dataclass(frozen=True)
 class Visit:
-    """Where a row leads in the 3D view: to a point in the local frame, perhaps at a time, or to a person."""
+    """Where a row leads in the 3D view: to a point in the local frame or to a person, perhaps at a time."""
 
     surface: int = 0
     point: tuple[float, float] | None = None
@@ -115,12 +115,14 @@ def _waiting(result: Result) -> Page:
     texts = [agents[name][order].astype(str).tolist() for name in ("agent", "crowd", "outcome", "exit")]
     figures = ("waiting_time", "start_time", "end_time", "distance")
     numbers = [list(map(wording.number, agents[name][order].tolist())) for name in figures]
+    ends = np.nan_to_num(agents["end_time"], nan=result.record.simulated_time)
+    under_way = (np.nan_to_num(agents["start_time"]) + ends) / 2
     header = ("Person", "Crowd", "Outcome", "Exit", "Waiting (s)", "Start (s)", "End (s)", "Walked (m)")
     return Page(
         "Waiting",
-        "Time under way at less than 0.2 m/s. Click a row to inspect that person.",
+        "Time under way at less than 0.2 m/s. Click a row to inspect that person, halfway out.",
         Table(header, list(zip(*texts, *numbers, strict=True))),
-        visit=lambda row: Visit(person=int(order[row])),
+        visit=lambda row: Visit(person=int(order[row]), time=float(under_way[order[row]])),
         histogram=statistics.waiting_histogram(result.record),
     )
 

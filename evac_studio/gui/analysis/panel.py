@@ -108,5 +108,5 @@ def _main_figures(findings: "Findings") -> Iterator[tuple[str, str]]:
     yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
     yield "Peak density", f"{findings.peak_density:.1f} persons/m²"
     if findings.least_margin is not None:
-        yield "Margin to flames", f"{findings.least_margin:.0f} s at the least"
+        yield "Least margin", f"{findings.least_margin:.0f} s to the flames"
     yield "Door mode", result.scenario.model.door_mode

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from evac_studio.results import statistics, wording
 from evac_studio.results.analysis.findings import Findings
 from evac_studio.results.charts.colours import OUTCOME_COLOURS, category
-from evac_studio.results.charts.style import ACCENT, INK, MUTED, figure, shortened, style
+from evac_studio.results.charts.style import ACCENT, INK, MUTED, RULE, figure, shortened, style
 from evac_studio.results.measures import count_by, flow_series
 from evac_studio.results.result import Result
 from evac_studio.results.statistics import Table
@@ -85,20 +85,23 @@ def occupancy(record: RunRecord, table: Table) -> Figure:
 
 
 @style()
-def clearing_times(table: Table) -> Figure:
+def clearing_times(record: RunRecord, table: Table) -> Figure:
+    """A storey that was not cleared has a pale bar, to the end of the run."""
     count = len(table["floor"])
     chart = figure(height=min(0.9 + 0.3 * count, 4.5))
     axes = chart.add_subplot()
-    times, rows = np.nan_to_num(table["clearing_time"]), np.arange(count)
-    bars = axes.barh(rows, times, 0.65, color=ACCENT)
+    rows, stuck = np.arange(count), table["still_inside"] > 0
+    times = np.where(stuck, record.simulated_time, np.nan_to_num(table["clearing_time"]))
+    bars = axes.barh(rows, times, 0.65, color=np.where(stuck, RULE, ACCENT).tolist())
     labels = [
         f"not cleared: {wording.people(inside)} still there" if inside else wording.number(time, 1, "s")
         for time, inside in zip(table["clearing_time"], table["still_inside"].tolist(), strict=True)
     ]
     if count <= _MOST_BARS_LABELLED:
-        axes.bar_label(bars, labels, padding=4, fontsize=8)
+        axes.bar_label(bars, np.where(stuck, "", labels), padding=4, fontsize=8)
+        axes.bar_label(bars, np.where(stuck, labels, ""), label_type="center", fontsize=8)
     else:
-        axes.plot(np.zeros(count)[stuck := table["still_inside"] > 0], rows[stuck], "x", color=INK, clip_on=False)
+        axes.plot(times[stuck], rows[stuck], "x", color=INK)
     every = math.ceil(count / (1.5 * _MOST_BARS_LABELLED))
     axes.set_yticks(rows[::every], [shortened(name) for name in table["floor"][::every]], color=INK)
     axes.set(xlabel="Clearing time (s)", xlim=(0, 1.12 * max(times.max(), 1)), ylim=(-0.6, count - 0.4))
@@ -111,7 +114,10 @@ def waiting_times(record: RunRecord) -> Figure:
     chart = figure(height=2.4)
     axes = chart.add_subplot()
     edges, counts = statistics.waiting_histogram(record)
-    axes.bar(edges[:-1], counts, np.diff(edges), align="edge", color=ACCENT, edgecolor="white", linewidth=0.6)
+    # The outline keeps the bar of a single person visible, who may be the one that matters.
+    used = counts > 0
+    look: dict[str, Any] = {"color": ACCENT, "edgecolor": ACCENT, "linewidth": 1.2, "clip_on": False, "zorder": 3}
+    axes.bar((edges[:-1] + edges[1:])[used] / 2, counts[used], 0.92 * np.diff(edges)[used], **look)
     axes.set(xlabel="Waiting time (s)", ylabel="People", xlim=(0, edges[-1]))
     axes.yaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10], integer=True))
     axes.grid(axis="x", visible=False)
@@ -175,7 +181,9 @@ CHARTS = {
     "flow_doors": _flow_chart("doors", "door"),
     "flow_stairs": _flow_chart("stairs", "stair", "last_resort"),
     "flow_counters": _flow_chart("counters", "counter"),
-    "clearing_times": Chart("Clearing times", lambda findings: clearing_times(findings.storeys)),
+    "clearing_times": Chart(
+        "Clearing times", lambda findings: clearing_times(findings.result.record, findings.storeys)
+    ),
     "occupancy": Chart("People on each storey", lambda findings: occupancy(findings.result.record, findings.occupancy)),
     "waiting_times": Chart("Waiting times", lambda findings: waiting_times(findings.result.record)),
 }

@@ -81,6 +81,9 @@ def test_charts_follow_the_chosen_rows(qtbot, shell):
     click_item(qtbot, window.titles, titles.index("Waiting"))
     click_item(qtbot, page.table, 0)
     assert player.view.settings.person == two_storey_run().record.waiting_time.argmax()
+    person, record = player.view.settings.person, two_storey_run().record
+    halfway = (record.start_time[person] + record.end_time[person]) / 2
+    qtbot.waitUntil(lambda: player.time == pytest.approx(halfway, abs=0.01), timeout=PATIENCE)
 
 
 def test_exports(qtbot, shell, chosen_paths, read_message, tmp_path, monkeypatch):
