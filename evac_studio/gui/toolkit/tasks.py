@@ -80,8 +80,9 @@ def while_painting(owner: QObject, work: Callable[[], Result]) -> Result:
     task, loop = Task(owner, lambda _: work(), results.append, errors.append), QEventLoop()
     task.ended.connect(loop.quit)
     task.start()
-    with QGuiApplication.setOverrideCursor(Qt.CursorShape.BusyCursor):
-        loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    QGuiApplication.setOverrideCursor(Qt.CursorShape.BusyCursor)
+    loop.exec(QEventLoop.ProcessEventsFlag.ExcludeUserInputEvents)
+    QGuiApplication.restoreOverrideCursor()
     if not results:
         raise errors[0] if errors else InputError("The work was cancelled.")
     return results[0]

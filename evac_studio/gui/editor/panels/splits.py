@@ -66,7 +66,7 @@ class SplitsField(Field):
 
     def pick(self, asker: QWidget, hint: str, update: Callable[[Point], None]) -> None:
         """The panel may have moved on to other objects by the time of the click."""
-        self.bench.shell.pick_points(1, hint, lambda points: isValid(asker) and update(_rounded(points[0])))
+        self.bench.shell.pick_points(1, hint, lambda points: update(_rounded(points[0])) if isValid(asker) else None)
 
     def _pick_room(self) -> None:
         def add(point: Point) -> None:

@@ -69,7 +69,7 @@ class SelectTool(Tool):
         near = sheet.segments_in(bounds)
         ends = sheet.segments[near[np.isin(sheet.owners[near], large)]].reshape(-1, 2)
         ends = ends[((ends >= bounds[:2]) & (ends <= bounds[2:])).all(axis=1)]
-        return list(dict.fromkeys(map(tuple, ends.tolist()))) if len(ends) <= 2 * _MOST_HANDLES else []
+        return list(dict.fromkeys((x, y) for x, y in ends.tolist())) if len(ends) <= 2 * _MOST_HANDLES else []
 
     def handle_at(self, pointer: Pointer) -> Point | None:
         (x, y), half = pointer.point, 0.7 * pointer.reach
