@@ -47,11 +47,12 @@ def greet(shell: Shell, given: tuple[Path, Scenario] | None, run: bool) -> None:
     """Lost work comes first; then the file that was asked for, a running example for a newcomer, or the start page."""
     newcomer = not shell.settings.value("greeted", False, bool)
     shell.settings.setValue("greeted", True)
+    first = next(iter(examples().values()), None) if run or newcomer else None
+    if not (given or first):
+        shell.actions["examples"].trigger()
     if shell.find(Recovery).offer():
         return
     if given:
         shell.find(Files).adopt(given[0], run, given[1])
-    elif (run or newcomer) and examples():
-        shell.find(Files).open(next(iter(examples().values())), play=True)
-    else:
-        shell.actions["examples"].trigger()
+    elif first:
+        shell.find(Files).open(first, play=True)

@@ -13,6 +13,7 @@ from evac_studio.gui.editor.panels.toolbox import Toolbox
 from evac_studio.gui.editor.tools import shapes
 from evac_studio.gui.editor.tools.base import Tool
 from evac_studio.gui.editor.tools.fill import FillTool
+from evac_studio.gui.editor.tools.measuring import MeasureTool, PickTool
 from evac_studio.gui.editor.tools.openings import DoorTool, ExitTool
 from evac_studio.gui.editor.tools.select import SelectTool
 from evac_studio.gui.editor.tools.stair import StairTool
@@ -25,7 +26,7 @@ _TOOLS: tuple[type[Tool], ...] = (
     *(SelectTool, shapes.RoomTool, shapes.AreaTool, shapes.RectangleTool),
     *(shapes.WallTool, DoorTool, ExitTool, StairTool),
     *(shapes.ObstacleTool, shapes.CrowdTool, shapes.FireTool, shapes.CounterTool),
-    *(FillTool, shapes.HoleTool, shapes.PersonTool, shapes.MeasureTool),
+    *(FillTool, shapes.HoleTool, shapes.PersonTool, MeasureTool),
 )
 # How much of the plan is shown round a place, in metres.
 _SURROUNDINGS = 5.0
@@ -37,7 +38,7 @@ class PlanEditor(QObject):
         self._shell = shell
         self.bench = Workbench(shell)
         self.tools = {kind.name: kind(self.bench) for kind in _TOOLS}
-        self._picker = self.tools["pick"] = shapes.PickTool(self.bench)
+        self._picker = self.tools["pick"] = PickTool(self.bench)
         self.canvas = PlanCanvas(self.bench, self.tools["select"])
         self._group = QActionGroup(self, exclusionPolicy=QActionGroup.ExclusionPolicy.ExclusiveOptional)
         self._add_tool_actions()

@@ -9,6 +9,11 @@ if TYPE_CHECKING:
 
 
 def install(shell: Shell) -> None:
+    _add_study_actions(shell)
+    _add_validation_actions(shell)
+
+
+def _add_study_actions(shell: Shell) -> None:
     study = shell.add_action(
         "study",
         "Run",
@@ -36,6 +41,9 @@ def install(shell: Shell) -> None:
         tip="Show, resume or report a saved study",
         section="study",
     )
+
+
+def _add_validation_actions(shell: Shell) -> None:
     shell.add_action(
         "validate",
         "Help",

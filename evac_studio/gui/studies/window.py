@@ -64,6 +64,7 @@ class StudyWindow(QDialog):
     def open_study(self) -> None:
         if not self.session.task and (folder := self._shell.choose.folder("Open a study's folder")):
             self.session.open(folder)
+        self.activateWindow()
 
     def _arrange(self) -> None:
         introduction = label(_INTRODUCTION, "muted")

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QSettings, QSize, Qt
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QApplication, QFileDialog, QHeaderView, QMessageBox, QTreeView, QWidget
 
 Icon = QMessageBox.Icon
 
@@ -74,8 +74,15 @@ class FileChooser:
         return self._choose(dialog)
 
     def _dialog(self, title: str, filters: str) -> QFileDialog:
-        dialog = QFileDialog(self._parent, title, str(self._settings.value("folder", str(Path.home()))), filters)
+        # Over the window that asks, which then gets the keyboard back.
+        parent = QApplication.activeWindow() or self._parent
+        dialog = QFileDialog(parent, title, str(self._settings.value("folder", str(Path.home()))), filters)
         dialog.resize(_CHOOSER_SIZE)
+        # Only Qt's own dialog has this table, whose columns are too narrow for their dates.
+        if table := dialog.findChild(QTreeView):
+            table.header().setStretchLastSection(False)
+            table.header().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            table.header().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         return dialog
 
     def _choose(self, dialog: QFileDialog) -> Path | None:

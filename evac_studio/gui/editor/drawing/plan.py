@@ -5,9 +5,15 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.gui.core.document import Ref
+from evac_studio.gui.core.document import Ref, by_ref
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.drawing.symbols import draw_item, draw_landing, wall_pixels
+from evac_studio.gui.editor.drawing.symbols import (
+    DETAILED_PIXELS,
+    draw_item,
+    draw_landing,
+    use_small_opening,
+    wall_pixels,
+)
 from evac_studio.gui.editor.drawing.underlay import paint_underlay
 from evac_studio.gui.editor.model.edits import ref_of
 from evac_studio.gui.editor.model.outlines import Bounds, cropped
@@ -27,6 +33,7 @@ class Drawing:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self._is_ground = sheet.marks({ref_of(area) for area in sheet.floor.areas} - sheet.landing_areas)
+        self._is_door = sheet.marks(by_ref("doors", sheet.floor.doors))
 
     def paint_ground(self, pen: Pen, bounds: Bounds) -> None:
         """The floor areas in `bounds`, and the picture to trace."""
@@ -40,12 +47,15 @@ class Drawing:
         """All else in `bounds`. The whole `view` decides the level of detail, so that its parts match."""
         sheet = self.sheet
         hairlines = sheet.is_wall[sheet.owners[sheet.segments_in(view)]].sum() > _MOST_SOLID_SEGMENTS
-        # Walls without corners need no joints, so those of one thickness are drawn in one call.
+        # Walls without corners, and doors too small for detail, are drawn many in one call.
         together = sheet.is_wall & (hairlines | (sheet.sizes == 1))
-        singly = ~self._is_ground & ~together
+        specks = self._is_door & (np.hypot(*(sheet.high - sheet.low)) * pen.camera.scale < DETAILED_PIXELS)
+        singly = ~self._is_ground & ~together & ~specks
         above = np.logical_or.accumulate(sheet.is_wall)
         self._paint_singly(pen, singly & ~above, bounds)
         self._paint_walls(pen, self._near(bounds, together[sheet.owners]), hairlines)
+        use_small_opening(pen, "door")
+        pen.lines(sheet.segments[self._near(bounds, specks[sheet.owners])])
         self._paint_singly(pen, singly & above, bounds)
 
     def _paint_singly(self, pen: Pen, chosen: NDArray[np.bool_], bounds: Bounds) -> None:

@@ -19,7 +19,7 @@ _TREAD = 0.28
 _BODY_RADIUS = 0.2
 _LOOSE_OPENING_DEPTH = 0.2
 # Openings shorter than this on screen are drawn as plain strokes.
-_DETAILED_PIXELS = 8
+DETAILED_PIXELS = 8
 
 
 def draw_item(pen: Pen, sheet: Sheet, item: Named) -> None:
@@ -71,11 +71,15 @@ def _crowd(pen: Pen, crowd: Crowd) -> None:
     pen.painter.drawPoints(pen.polygon(crowd.vertices()))
 
 
+def use_small_opening(pen: Pen, colour: str) -> None:
+    pen.use(colour, 5 if colour == "exit" else 2.5)
+
+
 def _opening(pen: Pen, sheet: Sheet, opening: Opening) -> None:
     colour = "exit" if isinstance(opening, Exit) else "door"
     scale = pen.camera.scale
-    if math.dist(*opening.line) * scale < _DETAILED_PIXELS:
-        pen.use(colour, 5 if colour == "exit" else 2.5)
+    if math.dist(*opening.line) * scale < DETAILED_PIXELS:
+        use_small_opening(pen, colour)
         pen.line(*opening.line)
         return
     walls = [wall for edge in sheet.hosts(opening) if isinstance(wall := sheet.items[edge.ref], Wall)]

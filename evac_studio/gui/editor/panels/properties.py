@@ -3,7 +3,7 @@
 from dataclasses import replace
 from functools import partial
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
 
 from evac_studio.gui.editor.panels.sections import Section, sections
@@ -97,8 +97,15 @@ class PropertyPanel(QWidget):
 
     def _explain(self, old: QWidget | None, widget: QWidget | None) -> None:
         """The meaning and range of the setting that has the focus."""
+        if widget and self.isAncestorOf(widget):
+            # The explanation takes room from the forms, and may come to cover the field that it explains.
+            QTimer.singleShot(0, widget, partial(self._uncover, widget))
         while widget and not widget.property("help"):
             widget = widget.parentWidget()
         text = widget.property("help") if widget and self.isAncestorOf(widget) else ""
         self.help.setText(text)
         self.help.setVisible(bool(text))
+
+    def _uncover(self, widget: QWidget) -> None:
+        QApplication.sendPostedEvents(None, QEvent.Type.LayoutRequest)
+        self._scroll.ensureWidgetVisible(widget, 0, 8)

@@ -298,3 +298,14 @@ def test_every_model_fits_the_panel_with_its_values_in_one_column_and_in_the_ord
     shown["movement"].head.setFocus()
     user.press("Tab", "Tab")
     assert shown["movement"].form.isAncestorOf(QApplication.focusWidget())
+
+
+def test_the_explanation_does_not_cover_its_field(user, fields):
+    panel = user.shell.find(PropertyPanel)
+    user.shell.window.showNormal()
+    user.shell.window.resize(1300, 600)
+    role = fields(("crowds", "staff"))["role"].head
+    QApplication.processEvents()
+    role.setFocus()
+    user.qtbot.waitUntil(lambda: role.visibleRegion().boundingRect() == role.rect(), timeout=10_000)
+    assert panel.help.isVisible()
