@@ -18,7 +18,7 @@ def clock(seconds: float) -> str:
     return f"{hours}:{tenths // 10:02}.{tenths % 10}"
 
 
-def number(value: float) -> str:
+def short_number(value: float) -> str:
     return f"{value:,.0f}" if abs(value) >= 100 else f"{value:.3g}"
 
 

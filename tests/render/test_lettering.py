@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from matplotlib import font_manager
+from PIL import features
 
 from evac_studio.render import palette
 from evac_studio.render.lettering import captions, labels
@@ -57,6 +58,14 @@ def test_letters_that_the_usual_font_lacks_come_from_another():
     east, west = (tag(f"Exit {letter} 1", 14, BLACK, palette.WHITE, 1.0) for letter in "東西")
     assert east.size == west.size
     assert not np.array_equal(east.colour, west.colour)
+
+
+@pytest.mark.skipif(not features.check("raqm"), reason="Pillow cannot shape text here")
+def test_hebrew_runs_from_right_to_left():
+    small_then_tall = tag("יייללל", 20, BLACK, palette.WHITE, 1.0)
+    ink = small_then_tall.colour[2:-2, 4:-4, 0] < 128
+    left, right = np.array_split(ink.any(axis=0) * ink.sum(axis=0), 2)
+    assert left.sum() > right.sum()
 
 
 @pytest.mark.parametrize("room", [120, 300, 900])

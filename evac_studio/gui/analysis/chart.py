@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import Qt, Signal
-from PySide6.QtGui import QColor, QMouseEvent
+from PySide6.QtGui import QColor, QMouseEvent, QPen
 from PySide6.QtWidgets import QLabel, QSizePolicy, QWidget
 
 from evac_studio.gui.analysis.pages import Curve
@@ -37,9 +37,9 @@ class Chart(QWidget):
     def show_curves(self, quantity: str, curves: Sequence[tuple[str, QColor, Curve]], duration: float) -> None:
         self._begin("Time (s)", quantity, "Click to go to a moment")
         for _, colour, (times, values) in curves:
-            pen = pg.mkPen(colour, width=2)
+            pen = self._pen(colour, 2)
             self._plot.addItem(pg.PlotCurveItem(times, values, pen=pen, antialias=True, connect="finite"))
-        self._cursor.setPen(pg.mkPen(self._theme.colour("muted"), style=Qt.PenStyle.DashLine))
+        self._cursor.setPen(self._pen(self._theme.colour("muted"), 1, Qt.PenStyle.DashLine))
         self._plot.addItem(self._cursor)
         times, values = (np.concatenate([[0], *(curve[axis] for *_, curve in curves)]) for axis in (0, 1))
         self._fit(max(times.max(), duration), np.nanmin(values), np.nanmax(values))
@@ -53,7 +53,7 @@ class Chart(QWidget):
         used, gap, ink = counts > 0, 0.04 * np.diff(edges), self._theme.colour("accent")
         sides = {"x0": (edges[:-1] + gap)[used], "x1": (edges[1:] - gap)[used]}
         if used.any():
-            self._plot.addItem(pg.BarGraphItem(**sides, height=counts[used], brush=ink, pen=pg.mkPen(ink, width=2)))
+            self._plot.addItem(pg.BarGraphItem(**sides, height=counts[used], brush=ink, pen=self._pen(ink, 2)))
         self._fit(edges[-1], 0, counts.max())
 
     def set_time(self, time: float) -> None:
@@ -78,6 +78,10 @@ class Chart(QWidget):
             axis.setTextPen(self._theme.colour("muted"))
             axis.setStyle(maxTickLevel=0, hideOverlappingLabels=False)
             axis.setLabel(html.escape(title), color=self._theme.colours["text"])
+
+    def _pen(self, colour: QColor, width: float, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+        """pyqtgraph's widths are in the screen's own pixels."""
+        return QPen(pg.mkPen(colour, width=width * self.devicePixelRatioF(), style=style))
 
     def _fit(self, right: float, low: float, high: float) -> None:
         self._plot.setRange(xRange=(0, max(right, 1)), yRange=(low, 1.04 * high or 1), padding=0.025)

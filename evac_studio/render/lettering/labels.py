@@ -113,7 +113,7 @@ def contour_labels(
     cells, low, high = _steps(floor_map, tiles)
     for level in legend.contours:
         on_line = cells[(low < level) & (high >= level)]
-        text = f"{wording.number(level)} {legend.unit}".strip()
+        text = f"{wording.short_number(level)} {legend.unit}".strip()
         sprite = tag(text, 9.5, theme.text, palette.faded(theme.card, 0.8), scale)
         for storey in arrangement.shown_storeys:
             here = on_line[stage.cells.surface[on_line] == storey.floor]

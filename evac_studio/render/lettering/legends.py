@@ -77,18 +77,18 @@ def _scale_card(title: str, legend: Legend, colours: np.ndarray, theme: Theme, s
 
 def _figures_along(panel: Panel, legend: Legend, width: float, theme: Theme, scale: float) -> None:
     """Both ends of a scale, and its contour levels or its middle, as far as there is room."""
-    first, last = wording.number(legend.low), wording.number(legend.high)
+    first, last = wording.short_number(legend.low), wording.short_number(legend.high)
     panel.text(_PAD, 37, first, 9, theme.muted)
     panel.text(_PAD + width, 37, last, 9, theme.muted, align="r")
     free_from = text_width(first, 9, scale) + 4
     for level in legend.contours or ((legend.low + legend.high) / 2,):
         place = width * (level - legend.low) / (legend.high - legend.low or 1.0)
-        half = text_width(wording.number(level), 9, scale) / 2
+        half = text_width(wording.short_number(level), 9, scale) / 2
         if 0 < place < width:
             top = 20 if legend.contours else 28
             panel.box((_PAD + place - 0.5, top, _PAD + place + 0.5, 31), palette.faded(theme.text, 0.6))
         if free_from < place - half and place + half + 4 < width - text_width(last, 9, scale):
-            panel.text(_PAD + place, 37, wording.number(level), 9, theme.muted, align="m")
+            panel.text(_PAD + place, 37, wording.short_number(level), 9, theme.muted, align="m")
             free_from = place + half + 4
 
 

@@ -1,6 +1,7 @@
 """Text and small panels, drawn with Pillow and laid over a finished picture."""
 
 import math
+import re
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import accumulate, groupby
@@ -8,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image, ImageDraw, ImageFont
+from PIL import Image, ImageDraw, ImageFont, features
 
 from evac_studio.render.palette import Colour, Theme
 from evac_studio.results.charts.fonts import stand_in_font, usual_font
@@ -17,17 +18,21 @@ Box = tuple[float, float, float, float]
 
 # Shapes are drawn this many times too large and then shrunk, as Pillow does not smooth their edges.
 _OVERSAMPLING = 3
+# The scripts from Hebrew and Arabic to those of South-East Asia.
+_NEEDS_SHAPING = re.compile(r"[\u0590-\u17ff]")
 
 
 @lru_cache(maxsize=64)
-def _font(path: Path, pixels: float) -> ImageFont.FreeTypeFont:
-    return ImageFont.truetype(path, max(pixels, 1), layout_engine=ImageFont.Layout.BASIC)
+def _font(path: Path, pixels: float, shaped: bool = False) -> ImageFont.FreeTypeFont:
+    """A `shaped` font joins letters and writes from right to left, where Pillow finds the libraries for that."""
+    engine = ImageFont.Layout.RAQM if shaped and features.check("raqm") else ImageFont.Layout.BASIC
+    return ImageFont.truetype(path, max(pixels, 1), layout_engine=engine)
 
 
 def _runs(text: str, pixels: float, bold: bool) -> list[tuple[ImageFont.FreeTypeFont, str]]:
     """The text on one line, in pieces that each have one font."""
-    pieces = groupby(" ".join(text.splitlines()), stand_in_font)
-    return [(_font(path or usual_font(bold=bold), pixels), "".join(run)) for path, run in pieces]
+    pieces, shaped = groupby(" ".join(text.splitlines()), stand_in_font), bool(_NEEDS_SHAPING.search(text))
+    return [(_font(path or usual_font(bold=bold), pixels, shaped), "".join(run)) for path, run in pieces]
 
 
 def text_width(text: str, size: float, scale: float, *, bold: bool = False) -> float:

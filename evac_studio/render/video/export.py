@@ -68,10 +68,10 @@ class Filming:
         return self._renderer.draw(self._shot(options, 0, still=True)).pixels
 
     def preview(self, options: VideoOptions, index: int, room: tuple[int, int], *, still: bool = False) -> Pixels:
-        """One frame, shrunk to fit `room`."""
+        """One frame, scaled to fit `room`."""
         self.recording.refresh()
         shot = self._shot(options, index, still=still)
-        shrink = min(room[0] / shot.size[0], room[1] / shot.size[1], 1.0)
+        shrink = min(room[0] / shot.size[0], room[1] / shot.size[1])
         # Small text is only legible when drawn large and then shrunk.
         width, height = (max(round(side * shrink), 1) for side in shot.size)
         large = replace(shot, size=(2 * width, 2 * height), scale=2 * shrink * shot.scale)

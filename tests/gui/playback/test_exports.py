@@ -61,6 +61,9 @@ def test_the_video_dialog_previews_checks_and_writes(watcher, chosen_paths, tmp_
     watcher.do("export_video")
     dialog = dialog_of(watcher)
     watcher.until(lambda: not dialog.preview.pixmap().isNull())
+    for key, wanted in ((Qt.Key_End, ((854, 480), 10)), (Qt.Key_Home, ((1280, 720), 30))):
+        watcher.qtbot.keyClick(dialog.format, key)
+        assert (dialog.options().size, dialog.options().frame_rate) == wanted
     dialog.picture_size.setCurrentText("321 x 180")
     assert not dialog.export.isEnabled()
     assert "even width" in dialog.summary.text()

@@ -1,14 +1,10 @@
 """The dialog that chooses a video's or a still's options, with a preview."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
 from PySide6.QtCore import QSettings, Qt
-from PySide6.QtGui import QImage, QPixmap, QStandardItemModel
+from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -25,9 +21,8 @@ from PySide6.QtWidgets import (
 )
 
 from evac_studio.errors import InputError
-from evac_studio.gui.playback.newest import Handler, NewestOnly
+from evac_studio.gui.playback.exports.preview import Preview
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.playback.view.contexts import QtContexts
 from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.render.replay import offered_maps, offered_overlays
 from evac_studio.render.scene.camera import Viewpoint
@@ -44,7 +39,6 @@ _CAMERAS = {
 }
 _FRAME_RATES = (10, 15, 20, 24, 25, 30, 50, 60)
 _SPEEDS = (0.25, 0.5, 1, 2, 4, 8, 16, 32, 64)
-_PREVIEW = (480, 270)
 _PREVIEW_STEPS = 200
 
 
@@ -71,13 +65,12 @@ class VideoDialog(QDialog):
         super().__init__(parent)
         self.setWindowTitle("Export picture" if still else "Export video")
         assert player.stage is not None and player.folder is not None  # noqa: PT018
-        self._stage, self._folder, self._duration = player.stage, player.folder, player.duration
+        self._stage, self._duration = player.stage, player.duration
         self._view, self._saved, self._viewpoint = player.view.settings, player.view.saved, viewpoint
         self._memory, self._still = memory, still
-        self._contexts, self._previewer = QtContexts(), NewestOnly(self, self._preview_tools)
-        self._previewer.answered.connect(self._show_preview)
-        self._previewer.failed.connect(self._show_failure)
+        self.preview = Preview(player.folder, still=still)
         self._make_film_fields(player.time)
+        self._was_gif = self.suffix == ".gif"
         self._make_content_fields()
         self._lay_out()
         self._connect_fields()
@@ -108,13 +101,15 @@ class VideoDialog(QDialog):
         if result:
             self._memory.setValue(f"{self._key}/size", self.picture_size.currentText())
             self._memory.setValue(f"{self._key}/format", self.suffix)
+            self._memory.setValue(f"{self._key}/frame_rate", self.frame_rate.currentData())
         super().done(result)
 
     def dispose(self) -> None:
         """Delete it as soon as the preview's thread has ended, which may be in the middle of long work."""
-        self._previewer.finished.connect(self.deleteLater)
-        self._previewer.stop()
-        if not self._previewer.isRunning():
+        drawer = self.preview.drawer
+        drawer.finished.connect(self.deleteLater)
+        drawer.stop()
+        if not drawer.isRunning():
             self.deleteLater()
 
     @property
@@ -129,7 +124,8 @@ class VideoDialog(QDialog):
         self.picture_size.setEditable(True)
         self.picture_size.setToolTip("Choose a size, or type one such as 1000 x 1000")
         self.picture_size.setCurrentText(str(self._memory.value(f"{self._key}/size", self.picture_size.currentText())))
-        self.frame_rate = _choice({rate: f"{rate} frames/s" for rate in _FRAME_RATES}, 30)
+        rates = {rate: f"{rate} frames/s" for rate in _FRAME_RATES}
+        self.frame_rate = _choice(rates, self._memory.value(f"{self._key}/frame_rate", 30, int))
         usual = VideoOptions().speed_for(self._duration)
         self.speed = _choice({float(each): f"{each:g}×" for each in sorted({*_SPEEDS, usual})}, usual)
         self.start, self.end = (QDoubleSpinBox(suffix=" s", decimals=2, maximum=self._duration) for _ in range(2))
@@ -161,13 +157,6 @@ class VideoDialog(QDialog):
         self.person.setEnabled(view.person is not None)
 
     def _lay_out(self) -> None:
-        self.preview = QLabel(
-            "Drawing a preview…",
-            alignment=Qt.AlignmentFlag.AlignCenter,
-            wordWrap=True,
-            textFormat=Qt.TextFormat.PlainText,
-        )
-        self.preview.setFixedSize(*_PREVIEW)
         self._moment = QSlider(Qt.Orientation.Horizontal)
         self._moment.setMaximum(_PREVIEW_STEPS)
         self._moment.setValue(_PREVIEW_STEPS // 4)
@@ -225,10 +214,12 @@ class VideoDialog(QDialog):
         self.buttons.rejected.connect(self.reject)
 
     def _suit_format(self) -> None:
-        """A GIF is far larger than a video of the same size."""
-        if self.suffix == ".gif":
-            self.picture_size.setCurrentIndex(self.picture_size.findData("480p"))
-            self.frame_rate.setCurrentIndex(self.frame_rate.findData(10))
+        """A GIF is far larger than a video of the same size. A video goes back from a GIF's settings to its own."""
+        is_gif = self.suffix == ".gif"
+        for box, small, usual in ((self.picture_size, "480p", "720p"), (self.frame_rate, 10, 30)):
+            if is_gif or (self._was_gif and box.currentText() == box.itemText(box.findData(small))):
+                box.setCurrentIndex(box.findData(small if is_gif else usual))
+        self._was_gif = is_gif
 
     def _follow_fields(self) -> None:
         try:
@@ -241,30 +232,4 @@ class VideoDialog(QDialog):
         length = "" if self._still else f"{clock(frames / options.frame_rate)} long, in {frames:,} frames. "
         self.summary.setText(f"{length}Theme, walls and storeys are as in the 3D view.")
         self.export.setEnabled(True)
-        self._previewer.submit(
-            (options, (frames - 1) * self._moment.value() // _PREVIEW_STEPS, self.devicePixelRatioF())
-        )
-
-    @contextmanager
-    def _preview_tools(self) -> Iterator[Handler]:
-        """On the preview thread."""
-        from evac_studio.render.video.export import Filming
-
-        def draw(order: tuple[VideoOptions, int, float]) -> NDArray[np.uint8]:
-            options, index, ratio = order
-            return filming.preview(
-                options, index, (round(_PREVIEW[0] * ratio), round(_PREVIEW[1] * ratio)), still=self._still
-            )
-
-        with Filming(self._folder, self._contexts, self._previewer.rest) as filming:
-            yield draw
-
-    def _show_preview(self, pixels: NDArray[np.uint8]) -> None:
-        image = QImage(pixels.data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBX8888).copy()
-        image.setDevicePixelRatio(self.devicePixelRatioF())
-        self.preview.setPixmap(QPixmap.fromImage(image))
-
-    def _show_failure(self, error: Exception) -> None:
-        if not isinstance(error, InputError):
-            raise error
-        self.preview.setText(str(error))
+        self.preview.show_frame(options, (frames - 1) * self._moment.value() // _PREVIEW_STEPS)

@@ -3,7 +3,6 @@
 import html
 from collections.abc import Iterable
 
-from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSpinBox, QTextBrowser, QVBoxLayout, QWidget
 
 from evac_studio.gui.playback.player import Player
@@ -29,7 +28,6 @@ class Inspector(QWidget):
         self.follow.clicked.connect(player.view.set_following)
         self.page = QTextBrowser(openLinks=False)
         self.page.setFrameShape(QTextBrowser.Shape.NoFrame)
-        self.page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.page.document().setDocumentMargin(8)
         row = QHBoxLayout()
         row.setContentsMargins(8, 4, 8, 4)
@@ -81,7 +79,7 @@ class Inspector(QWidget):
 
     def _table(self, table: Table) -> str:
         colours = self._theme.colours
-        rows = [_row(table.header, f"color:{colours['muted']}")]
+        rows = [_row(table.header, f"color:{colours['muted']}", is_header=True)]
         chosen = f"background-color:{colours['accent_soft']}"
         rows += [_row(cells, chosen if index == table.chosen_row else "") for index, cells in enumerate(table.rows)]
         return (
@@ -92,14 +90,13 @@ class Inspector(QWidget):
 
 def facts_table(facts: Iterable[tuple[str, str]], theme: Theme) -> str:
     """Names and values side by side, as rich text."""
-    style = f'style="color:{theme.colours["muted"]}" width="44%"'
+    style = f'style="color:{theme.colours["muted"]}; white-space:nowrap" width="44%"'
     rows = (f"<tr><td {style}>{html.escape(name)}</td><td>{html.escape(value)}</td></tr>" for name, value in facts)
     return f'<table width="100%" cellspacing="0" cellpadding="2">{"".join(rows)}</table>'
 
 
-def _row(cells: tuple[str, ...], style: str) -> str:
-    each = (
-        f'<td align="{"right" if index else "left"}" style="{style}">{html.escape(cell)}</td>'
-        for index, cell in enumerate(cells)
-    )
-    return f"<tr>{''.join(each)}</tr>"
+def _row(cells: tuple[str, ...], style: str, *, is_header: bool = False) -> str:
+    """Units go below their titles, which leaves the width to the first column."""
+    first, *others = (html.escape(cell).replace(" (", "<br>(" if is_header else " (") for cell in cells or ("",))
+    figures = "".join(f'<td align="right" style="{style}; padding-left:5px">{cell}</td>' for cell in others)
+    return f'<tr><td width="28%" style="{style}">{first}</td>{figures}</tr>'

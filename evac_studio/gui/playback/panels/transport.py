@@ -41,14 +41,8 @@ class Transport(QWidget):
     def _add_actions(self) -> None:
         shell, player = self._shell, self._player
         add = partial(shell.add_action, menu="Run")
-        run = add(
-            "run",
-            text="Run",
-            handler=player.run_document,
-            tip="Evacuate the building from the start",
-            shortcut="F5",
-            section="run",
-        )
+        tip = "Evacuate the building from the start"
+        run = add("run", text="Run", handler=player.run_document, tip=tip, shortcut="F5", section="run")
         shell.add_to_toolbar(run, group="run", primary=True)
         shell.theme.set_icon(run, "play", "on_accent")
         run.setIconVisibleInMenu(False)
@@ -60,31 +54,11 @@ class Transport(QWidget):
             ("rewind", "Go to start", partial(player.seek, 0.0), "Go back to the first moment", "Ctrl+Home", "move"),
         ):
             add(name, text=text, handler=handler, tip=tip, shortcut=keys, section=section, icon=name.replace("_", "-"))
-        add(
-            "faster",
-            text="Faster",
-            handler=partial(self._shift_speed, 1),
-            tip="Double the speed",
-            shortcut="Ctrl+.",
-            section="speed",
-        )
-        add(
-            "slower",
-            text="Slower",
-            handler=partial(self._shift_speed, -1),
-            tip="Halve the speed",
-            shortcut="Ctrl+,",
-            section="speed",
-        )
-        add(
-            "loop",
-            text="Loop",
-            handler=player.set_loop,
-            tip="Replay from the start at the end",
-            icon="loop",
-            checked=False,
-            section="speed",
-        )
+        for name, steps, tip, keys in (("faster", 1, "Double", "Ctrl+."), ("slower", -1, "Halve", "Ctrl+,")):
+            shift = partial(self._shift_speed, steps)
+            add(name, text=name.title(), handler=shift, tip=f"{tip} the speed", shortcut=keys, section="speed")
+        tip = "Replay from the start at the end"
+        add("loop", text="Loop", handler=player.set_loop, tip=tip, icon="loop", checked=False, section="speed")
 
     def _button(self, name: str) -> QToolButton:
         button = QToolButton()

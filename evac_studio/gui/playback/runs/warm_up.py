@@ -81,7 +81,7 @@ class Compiler:
 
     def run(self, scenario: Scenario, progress: Callable[[str], object]) -> None:
         """If the child fails, the run compiles for itself and reports whatever is wrong."""
-        text = "Compiling the models, once only. It takes about half a minute"
+        text = "Compiling the models. It takes up to a minute, and only this once"
         try:
             progress(text)
             self._children.append(child := _start_child(scenario, subprocess.PIPE))
@@ -90,7 +90,7 @@ class Compiler:
                 plain = scenario.changed(model=scenario.model.changed(routing=Nearest()))
                 self._children.append(_start_child(plain, subprocess.DEVNULL))
             for count, _ in enumerate(child.stdout or (), 1):
-                progress(f"{text}: step {count}")
+                progress(f"{text}. Part {count}")
             child.wait()
         finally:
             for each in self._children:

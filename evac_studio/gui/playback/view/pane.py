@@ -2,12 +2,7 @@
 
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtWidgets import (
-    QFrame,
-    QHBoxLayout,
-    QLabel,
     QMenu,
-    QProgressBar,
-    QPushButton,
     QToolBar,
     QToolButton,
     QVBoxLayout,
@@ -19,10 +14,9 @@ from evac_studio.gui.playback.player import Player
 from evac_studio.gui.playback.view.canvas import ViewCanvas
 from evac_studio.gui.playback.view.menus import CAMERAS, ViewMenus
 from evac_studio.gui.playback.view.navigation import Navigation
+from evac_studio.gui.playback.view.notice import Notice
 
 _WIDTH_FOR_TEXTS = 580
-_BELOW_CLOCK = 54
-_WIDEST_NOTICE = 680
 
 
 class ViewPane(QWidget):
@@ -32,7 +26,7 @@ class ViewPane(QWidget):
         self.canvas = ViewCanvas(shell, player)
         self.navigation = Navigation(shell, player, self.canvas)
         self.menus = ViewMenus(shell, player, self.canvas, self.navigation)
-        self.notice = Notice(self.canvas, player)
+        self.notice = Notice(self.canvas, player, shell.theme)
         self._menu_buttons: list[QToolButton] = []
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
@@ -88,55 +82,3 @@ class ViewPane(QWidget):
         view.change(dark=self._shell.theme.dark, floor=document.floor_id)
         if view.viewpoint and view.settings.storeys == "single" and left is not document.floor:
             view.look(view.viewpoint.moved((0, 0, document.floor.elevation - left.elevation)))
-
-
-class Notice(QFrame):
-    """Floats over the canvas while something is being prepared, or while the run is older than the plan."""
-
-    def __init__(self, canvas: QWidget, player: Player) -> None:
-        super().__init__(canvas)
-        self.setFrameShape(QFrame.Shape.StyledPanel)
-        self.setAutoFillBackground(True)
-        self.setVisible(False)
-        self._canvas, self._player = canvas, player
-        self.label = QLabel(textFormat=Qt.TextFormat.PlainText, wordWrap=True)
-        self._bar = QProgressBar(minimum=0, maximum=0, textVisible=False)
-        self._bar.setFixedSize(56, 6)
-        self.button = QPushButton()
-        self.button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.button.clicked.connect(self._act)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(10, 5, 6, 5)
-        row.addWidget(self._bar)
-        row.addWidget(self.label, 1)
-        row.addWidget(self.button)
-        player.state_changed.connect(self._show_state)
-
-    def place(self) -> None:
-        layout, text = self.layout(), self.label.fontMetrics().horizontalAdvance(self.label.text())
-        assert layout is not None
-        extra = 36 + sum(
-            each.sizeHint().width() if each is self.button else 56
-            for each in (self._bar, self.button)
-            if not each.isHidden()
-        )
-        width = min(text + extra, _WIDEST_NOTICE, self._canvas.width() - 16)
-        top = _BELOW_CLOCK if self._player.moment else 8
-        self.setGeometry((self._canvas.width() - width) // 2, top, width, layout.heightForWidth(width))
-
-    def _show_state(self) -> None:
-        player = self._player
-        activity = player.current.activity if player.current else ""
-        is_stale = player.moment is not None and player.is_outdated
-        self.label.setText(f"{activity}…" if activity else "The plan has changed since this run began.")
-        self._bar.setVisible(bool(activity))
-        self.button.setText("Cancel" if activity else "Run again")
-        self.button.setVisible(not activity or player.stage is None)
-        self.setVisible(bool(activity) or is_stale)
-        self.place()
-
-    def _act(self) -> None:
-        if self._player.stage is None:
-            self._player.stop()
-        else:
-            self._player.run_document()
