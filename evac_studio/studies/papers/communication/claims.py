@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.papers.communication.experiments import (
     KNOWING_B,
-    MEMORY_SIZE,
     PERCENTAGES,
     RADII,
     SIDE,
@@ -27,26 +26,21 @@ QUOTED = (
     (f"Figure 14, {KNOWING_B[-1]} know exit B", TwoExits(KNOWING_B[-1]), 21.0),
 )
 _TOLERANCE = 0.15
-_NEVER_TOLD = "At 2 m the last person out has often been told nothing, which adds scatter that memory cannot change."
 
 
 def judge(findings: Findings) -> list[Comparison]:
     return [*_times(findings), *_walls(findings), *_communication(findings), *_memory(findings), *_exits(findings)]
 
 
-def saved_by_communication(findings: Findings, radius: float) -> NDArray[np.float64]:
-    """Seconds, by crowd size, percentage informed and seed."""
-
-    def saved(size: int, percent: int) -> NDArray[np.float64]:
-        silent = findings.one_exit[OneExit(radius, size, percent, communication=False)].time
-        return np.asarray(silent - findings.one_exit[OneExit(radius, size, percent)].time[: len(silent)])
-
-    return np.array([[saved(size, percent) for percent in PERCENTAGES] for size in SIZES])
+def times_of(findings: Findings, radius: float, **switches: bool) -> NDArray[np.float64]:
+    """By crowd size, percentage informed and seed."""
+    runs = findings.one_exit
+    return np.array([[runs[OneExit(radius, size, each, **switches)].time for each in PERCENTAGES] for size in SIZES])
 
 
-def times_by_percentage(findings: Findings, radius: float, **switches: bool) -> NDArray[np.float64]:
-    """By percentage informed and seed."""
-    return np.array([findings.one_exit[OneExit(radius, MEMORY_SIZE, each, **switches)].time for each in PERCENTAGES])
+def saved_by(findings: Findings, radius: float, switch: str) -> NDArray[np.float64]:
+    """The seconds lost when `communication` or `memory` is switched off, laid out as in `times_of`."""
+    return times_of(findings, radius, **{switch: False}) - times_of(findings, radius)
 
 
 def _times(findings: Findings) -> Iterator[Comparison]:
@@ -71,7 +65,7 @@ def _walls(findings: Findings) -> Iterator[Comparison]:
 
 
 def _communication(findings: Findings) -> Iterator[Comparison]:
-    saved = {radius: saved_by_communication(findings, radius) for radius in RADII}
+    saved = {radius: saved_by(findings, radius, "communication") for radius in RADII}
     for figure, (radius, cells) in enumerate(saved.items(), 7):
         case = f"Figure {figure}, radius {radius:g} m"
         yield rises(case, "time saved by communication, over all cases (s)", cells.mean(axis=(0, 1)))
@@ -90,15 +84,10 @@ def _communication(findings: Findings) -> Iterator[Comparison]:
 
 
 def _memory(findings: Findings) -> Iterator[Comparison]:
-    saved = {
-        radius: (times_by_percentage(findings, radius, memory=False) - times_by_percentage(findings, radius)).mean(0)
-        for radius in RADII
-    }
-    yield rises("Figure 9, radius 2 m", "time saved by memory (s)", saved[2.0], note=_NEVER_TOLD)
-    yield rises("Figure 10, radius 3 m", "time saved by memory (s)", saved[3.0])
-    yield falls(
-        "Figures 9 and 10", "saving by memory at radius 3 m less at 2 m (s)", saved[3.0] - saved[2.0], note=_NEVER_TOLD
-    )
+    saved = {radius: saved_by(findings, radius, "memory").mean(axis=(0, 1)) for radius in RADII}
+    yield rises("Figure 9, radius 2 m", "time saved by memory, over all cases (s)", saved[2.0])
+    yield rises("Figure 10, radius 3 m", "time saved by memory, over all cases (s)", saved[3.0])
+    yield falls("Figures 9 and 10", "saving by memory at radius 3 m less at 2 m (s)", saved[3.0] - saved[2.0])
 
 
 def _exits(findings: Findings) -> Iterator[Comparison]:

@@ -26,9 +26,14 @@ EXITS = {"A": [[SIDE, 9.0], [SIDE, 11.0]], "B": [[0.0, 9.0], [0.0, 11.0]]}
 BODY = {"speed": 2.0, "radius": {"uniform": [0.25, 0.35]}}
 # Nor does it give the radius of the two-exit experiment, or the values on the axes of its figures.
 RADII, SIZES, PERCENTAGES = (3.0, 2.0), (20, 80, 160), (10, 30, 60, 90)
-MEMORY_SIZE, KNOWING_B = 80, (0, 2, 4, 6, 8, 10)
+KNOWING_B = (0, 2, 4, 6, 8, 10)
+VARIANTS: dict[str, dict[str, bool]] = {
+    "With memory": {},
+    "Without memory": {"memory": False},
+    "Without communication": {"communication": False},
+}
 SNAPSHOT_TIMES = (0.0, 4.0, 8.0, 16.0)
-_QUOTED_RUNS, _MEMORY_RUNS, _OTHER_RUNS = 100, 30, 10
+_QUOTED_RUNS, _OTHER_RUNS = 100, 40
 _LONGEST_WALK = 90.0
 
 
@@ -90,10 +95,8 @@ def lone_walker(radius: float) -> Scenario:
 
 def perform(runs: int | None, runner: Runner) -> Findings:
     one = {
-        OneExit(*values): runs or _OTHER_RUNS for values in product(RADII, SIZES[::-1], PERCENTAGES, (True, False))
-    } | {
-        OneExit(radius, MEMORY_SIZE, percent, True, memory): runs or _MEMORY_RUNS
-        for radius, percent, memory in product(RADII, PERCENTAGES, (True, False))
+        OneExit(radius, size, percent, **switches): runs or _OTHER_RUNS
+        for size, radius, percent, switches in product(SIZES[::-1], RADII, PERCENTAGES, VARIANTS.values())
     }
     two = {TwoExits(knowing): runs or _OTHER_RUNS for knowing in KNOWING_B}
     two |= dict.fromkeys((TwoExits(0), TwoExits(0, False), TwoExits(KNOWING_B[-1])), runs or _QUOTED_RUNS)

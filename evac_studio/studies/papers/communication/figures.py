@@ -10,15 +10,15 @@ from matplotlib.lines import Line2D
 from evac_studio.results.charts.style import INK, MUTED, PALETTE, figure, save, style
 from evac_studio.simulation.frames import TICKS_PER_SECOND
 from evac_studio.simulation.knowledge.minds import KNOWLEDGE_NAMES
-from evac_studio.studies.papers.communication.claims import QUOTED, saved_by_communication, times_by_percentage
+from evac_studio.studies.papers.communication.claims import QUOTED, saved_by, times_of
 from evac_studio.studies.papers.communication.experiments import (
     EXITS,
     KNOWING_B,
-    MEMORY_SIZE,
     PERCENTAGES,
     SIDE,
     SIZES,
     SNAPSHOT_TIMES,
+    VARIANTS,
     Findings,
     TwoExits,
 )
@@ -71,7 +71,7 @@ def _snapshots(findings: Findings) -> Figure:
 def _savings(findings: Findings) -> Figure:
     chart = figure(height=3.6)
     chart.suptitle("Time saved by communication, in seconds, with its 95 % interval")
-    saved = {radius: saved_by_communication(findings, radius) for radius in (3.0, 2.0)}
+    saved = {radius: saved_by(findings, radius, "communication") for radius in (3.0, 2.0)}
     cells = {radius: means(each.reshape(-1, each.shape[-1])) for radius, each in saved.items()}
     most = np.nanmax([1.0, *np.concatenate([mean for mean, _ in cells.values()])])
     for number, axes, (radius, (mean, reach)) in zip((7, 8), chart.subplots(1, 2), cells.items(), strict=True):
@@ -87,19 +87,15 @@ def _savings(findings: Findings) -> Figure:
 
 
 def _memory(findings: Findings) -> Figure:
-    chart = figure()
-    chart.suptitle(f"{MEMORY_SIZE} people, with 95 % intervals")
-    cases: dict[str, dict[str, bool]] = {
-        "With memory": {},
-        "Without memory": {"memory": False},
-        "Without communication": {"communication": False},
-    }
-    for number, axes, radius in zip((9, 10), chart.subplots(1, 2, sharey=True), (2.0, 3.0), strict=True):
-        for label, switches in cases.items():
-            plot_means(axes, PERCENTAGES, times_by_percentage(findings, radius, **switches), label)
-        axes.set(title=f"Figure {number}. Radius {radius:g} m", xlabel="Informed (%)", xticks=PERCENTAGES)
-    chart.axes[0].set_ylabel("Evacuation time (s)")
-    chart.axes[1].legend()
+    chart = figure(height=5.2)
+    chart.suptitle("Figures 9 and 10. Evacuation time in seconds, with 95 % intervals")
+    for row, radius in zip(chart.subplots(2, len(SIZES), sharex=True, sharey=True), (2.0, 3.0), strict=True):
+        for label, switches in VARIANTS.items():
+            for axes, size, times in zip(row, SIZES, times_of(findings, radius, **switches), strict=True):
+                plot_means(axes, PERCENTAGES, times, label)
+                axes.set(title=f"{size} people, radius {radius:g} m", xlabel="Informed (%)", xticks=PERCENTAGES)
+                axes.label_outer()
+    chart.legend(*chart.axes[0].get_legend_handles_labels(), loc="outside lower center", ncols=len(VARIANTS))
     return chart
 
 

@@ -102,7 +102,10 @@ def _angles(findings: Findings) -> Iterator[Comparison]:
     yield rises("Figure 16a, arcs", "detour at Φe 10° less at 90°", detour("escaping", 10, 90))
     yield rises("Figure 16b, zigzags", "turning at Φo 80° less at 20° (°/m)", turning("evading", 80, 20))
     yield rises(
-        "Figure 16b, wider arch",
+        "Figure 16b, wider arch", "area of dense tracks at Φo 80° less at 0° (m²)", change("trodden", "evading", 80, 0)
+    )
+    yield rises(
+        "Figure 16b, looser arch",
         "spacing at the exit at Φo 80° less at 0° (m)",
         change("arch", "evading", 80, 0),
         note=_SAME_ARCH,

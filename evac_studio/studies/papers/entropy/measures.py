@@ -18,6 +18,8 @@ SPAN = 200
 _MIDDLE_OF_EXIT = np.mean(EXIT, axis=0)
 _TICKS_PER_POINT = 5
 _BUNCHING_TIME = 5
+# Tracks lie densely where a square metre holds this many metres of them.
+_DENSE_TRACKS = 5.0
 
 
 class Run(NamedTuple):
@@ -34,18 +36,20 @@ class Paths(NamedTuple):
     """`detour` is the length walked over the straight distance to the exit, and `turning` is in degrees a metre.
 
     `spacing` is the mean distance to the nearest person after five seconds, and `arch` the same in the exit area
-    throughout. `points` holds x, y by moment and person, with NaN for those who have left.
+    throughout. `trodden` is the area in which tracks lie densely, in m². `points` holds x, y by moment and person,
+    with NaN for those who have left.
     """
 
     detour: float
     turning: float
     spacing: float
     arch: float
+    trodden: float
     points: NDArray[np.float32]
 
 
 FAILED_RUN = Run(math.nan, *np.full((4, SPAN), np.nan))
-FAILED_PATHS = Paths(math.nan, math.nan, math.nan, math.nan, np.empty((0, 0, 2), np.float32))
+FAILED_PATHS = Paths(math.nan, math.nan, math.nan, math.nan, math.nan, np.empty((0, 0, 2), np.float32))
 
 
 def evacuate(plan: Scenario) -> Run:
@@ -85,6 +89,7 @@ def trace_paths(plan: Scenario) -> Paths:
         turning=_turning(seconds[1:], ~at_exit[1:]),
         spacing=float(np.nanmean(gaps[_BUNCHING_TIME])),
         arch=float(np.nanmedian(gaps[at_exit])),
+        trodden=_trodden_area(points),
         points=points.astype(np.float32),
     )
 
@@ -94,6 +99,13 @@ def _turning(seconds: NDArray[np.float64], counted: NDArray[np.bool_]) -> float:
     steps = np.diff(seconds[..., 0] + 1j * seconds[..., 1], axis=0)
     turns = np.where(counted[2:], np.abs(np.angle(steps[1:] * steps[:-1].conj(), deg=True)), np.nan)
     return float(np.nansum(turns) / np.abs(steps[1:])[np.isfinite(turns)].sum())
+
+
+def _trodden_area(points: NDArray[np.float64]) -> float:
+    lengths = np.linalg.norm(np.diff(points, axis=0), axis=2)
+    x, y = ((points[1:] + points[:-1]) / 2)[np.isfinite(lengths)].T
+    tracks = np.histogram2d(x, y, round(SIDE), [[0, SIDE]] * 2, weights=lengths[np.isfinite(lengths)])[0]
+    return float(np.sum(tracks > _DENSE_TRACKS))
 
 
 def _nearest_gaps(points: NDArray[np.float64]) -> NDArray[np.float64]:
