@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import MOVING
+from evac_studio.simulation.people import MOVING, TRAPPED
 from evac_studio.simulation.routing.base import Routing
 from evac_studio.simulation.strokes import Polyline, exit_legend, polylines
 from evac_studio.simulation.world import World
@@ -53,7 +53,10 @@ class Overview(Part):
             yield Legend("threat", "Time until fire", "s", high=span, contours=tuple(levels), danger_at_low=True)
         distances = self.map_values("distance")
         furthest = float(distances.max(initial=1.0, where=~np.isnan(distances)))
-        yield Legend("distance", "Distance to exit", "m", high=float(10 * np.ceil(furthest / 10)))
+        high = float(10 * np.ceil(furthest / 10))
+        yield Legend(
+            "distance", "Distance to exit", "m", high=high, contours=tuple(np.linspace(0, high, 11)[1:].tolist())
+        )
 
     def map_values(self, key: str) -> NDArray[np.float32]:
         navigator = self.world.navigator
@@ -77,19 +80,20 @@ class Overview(Part):
         """What can be said of anybody, present or not."""
         world, people = self.world, self.world.people
         chosen = people.exit[person]
+        speed = f"{np.hypot(*people.velocity[person]):.2f} of {people.free_speed[person]:.2f} m/s"
         facts = (
             ("Crowd", world.roster.crowds[world.roster.crowd[person]].id),
             ("State", STATE_NAMES[people.state[person]]),
             ("On", world.terrain.layout.surface_ids[people.surface[person]]),
             ("Exit", world.terrain.lines[chosen].id if chosen >= 0 else "none"),
-            ("Speed", f"{np.hypot(*people.velocity[person]):.2f} of {people.free_speed[person]:.2f} m/s"),
+            *([("Speed", speed)] if people.state[person] <= TRAPPED else []),
             ("Delay", f"{world.diary.delay[person]:.1f} s"),
         )
         return Inspection(facts)
 
     def inspect(self, person: int) -> Inspection:
         route = self._route(person)
-        return Inspection(strokes=(polylines(self.world.terrain, "Route taken", [route], width=4.0),) if route else ())
+        return Inspection(strokes=(polylines(self.world.terrain, "Route ahead", [route], width=4.0),) if route else ())
 
     def columns(self) -> dict[str, NDArray[Any]]:
         roster = self.world.roster

@@ -10,7 +10,13 @@ from tests.plans import box, floor, moved, random_building, run, scenario
 
 
 def network_of(*floors, stairs=()):
-    return Simulation(scenario(*floors, stairs=stairs, movement="grid", routing="stagewise")).routings[0].network
+    return with_world(Simulation(scenario(*floors, stairs=stairs, movement="grid", routing="stagewise")))
+
+
+def with_world(simulation):
+    network = simulation.routings[0].network
+    network.world = simulation.world
+    return network
 
 
 def loops(network):

@@ -63,7 +63,7 @@ class Split(Frozen):
 
 
 class FixedSplit(RoutingParameters):
-    """Fixed shares at each junction. `evac-studio tune` finds them."""
+    """Fixed shares at junctions, as static signs would give."""
 
     title = "Fixed split"
     type: Literal["fixed_split"] = "fixed_split"

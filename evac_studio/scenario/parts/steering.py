@@ -13,7 +13,7 @@ def _angle(default: float, title: str, help: str) -> Any:
 
 
 class Steering(MovementParameters):
-    """Five steering behaviours, adjusted by crowd entropy. Those of relatives and voices are in `Companions`."""
+    """Five steering behaviours, adjusted by crowd entropy."""
 
     title = "Steering (Chen and Wang)"
     seeks_relatives = True

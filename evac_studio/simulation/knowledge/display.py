@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
-from evac_studio.simulation.knowledge.beginnings import guides_of, has_minds, minds_of
+from evac_studio.simulation.knowledge.beginnings import guides_of, has_gaps_in_knowledge, has_minds, minds_of
 from evac_studio.simulation.knowledge.minds import KNOWLEDGE_NAMES, LOST, ROLE_NAMES, TOLD
 from evac_studio.simulation.knowledge.outlines import field_outline
 from evac_studio.simulation.part import Part
@@ -22,7 +22,7 @@ _MOST_EXITS_NAMED = 6
 class KnowledgeDisplay(Part):
     def __init__(self, world: World) -> None:
         super().__init__(world)
-        self._minds = minds_of(world)
+        self._minds, self._has_gaps = minds_of(world), has_gaps_in_knowledge(world)
         self._role = np.where(self._minds.partner >= 0, ROLE_NAMES.index("relative"), 0).astype(np.int8)
         self._role[guides_of(world)] = ROLE_NAMES.index("guide")
         self._lost_counts: list[int] = []
@@ -48,11 +48,14 @@ class KnowledgeDisplay(Part):
         }
 
     def colourings(self) -> Iterable[Legend]:
-        yield Legend("knowledge", "Knowledge", categories=KNOWLEDGE_NAMES)
-        yield Legend("role", "Role", categories=ROLE_NAMES)
+        if self._has_gaps:
+            yield Legend("knowledge", "Knowledge", categories=KNOWLEDGE_NAMES)
+        if self._role.any():
+            yield Legend("role", "Role", categories=ROLE_NAMES)
 
     def inspect(self, person: int) -> Inspection:
-        return Inspection(tuple(self._facts(person)), strokes=(*self._ranges(person), *self._ties(person)))
+        strokes = (*self._ranges(person), *self._exits(person), *self._ties(person))
+        return Inspection(tuple(self._facts(person)), strokes=strokes)
 
     def columns(self) -> dict[str, NDArray[Any]]:
         partner = self._minds.partner
@@ -74,9 +77,9 @@ class KnowledgeDisplay(Part):
             yield "Was told of", lines[minds.remembered[person]].id
         yield "Role", ROLE_NAMES[self._role[person]]
         if minds.guide[person] >= 0:
-            yield "Guide", f"agent {minds.guide[person]}"
+            yield "Guide", f"person {minds.guide[person]}"
         if minds.partner[person] >= 0:
-            yield "Relative", f"agent {minds.partner[person]}" + (", separated" if minds.seeking[person] else "")
+            yield "Relative", f"person {minds.partner[person]}" + (", separated" if minds.seeking[person] else "")
 
     def _ranges(self, person: int) -> Iterator[Strokes]:
         world, model = self.world, self.world.scenario.model
@@ -90,12 +93,20 @@ class KnowledgeDisplay(Part):
             outline = field_outline(world, person, self._minds.voice[person])
             yield polylines(world.terrain, "Voice", [outline], colour=7, dashed=True)
 
+    def _exits(self, person: int) -> Iterator[Strokes]:
+        minds, terrain = self._minds, self.world.terrain
+        told = minds.remembered[person] if minds.knowledge[person] == TOLD else -1
+        if told >= 0:
+            place = np.mean(terrain.lines[told].ends, axis=0) + minds.remembered_error[person]
+            surface = np.array([terrain.lines[told].surface])
+            yield marks(terrain, "Remembered exit", place[None], surface, colour=5, width=6.0)
+        known = [terrain.lines[line] for line in np.flatnonzero(self.world.knows[person]) if line != told]
+        if known and self._has_gaps:
+            middles, surfaces = np.mean([line.ends for line in known], axis=1), [line.surface for line in known]
+            yield marks(terrain, "Known exits", middles, np.array(surfaces), colour=6, width=6.0)
+
     def _ties(self, person: int) -> Iterator[Strokes]:
         minds, terrain, people = self._minds, self.world.terrain, self.world.people
-        if minds.knowledge[person] == TOLD and minds.remembered[person] >= 0:
-            line = terrain.lines[minds.remembered[person]]
-            place = np.mean(line.ends, axis=0) + minds.remembered_error[person]
-            yield marks(terrain, "Remembered exit", place[None], np.array([line.surface]), colour=5, width=6.0)
         for label, other, colour in (("Guide", minds.guide[person], 1), ("Relative", minds.partner[person], 2)):
             if other >= 0 and people.state[other] <= TRAPPED:
                 both = [person, other]

@@ -70,4 +70,4 @@ class Relatives(Part):
         pairs = np.column_stack([self._leaders, self._minds.partner[self._leaders]])
         apart = pairs[self._minds.seeking[pairs].any(axis=1) & (people.state[pairs] <= TRAPPED).all(axis=1)]
         lines = [(people.position[pair], people.surface[pair]) for pair in apart]
-        yield polylines(self.world.terrain, "Separated relatives", lines, colour=2, width=2.5)
+        yield polylines(self.world.terrain, "Separated relatives", lines, colour=2, width=1.2)

@@ -74,7 +74,7 @@ def test_equations_a4_and_a5_change_the_exit_only_for_more_than_the_threshold(ti
 def choose(walks, *, hidden=0, time_left=NONE, foresight=0.0):
     """Ten people in a row before exit 0, each `walks` seconds from the two exits. One passes a second."""
     shape = (10, 2)
-    prospects = queues.Prospects(
+    prospects = queues.Waits(
         route_time=np.full(shape, walks, float),
         risk=np.ones(shape),
         place=np.column_stack([np.arange(10), np.arange(10)]).astype(np.int32),

@@ -163,7 +163,7 @@ def test_explanations_change_nothing_and_are_the_same_in_replay():
             replay.restore(watched.frame())
             assert [each.tables for each in explain_all(replay)] == [each.tables for each in live]
     assert np.array_equal(watched.frame().position, left_alone.frame().position)
-    assert labels >= {"Least ideal routes", "Most ideal routes", "Intermediate points", "Route taken"}
+    assert labels >= {"Least ideal routes", "Most ideal routes", "Intermediate points", "Route ahead"}
 
 
 def test_the_table_of_exits_shows_equation_a1():
