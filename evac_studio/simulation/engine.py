@@ -23,6 +23,7 @@ from evac_studio.simulation.frames import (
     Stage,
     Status,
 )
+from evac_studio.simulation.hazards.shying import keep_off_flames
 from evac_studio.simulation.overview import Overview
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import EVACUATED, MOVING, OFF_PLAN, TRAPPED
@@ -121,7 +122,7 @@ class Simulation:
         for part in self._deciding:
             part.update()
         if world.fire.version:
-            routine.keep_off_flames(world.present, people, world.navigator.ways.links, flames)
+            keep_off_flames(world.present, people, world.diary.at_bay, world.navigator.ways.links, flames, TICK)
         routine.set_speeds(world.present, people, world.diary, world.terrain.relief)
         for part in self._observing:
             part.update()

@@ -1,6 +1,7 @@
 """Which doors, exits and stairs are open, and how many people each may let through."""
 
 import math
+from itertools import chain
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from evac_studio.scenario.building import Opening
 from evac_studio.simulation.frames import TICK
 from evac_studio.space.boundaries import Line
 from evac_studio.space.lanes import closed_lines
+from evac_studio.space.overlaps import covered_exits
 from evac_studio.space.terrain import Terrain
 
 # The SFPE hand method: persons per second and metre of width, less a boundary layer on each side.
@@ -37,7 +39,8 @@ class Gates:
     def __init__(self, terrain: Terrain) -> None:
         scenario = terrain.layout.scenario
         openings = {door.id: door for floor in scenario.floors for door in (*floor.doors, *floor.exits)}
-        self._timed: dict[int, Opening] = {}
+        # For each line that is ever shut, the openings whose times it keeps.
+        self._timed: dict[int, list[Opening]] = {}
         never_open = closed_lines(scenario, terrain.lines)
         self.flow = np.full(len(terrain.lines), math.inf)
         for index, line in enumerate(terrain.lines):
@@ -46,9 +49,12 @@ class Gates:
             if door := openings.get(line.id):
                 self.flow[index] = min(self.flow[index], door.max_flow or math.inf)
                 if (door.opens_at is not None or door.closes_at is not None) and index not in never_open:
-                    self._timed[index] = door
-        times = {time for door in self._timed.values() for time in (door.opens_at, door.closes_at) if time is not None}
-        self.change_times = np.array(sorted(times))
+                    self._timed[index] = [door]
+        for way_out, cover in (pair for floor in scenario.floors for pair in covered_exits(floor)):
+            if (index := terrain.line_index[way_out.id]) not in never_open:
+                self._timed.setdefault(index, []).append(cover)
+        times = {time for door in chain(*self._timed.values()) for time in (door.opens_at, door.closes_at)}
+        self.change_times = np.array(sorted(time for time in times if time is not None))
         self.open = np.array([line.kind != "last_resort" for line in terrain.lines], dtype=bool)
         self.open[never_open] = False
         self.opening = self.open.copy()
@@ -63,10 +69,10 @@ class Gates:
         period = int(self.change_times.searchsorted(time, side="right")) if self._timed else 0
         if period != self.period:
             self.period = period
-            for index, door in self._timed.items():
-                self.open[index] = door.is_open(time)
-                will_open = door.opens_at is not None and door.opens_at > time and door.is_open(door.opens_at)
-                self.opening[index] = self.open[index] or will_open
+            for index, doors in self._timed.items():
+                moments = [time, *(door.opens_at for door in doors if door.opens_at and door.opens_at > time)]
+                is_open = [all(door.is_open(moment) for door in doors) for moment in moments]
+                self.open[index], self.opening[index] = is_open[0], any(is_open)
             self.passable[:] = self.open & (self.credit >= 1.0)
 
     def earn_credit(self) -> None:

@@ -38,7 +38,7 @@ class People(NamedTuple):
 class Diary(NamedTuple):
     """What is kept of each person's way out. `last_place` is x, y, z at the end of the last tick.
 
-    `facing` is a vector of any length.
+    `facing` is a vector of any length, and `at_bay` the seconds spent beside flames without a break.
     """
 
     delay: Floats
@@ -48,3 +48,4 @@ class Diary(NamedTuple):
     waiting_time: Floats
     facing: Floats
     last_place: Floats
+    at_bay: Floats

@@ -94,6 +94,7 @@ def populate(terrain: Terrain) -> tuple[Roster, People, Diary]:
         waiting_time=np.zeros(count),
         facing=stream(roster.seed, "facing").standard_normal((count, 2)),
         last_place=np.column_stack([position, terrain.relief.elevation[surface]]),
+        at_bay=np.zeros(count),
     )
     return roster, people, diary
 

@@ -1,4 +1,4 @@
-"""What happens to everybody in every tick, whatever the models: starting, keeping off flames, and being counted."""
+"""What happens to everybody in every tick, whatever the models: starting, and being counted."""
 
 import math
 
@@ -7,14 +7,10 @@ from evac_studio.kernels.prefetch import prefetch, upcoming
 from evac_studio.simulation.passages import Log
 from evac_studio.simulation.people import BURNED, MOVING, TRAPPED, WAITING, Diary, People
 from evac_studio.space.barriers import Barriers
-from evac_studio.space.fields import UNREACHED, ascent, unit_vector
 from evac_studio.space.heights import Relief, height_at
 from evac_studio.space.lattice import Lattice, slot_of
 from evac_studio.space.raster import Raster, cell_at
 
-# People turn away from flames nearer than the first distance, and do nothing but flee within the second.
-_SHY_DISTANCE, _FLEE_DISTANCE = 0.7, 0.3
-_BRINK = 0.65
 _WAITING_SPEED = 0.2
 _TURNING_SPEED = 0.5
 # A visit to a line is over this far from where it was crossed.
@@ -32,37 +28,6 @@ def wake(persons: Indices, people: People, diary: Diary, flame_distance: Singles
                 diary.start_time[person] = time
                 if people.state[person] == WAITING:
                     people.state[person] = MOVING
-
-
-@kernel
-def keep_off_flames(persons: Indices, people: People, links: Indices, flame_distance: Singles) -> None:
-    """Bend directions away from near flames. Those with no way out retreat from them as far as they can."""
-    for person in persons:
-        cell = people.cell[person]
-        if cell < 0 or flame_distance[cell] >= UNREACHED:
-            continue
-        east, north = people.direction[person, 0], people.direction[person, 1]
-        urge = min((_SHY_DISTANCE - flame_distance[cell]) / (_SHY_DISTANCE - _FLEE_DISTANCE), 1.0)
-        if east == 0.0 and north == 0.0 and (people.state[person] == TRAPPED or urge > 0.0):
-            urge = 1.0
-        if urge > 0.0:
-            away_x, away_y = ascent(links[people.body[person]], flame_distance, cell)
-            push = urge * (urge - min(east * away_x + north * away_y, 0.0))
-            east, north = unit_vector(east + push * away_x, north + push * away_y)
-            people.direction[person, 0], people.direction[person, 1] = east, north
-            people.pace[person] = max(people.pace[person], urge)
-
-
-@kernel
-def resist_flames(persons: Indices, people: People, links: Indices, flame_distance: Singles, velocity: Floats) -> None:
-    """Nobody lets a crowd push them the last step into the flames."""
-    for person in persons:
-        cell = people.cell[person]
-        if cell >= 0 and flame_distance[cell] < _BRINK:
-            away_x, away_y = ascent(links, flame_distance, cell)
-            toward = min(velocity[person, 0] * away_x + velocity[person, 1] * away_y, 0.0)
-            velocity[person, 0] -= toward * away_x
-            velocity[person, 1] -= toward * away_y
 
 
 @kernel

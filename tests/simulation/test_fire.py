@@ -97,3 +97,16 @@ def test_nothing_is_threatened_before_the_fire_starts():
     fire, _, _ = burn(floor(box(0, 0, 10, 10), fires=[{"position": [5, 5], "starts_at": 20}]), until=19)
     assert fire.burning.size == 0
     assert (fire.threat() >= UNREACHED).all()
+
+
+@pytest.mark.parametrize("movement", ["headway", "social_force", "steering", "grid"])
+def test_flames_beside_a_door_do_not_press_the_route_into_its_far_jamb(movement):
+    plan = floor(
+        box(0, 0, 15, 8),
+        walls=[[[12.1, 0], [12.1, 8]]],
+        doors={"door": [[12.1, 3], [12.1, 4.94]]},
+        exits={"out": [[15, 3], [15, 4.2]]},
+        crowds=[{"polygon": box(6, 0, 9, 8), "count": 5}],
+        fires=[{"position": [11.74, 3.13], "spread_speed": 0}],
+    )
+    assert run(scenario(plan, movement=movement, max_time=30)).outcomes == {"evacuated": 5}

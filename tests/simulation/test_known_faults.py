@@ -197,3 +197,28 @@ def test_people_pass_along_seat_rows_and_through_a_gate(movement):
     watched = run(scenario(moved(plan, 30), movement=movement))
     assert watched.outcomes == {"evacuated": 55}
     assert shapely.LineString(watched.track(10)[:, :2]).length < 25
+
+
+@pytest.mark.parametrize("degrees", [0, 20, 45])
+def test_people_get_round_a_corner_that_is_an_exit_s_jamb(movement, degrees):
+    crowds = [{"polygon": box(0, 0, 5, 8), "count": 12}]
+    plan = floor(box(0, 0, 12, 8), obstacles=[box(7, 3, 9, 5)], exits={"core": [[9, 3], [9, 5]]}, crowds=crowds)
+    assert run(scenario(moved(plan, degrees), movement=movement, max_time=40)).outcomes == {"evacuated": 12}
+
+
+@pytest.mark.parametrize("place", [[11.8, 3.6], [11.5, 3.5], [11.3, 3.6], [11.9, 3.3]])
+def test_nobody_hangs_before_a_fire_that_stands_beside_their_route(movement, place):
+    crowds, fires = [{"polygon": box(6, 0, 9, 8), "count": 5}], [{"position": place, "spread_speed": 0}]
+    plan = floor(box(0, 0, 12, 8), exits={"out": [[12, 3], [12, 4.2]]}, crowds=crowds, fires=fires)
+    assert run(scenario(plan, movement=movement, max_time=120)).outcomes in ({"evacuated": 5}, {"confined": 5})
+
+
+@pytest.mark.parametrize(("kind", "line"), [("exits", [[12, 3], [12, 4.2]]), ("doors", [[11.8, 3.6], [11.8, 5]])])
+def test_an_exit_is_shut_with_whatever_lies_on_it(movement, kind, line):
+    exits = {"near": [[12, 3], [12, 4.2]], "far": [[0, 3], [0, 4.2]], "beside": [[12, 1], [12, 3.05]]}
+    plan = floor(box(0, 0, 12, 8), exits=exits, crowds=[{"positions": [[10, 3.6]]}])
+    plan["exits"][2]["closes_at"] = 0
+    plan[kind] = [*plan.get(kind, []), {"id": "cover", "line": line, "closes_at": 0}]
+    watched = run(scenario(plan, movement=movement, max_time=30))
+    assert len(watched.crossings("far")) == 1
+    assert [text[:28] for text in watched.record.warnings if "overlaps" in text] == ["Exit 'near' overlaps 'cover'"]

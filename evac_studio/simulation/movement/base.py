@@ -9,9 +9,9 @@ import numpy as np
 
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.frames import TICK
+from evac_studio.simulation.hazards.shying import resist_flames
 from evac_studio.simulation.movement.walking import Doorways, walk
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.routine import resist_flames
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
@@ -39,7 +39,7 @@ class Movement(Part):
             self.propose()
             if world.fire.version:
                 links, flames = world.terrain.raster.links, world.fire.flame_distance
-                resist_flames(world.present, world.people, links, flames, self.velocity)
+                resist_flames(world.present, world.people, world.diary.at_bay, links, flames, self.velocity)
             self._walk.call(
                 world.present,
                 world.people,

@@ -11,6 +11,8 @@ from evac_studio.space.fields import UNREACHED, descent, unit_vector
 from evac_studio.space.lattice import TILE
 from evac_studio.space.raster import Raster, centre
 
+# No route comes nearer to the flames than this, in metres.
+FLAME_MARGIN = 0.4
 # Fields start from the cells this near an exit. There people aim at the exit itself.
 APPROACH = 0.3
 # They aim this far inside its ends, and this far beyond it.
@@ -54,8 +56,16 @@ def way_direction(
     segment = ways.approach[cell]
     if segment < 0 or ways.fields[way, cell] > APPROACH + 0.1:
         return descent(raster, ways.links[ways.link_set[way]], ways.fields[way], cell, x, y)
-    east, north = offset_from(barriers, segment, x, y, _JAMB_MARGIN)
-    beyond = math.copysign(_AIM_BEYOND, beside(barriers, segment, x, y)[1])
+    return through_exit(barriers, segment, x, y, _JAMB_MARGIN)
+
+
+@inlined
+def through_exit(barriers: Barriers, segment: int, x: float, y: float, margin: float) -> tuple[float, float]:
+    """The unit vector from a point just before an exit's segment out through it, `margin` clear of its ends."""
+    along, left = beside(barriers, segment, x, y)
+    east, north = offset_from(barriers, segment, x, y, margin)
+    # From beside the exit, a line through it would meet the jamb. People first walk along to the opening.
+    beyond = math.copysign(_AIM_BEYOND, left) if 0.0 <= along <= barriers.shape[segment, LENGTH] else -left
     return unit_vector(
         beyond * barriers.shape[segment, ALONG_Y] - east, -beyond * barriers.shape[segment, ALONG_X] - north
     )

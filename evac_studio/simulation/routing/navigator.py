@@ -10,15 +10,13 @@ from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.fire import Fire
 from evac_studio.simulation.people import People
-from evac_studio.simulation.routing.following import APPROACH, Ways, exit_distances
+from evac_studio.simulation.routing.following import APPROACH, FLAME_MARGIN, Ways, exit_distances
 from evac_studio.space.barriers import LINE
 from evac_studio.space.fields import UNREACHED, Labels, Marcher, path_down
 from evac_studio.space.necks import SQUEEZE, find_necks
 from evac_studio.space.raster import cells_near, links_across
 from evac_studio.space.terrain import Terrain
 
-# No route comes nearer to the flames than this, in metres.
-FLAME_MARGIN = 0.4
 # Ground nearer to flames or walls than these distances costs extra, up to the given multiple of its length.
 _FLAME_COMFORT, _FLAME_PENALTY = 2.0, 60.0
 _WALL_PENALTY = 1.5
@@ -28,6 +26,8 @@ _ELBOW = 0.1
 _MOST_EXACT_BODIES, _BODY_CLASS_WIDTH = 4, 0.05
 # Routes follow the fire twice a second, and half a second later for each further this many cells.
 _TICKS_PER_REPLAN, _CELLS_PER_REPLAN = 10, 250_000
+# Cells this near an exit, in metres, lie in its opening.
+_THRESHOLD = 0.25
 
 Goal = tuple[int, ...]
 
@@ -61,7 +61,7 @@ class Navigator:
         self._links = np.empty((len(self.body_widths) * (1 + self._waits), cells, 4), dtype=np.int32)
         self._approach = np.full(cells, -1, dtype=np.int32)
         self._seeds = self._find_seeds()
-        comfort = _ELBOW + (float(np.median(people.radius)) if people.radius.size else 0.0)
+        self._comfort = comfort = _ELBOW + (float(np.median(people.radius)) if people.radius.size else 0.0)
         self.plain_cost = terrain.cell_length * _penalty(terrain.raster.clearance, comfort, _WALL_PENALTY)
         self.cost = self.plain_cost
         self._interval = _TICKS_PER_REPLAN * (1 + cells // _CELLS_PER_REPLAN)
@@ -79,8 +79,8 @@ class Navigator:
             self._relink()
         if fire_changed:
             self._fire_version = self._fire.version
-            near = np.flatnonzero(self._fire.flame_distance < _FLAME_COMFORT)
-            distance = self._fire.flame_distance[near]
+            near = np.flatnonzero(self._fire.flame_distance < _FLAME_COMFORT).astype(np.int32)
+            distance = self._body_to_flames(near)
             self.cost = self.plain_cost.copy()
             self.cost[near] *= _penalty(distance, _FLAME_COMFORT, _FLAME_PENALTY)
             self.cost[near[distance < FLAME_MARGIN]] = UNREACHED
@@ -96,14 +96,27 @@ class Navigator:
         """The cells just before an exit or a last resort, and their distances to it."""
         return self._seeds[line]
 
+    def free_seeds(self, line: int, cost: Singles) -> tuple[Indices, Singles]:
+        """The `seeds` from which people can walk straight out, where `cost` bars the cells near flames."""
+        cells, distances = self._seeds[line]
+        free = cost[cells] < UNREACHED
+        if not free.all():
+            free &= _in_the_opening(distances)
+        return cells[free], distances[free]
+
     def is_usable(self, line: int, body: int, *, waiting: bool = False) -> bool:
         """Whether an exit is open and wide enough. `waiting` also allows what will open later."""
         is_open = line in self.last_resorts or (self._gates.opening if waiting else self._gates.open)[line]
         return bool(is_open and self._terrain.lines[line].width >= self.body_widths[body])
 
     def is_burned(self, line: int) -> bool:
-        cells = self._seeds[line][0]
-        return bool(cells.size and (self._fire.flame_distance[cells] < FLAME_MARGIN).all())
+        cells, distances = self._seeds[line]
+        return bool(cells.size and (self._body_to_flames(cells[_in_the_opening(distances)]) < FLAME_MARGIN).all())
+
+    def _body_to_flames(self, cells: Indices) -> Singles:
+        """A body cannot stand as near to a wall as a cell's centre may, so squeezing by gains it no distance."""
+        displaced = np.maximum(self._comfort - self._terrain.raster.clearance[cells], 0.0)
+        return np.asarray(self._fire.flame_distance[cells] - displaced, dtype=np.float32)
 
     def way(self, goal: Goal, body: int, *, waiting: bool = False) -> int:
         """The row in `ways` that leads to the nearest line of `goal`. This may replace `ways` by a larger one."""
@@ -147,12 +160,11 @@ class Navigator:
             self._labels[row] = np.zeros(len(self.cost), dtype=np.int16)
         cells, values = [np.empty(0, np.int32)], [np.empty(0, np.float32)]
         for line in lines:
-            seeds, distances = self._seeds[line]
-            free = self.cost[seeds] < UNREACHED
-            cells.append(seeds[free])
-            values.append(distances[free])
+            seeds, distances = self.free_seeds(line, self.cost)
+            cells.append(seeds)
+            values.append(distances)
             if labelled:
-                self._labels[row][seeds] = line
+                self._labels[row][self._seeds[line][0]] = line
         self._marcher.march(
             np.concatenate(cells),
             np.concatenate(values),
@@ -203,6 +215,11 @@ class Navigator:
             self._approach[cells[nearer]], nearest[cells[nearer]] = index, distances[nearer]
             seeds[segment.line] = np.append(seeds[segment.line][0], cells), np.append(seeds[segment.line][1], distances)
         return seeds
+
+
+def _in_the_opening(distances: Singles) -> Flags:
+    """Which of an exit's seeds touch the part of it that a body can use."""
+    return distances <= max(_THRESHOLD, distances.min(initial=UNREACHED))
 
 
 def _penalty(distance: Singles, comfort: float, most: float) -> Singles:

@@ -10,6 +10,7 @@ from evac_studio.scenario.building import Door
 from evac_studio.space.boundaries import exit_pieces
 from evac_studio.space.checks.places import BODY_WIDTH, about, is_passable, widest
 from evac_studio.space.layout import FloorShape, Layout
+from evac_studio.space.overlaps import covered_exits
 from evac_studio.space.problems import Problem
 
 # A door in a gap may stop this short of the jambs, and a fire may lie this far inside a wall.
@@ -37,6 +38,12 @@ def _exits(layout: Layout, shape: FloorShape) -> Iterator[Problem]:
         elif not is_passable(width := widest(pieces)):
             part = "Exit" if width > math.dist(*door.line) - 0.01 else "The reachable part of exit"
             yield about("warning", _too_narrow(f"{part} '{door.id}'", width), shape.floor.id, "exits", door)
+    for way_out, cover in covered_exits(shape.floor):
+        message = (
+            f"Exit '{way_out.id}' overlaps '{cover.id}', so all of it is shut whenever that is. "
+            "To shut only a part, draw two exits side by side."
+        )
+        yield about("warning", message, shape.floor.id, "exits", way_out)
 
 
 def _doors(layout: Layout, shape: FloorShape) -> Iterator[Problem]:

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.simulation.routing.following import APPROACH, Ways
+from evac_studio.simulation.routing.following import APPROACH, Ways, through_exit
 from evac_studio.simulation.routing.graph.legs import Legs, distance_from, distance_to, field_of, measure_route
-from evac_studio.space.barriers import ALONG_X, ALONG_Y, LINE, Barriers, beside, offset_from
+from evac_studio.space.barriers import LINE, Barriers
 from evac_studio.space.fields import UNREACHED, cell_descent, unit_vector, value_beside
 from evac_studio.space.graph.route_graph import Graph
 from evac_studio.space.raster import Raster, centre
@@ -223,10 +223,7 @@ def steer_detours(persons: Indices, ground: Ground, barriers: Barriers, people: 
             if distance < _AT_TARGET and _borders(ground, cell, graph.beyond[target]):
                 east, north = _across(graph, target, x, y, margin, east, north)
         elif segment >= 0 and distance <= APPROACH + 0.1 and barriers.role[segment, LINE] == graph.vertex[target]:
-            out = math.copysign(APPROACH, beside(barriers, segment, x, y)[1])
-            off_x, off_y = offset_from(barriers, segment, x, y, margin)
-            out_x, out_y = out * barriers.shape[segment, ALONG_Y], -out * barriers.shape[segment, ALONG_X]
-            east, north = unit_vector(out_x - off_x, out_y - off_y)
+            east, north = through_exit(barriers, segment, x, y, margin)
         if east != 0.0 or north != 0.0:
             people.direction[person, 0], people.direction[person, 1] = east, north
 

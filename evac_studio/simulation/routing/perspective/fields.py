@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, kernel
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
+from evac_studio.simulation.hazards.shying import HESITATION
 from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.space.fields import UNREACHED, ascent, descent, unit_vector, upwind_value, value_beside
 from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster
@@ -76,11 +77,18 @@ def follow_bearings(
 
 
 @kernel
-def swerve(persons: Indices, people: People, links: Indices, flame_distance: Singles, slowness: Singles) -> None:
+def swerve(
+    persons: Indices, people: People, at_bay: Floats, links: Indices, flame_distance: Singles, slowness: Singles
+) -> None:
     """A runner cannot turn on the spot, and may be jostled off a safe route: turn away from flames in good time."""
     for person in persons:
         cell = people.cell[person]
-        if cell < 0 or people.state[person] > TRAPPED or flame_distance[cell] >= UNREACHED:
+        if (
+            cell < 0
+            or people.state[person] > TRAPPED
+            or flame_distance[cell] >= UNREACHED
+            or at_bay[person] >= HESITATION
+        ):
             continue
         away_x, away_y = ascent(links[people.body[person]], flame_distance, cell)
         closing = -people.velocity[person, 0] * away_x - people.velocity[person, 1] * away_y

@@ -53,7 +53,14 @@ class PerspectiveRouting(Routing):
             world, ways = self.world, self.world.navigator.ways
             fields = (ways.links, ways.fields, self._outlook.fields)
             follow_bearings(self.members, world.people, world.terrain.raster, *fields, self._courses)
-            swerve(self.members, world.people, ways.links, world.fire.flame_distance, self._outlook.slowness)
+            swerve(
+                self.members,
+                world.people,
+                world.diary.at_bay,
+                ways.links,
+                world.fire.flame_distance,
+                self._outlook.slowness,
+            )
 
     def fall_back(self, persons: Indices) -> None:
         super().fall_back(persons)
