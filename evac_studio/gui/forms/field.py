@@ -31,7 +31,7 @@ class Context:
     theme: Theme
     choices: Callable[[], dict[str, list[str]]] = dict
     fields: Mapping[str, Callable[["Spec", QWidget], "Field"]] = field(default_factory=dict)
-    title_letters: float = 18.0
+    title_letters: float = 17.5
 
 
 class Subform(Protocol):

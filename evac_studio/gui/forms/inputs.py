@@ -101,7 +101,7 @@ class Chooser(QComboBox):
 
     def shown_text(self) -> str:
         """A long title loses its part in brackets first, and then ends in an ellipsis."""
-        text, room = self.currentText() if self.currentIndex() >= 0 else MIXED, self.width() - 28
+        text, room = self.currentText() if self.currentIndex() >= 0 else MIXED, self.width() - 25
         if self.fontMetrics().horizontalAdvance(text) > room:
             text = text.partition(" (")[0]
         return self.fontMetrics().elidedText(text, Qt.TextElideMode.ElideRight, room)
