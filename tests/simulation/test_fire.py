@@ -7,7 +7,7 @@ from evac_studio.space.fields import UNREACHED, Marcher
 from evac_studio.space.layout import build_layout
 from evac_studio.space.raster import centres
 from evac_studio.space.terrain import build_terrain
-from tests.plans import box, floor, scenario, stair
+from tests.plans import box, floor, run, scenario, stair
 
 
 def burn(*floors, until, stairs=(), seed=1):
