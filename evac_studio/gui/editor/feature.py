@@ -43,7 +43,7 @@ def _add_docks(shell: Shell, editor: PlanEditor, tree: ObjectTree, properties: P
     side = QWidget()
     column(side, editor.toolbox, tree, spacing=0)
     left, right = shell.add_dock(side, "Tools and objects", left=True), shell.add_dock(properties, "Properties")
-    shell.window.workspace.resizeDocks([left, right], [224, 300], Qt.Orientation.Horizontal)
+    shell.window.workspace.resizeDocks([left, right], [224, 310], Qt.Orientation.Horizontal)
 
     def show_properties() -> None:
         if shell.document.selection:
