@@ -82,25 +82,25 @@ def _exit_label(scene: Scene, opening: Opening, state: LineState) -> Label:
 
 
 def storey_labels(scene: Scene) -> Iterator[Label]:
-    """At the left corner of each. The editor's storey has the accent colour, and comes first."""
+    """At the left corner of each. The editor's storey has the accent colour and comes first, then every fifth."""
     arrangement, theme, ids = scene.arrangement, scene.theme, scene.arrangement.layout.surface_ids
     if len(arrangement.storeys) == 1:
         return
     right, up, _ = scene.lens.viewpoint.axes
-    outward, anchor = -right - 0.2 * up, (1.0, 0.5)
+    is_crowded = len(arrangement.storeys) > _FEW_STOREYS
+    outward, anchors = -right - 0.2 * up, [(1.0, 0.5)]
     if arrangement.mode == "side_by_side":
-        outward, anchor = -right - 3 * up, (0.0, 0.2 if len(arrangement.storeys) <= _FEW_STOREYS else 0.85)
+        outward, anchors = -right - 3 * up, [(0.0, 0.85 if is_crowded else 0.2), (0.0, 1.3)]
     current = [name for kind, name in scene.shot.selection if kind == "floors"]
-    for storey in sorted(arrangement.shown_storeys, key=lambda each: ids[each.floor] not in current):
+    ranks = {each: 0 if ids[each.floor] in current else 1 + bool(n % 5) for n, each in enumerate(arrangement.storeys)}
+    for storey in sorted(arrangement.shown_storeys, key=ranks.__getitem__):
         if len(rim := arrangement.rims[storey.floor]):
-            ink = theme.accent if ids[storey.floor] in current else theme.muted
+            ink = theme.muted if ranks[storey] else theme.accent
             sprite = tag(ids[storey.floor], 10.5, ink, theme.card, scene.shot.scale, bold=True)
             corner = arrangement.on_floor(rim[np.argmax(rim @ outward[:2])], storey.floor)
             # Where names would cover small storeys, every fifth is enough to count from.
-            is_needed = ids[storey.floor] in current or arrangement.storeys.index(storey) % 5 == 0
-            crowded = len(arrangement.storeys) > _FEW_STOREYS and not is_needed
-            least_scale = crowded * 1.6 * sprite.size[0] / float(np.ptp(rim[:, 0]))
-            yield Label(sprite, np.repeat(corner, 2, axis=0), (anchor, (anchor[0], 1.3)), least_scale)
+            least_scale = (is_crowded and ranks[storey] > 1) * 1.6 * sprite.size[0] / float(np.ptp(rim[:, 0]))
+            yield Label(sprite, np.repeat(corner, len(anchors), axis=0), tuple(anchors), least_scale)
 
 
 def contour_labels(

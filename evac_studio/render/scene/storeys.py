@@ -48,6 +48,13 @@ def find_storeys(layout: Layout) -> tuple[Storey, ...]:
     return tuple(storeys)
 
 
+def storey_served(layout: Layout, surface: int) -> Storey:
+    """The storey of a floor or a landing. For a flight it is the highest that it touches, where its queue forms."""
+    flights = surface - len(layout.floors)
+    ends = layout.flights[flights].floors if flights >= 0 else (surface,)
+    return next(storey for storey in reversed(find_storeys(layout)) if set(ends).intersection(storey.surfaces))
+
+
 @dataclass(frozen=True, eq=False)
 class Arrangement:
     """For each surface of a layout, whether it is `shown` and the `offset` by which it is moved."""

@@ -104,3 +104,7 @@ def test_other_features_can_fly_to_a_place_and_a_moment(watcher):
     watcher.sees(lambda scene: np.allclose(scene.lens.viewpoint.target, scene.arrangement.on_floor((15, 5), 1)))
     watcher.until(lambda: watcher.player.time == pytest.approx(4))
     assert watcher.shell.document.floor_id == "first"
+    watcher.shell.document.set_floor("ground")
+    watcher.player.fly_to(2, (2.5, 7.7))
+    watcher.sees(lambda scene: scene.arrangement.shown.tolist() == [False, True, True])
+    assert watcher.shell.document.floor_id == "first", "a stair is shown with the storey where people queue for it"

@@ -3,6 +3,7 @@
 import html
 from collections.abc import Iterable
 
+from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QHBoxLayout, QLabel, QPushButton, QSpinBox, QTextBrowser, QVBoxLayout, QWidget
 
 from evac_studio.gui.playback.player import Player
@@ -28,6 +29,7 @@ class Inspector(QWidget):
         self.follow.clicked.connect(player.view.set_following)
         self.page = QTextBrowser(openLinks=False)
         self.page.setFrameShape(QTextBrowser.Shape.NoFrame)
+        self.page.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.page.document().setDocumentMargin(8)
         row = QHBoxLayout()
         row.setContentsMargins(8, 4, 8, 4)

@@ -13,7 +13,7 @@ from evac_studio.gui.playback.view.canvas import ViewCanvas
 from evac_studio.render.scene import picking
 from evac_studio.render.scene.camera import CLOSE_SPAN, Viewpoint, ease, lens_for
 from evac_studio.render.scene.shots import Scene, home_view
-from evac_studio.render.scene.storeys import arrange
+from evac_studio.render.scene.storeys import arrange, storey_served
 from evac_studio.render.scene.tiles import height_on
 
 HINT = "Drag to turn, right-drag to move, scroll to zoom. Click a person to see why they act as they do."
@@ -60,19 +60,14 @@ class Navigation(QObject):
             )
 
     def fly_to_place(self, surface: int, point: tuple[float, float]) -> None:
-        """The editor turns to that floor too. A storey that would be hidden is shown alone."""
+        """The editor turns to that storey too. It is shown alone if it would be hidden, or parted from the place."""
         if (stage := self._player.stage) is None:
             return
-        layout, flights = stage.layout, surface - len(stage.layout.floors)
-        floor = (
-            surface
-            if flights < 0
-            else min(layout.flights[flights].floors, key=lambda each: layout.floors[each].floor.elevation)
-        )
-        self._shell.document.set_floor(layout.surface_ids[floor])
+        layout, storey = stage.layout, storey_served(stage.layout, surface)
+        self._shell.document.set_floor(layout.surface_ids[storey.floor])
         self._view.set_following(False)
-        self._view.change(floor=layout.surface_ids[floor])
-        if self._view.settings.storeys == "stacked":
+        self._view.change(floor=layout.surface_ids[storey.floor])
+        if self._view.settings.storeys == "stacked" or surface not in storey.surfaces:
             self._view.change(storeys="single")
         arrangement = arrange(layout, self._view.settings)
         place = arrangement.place([*point, height_on(layout, surface, np.array([point]))[0]], surface)
