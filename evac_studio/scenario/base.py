@@ -90,8 +90,8 @@ def _plain(value: Any) -> Any:
 
 def _remedy(cls: type[Frozen], key: str) -> str:
     """For an unknown key. That of another model is no typing error: the model has not been chosen."""
-    models = [each.model_fields for each in cls.__mro__[1].__subclasses__()] if "type" in cls.model_fields else []
-    if owners := [f"'{fields['type'].default}'" for fields in models if key in fields]:
+    models: list[type[Frozen]] = cls.__mro__[1].__subclasses__() if "type" in cls.model_fields else []
+    if owners := [f"'{each.model_fields['type'].default}'" for each in models if key in each.model_fields]:
         own = cls.model_fields["type"].default
         return f"It belongs to {all_of(owners)}, and the type here is '{own}'. Change the type, or remove the key."
     return suggest(key, [field.alias or name for name, field in cls.model_fields.items()])

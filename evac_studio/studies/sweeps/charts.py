@@ -13,7 +13,6 @@ from matplotlib.text import Text
 
 from evac_studio.results.charts.colours import OUTCOME_COLOURS
 from evac_studio.results.charts.style import (
-    ACCENT,
     INK,
     MUTED,
     PALETTE,
@@ -34,7 +33,9 @@ _LONGEST_NAME = 44
 _MOST_CURVES, _MOST_BANDS = 16, 6
 _WARNING = OUTCOME_COLOURS["burned"]
 
-_RUN = Line2D([], [], marker="o", ms=3.5, mew=0, ls="", color=ACCENT, alpha=0.5, label="One run")
+# A blue that shows on white paper and in the dark theme.
+_DOT = "#3d9be9"
+_RUN = Line2D([], [], marker="o", ms=3.5, mew=0, ls="", color=_DOT, alpha=0.65, label="One run")
 _MEAN = Line2D([], [], marker="D", ms=4, color=INK, label="Mean and its 95 % interval")
 _PERCENTILE = Line2D([], [], marker="|", ms=9, mew=1.8, ls="", color=_WARNING, label="95th percentile")
 
@@ -94,7 +95,7 @@ def _draw_differences(axes: Axes, study: Study, summaries: Sequence[Summary]) ->
 def _draw_runs(axes: Axes, row: int, values: Sequence[float | None], found: Estimate) -> None:
     # The golden ratio spreads any number of dots evenly across the row.
     across = (np.arange(len(values)) * 0.618034 + 0.5) % 1 - 0.5
-    axes.plot(np.array(values, dtype=float), row + 0.45 * across, "o", ms=3.5, mew=0, color=ACCENT, alpha=0.45)
+    axes.plot(np.array(values, dtype=float), row + 0.45 * across, "o", ms=3.5, mew=0, color=_DOT, alpha=0.65)
     axes.plot([found.low, found.high], [row, row], "-", color=INK, solid_capstyle="butt", zorder=3)
     axes.plot(found.mean, row, "D", ms=4.5, color=INK, mec="white", mew=0.5, zorder=5)
 
