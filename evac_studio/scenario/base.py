@@ -90,7 +90,8 @@ def _plain(value: Any) -> Any:
 
 def _remedy(cls: type[Frozen], key: str) -> str:
     """For an unknown key. That of another model is no typing error: the model has not been chosen."""
-    models: list[type[Frozen]] = cls.__mro__[1].__subclasses__() if "type" in cls.model_fields else []
+    family: Any = cls.__base__
+    models = family.__subclasses__() if "type" in cls.model_fields else []
     if owners := [f"'{each.model_fields['type'].default}'" for each in models if key in each.model_fields]:
         own = cls.model_fields["type"].default
         return f"It belongs to {all_of(owners)}, and the type here is '{own}'. Change the type, or remove the key."

@@ -79,6 +79,8 @@ def _draw_times(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
     for row, summary in enumerate(summaries):
         _draw_runs(axes, row, [reading.evacuation_time for reading in summary.measured], summary.time)
         axes.plot(summary.time.percentile_95, row, "|", ms=9, mew=1.8, color=_WARNING, zorder=4)
+    # The interval of very few runs can reach below zero, where no time lies.
+    axes.set_xlim(left=max(axes.get_xlim()[0], 0.0))
     _label_rows(axes, study, summaries, "Evacuation time (s)", flag=True)
     _legend(axes, [_RUN, _MEAN, _PERCENTILE])
 

@@ -51,6 +51,11 @@ def test_the_chart_of_times_shows_each_complete_run_and_flags_the_rest():
     assert "1 timed out" in [text.get_text() for text in axes.texts]
 
 
+def test_a_wide_interval_brings_no_negative_times_into_the_chart():
+    study = Study(Design(room(), 2), {(0, 1): complete(10), (0, 2): complete(30)})
+    assert study_chart(study, "times").axes[0].get_xlim()[0] == 0
+
+
 def test_a_chart_says_so_when_it_has_no_room_for_all_variants():
     study = Study(Design(room(), 1, {COUNT: list(range(60))}), {(0, 1): complete(5)})
     assert "of 60 variants" in study_chart(study, "times").get_suptitle()
