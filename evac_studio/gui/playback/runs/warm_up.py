@@ -10,6 +10,7 @@ import tempfile
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -28,23 +29,32 @@ class ColdCache(BaseException):
     """A kernel is not in the cache. It is no `Exception`, so that the compiler's own handlers let it pass."""
 
 
+@cache
+def _listener_class() -> Callable[[Callable[[], object]], Any]:
+    """Made on demand, so that the window opens without numba."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def __init__(self, react: Callable[[], object]) -> None:
+            self._react, self._thread = react, threading.get_ident()
+
+        def on_start(self, started: Any) -> None:
+            ours = started.data["dispatcher"].py_func.__module__.startswith("evac_studio.")
+            if ours and threading.get_ident() == self._thread:
+                self._react()
+
+        def on_end(self, ended: Any) -> None:
+            pass
+
+    return Listener
+
+
 @contextmanager
 def on_compiling(react: Callable[[], object]) -> Iterator[None]:
     """Calls `react` whenever this thread is about to compile one of our kernels."""
     from numba.core import event
 
-    thread = threading.get_ident()
-
-    class Listener(event.Listener):
-        def on_start(self, started: Any) -> None:
-            ours = started.data["dispatcher"].py_func.__module__.startswith("evac_studio.")
-            if ours and threading.get_ident() == thread:
-                react()
-
-        def on_end(self, ended: Any) -> None:
-            pass
-
-    with event.install_listener("numba:compile", Listener()):
+    with event.install_listener("numba:compile", _listener_class()(react)):
         yield
 
 
