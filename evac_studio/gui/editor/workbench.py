@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
+from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
@@ -23,6 +24,8 @@ from evac_studio.scenario.shapes import Named
 SWITCHES = {"grid": True, "snap_grid": True, "snap_objects": True, "snap_angles": True, "ghost": True, "labels": True}
 # So many objects take about 20 ms to change.
 MOST_AT_ONCE = 1000
+# What validating an unchanged object costs, against changing one.
+_CHECKING_SHARE = 0.1
 
 
 class Workbench(QObject):
@@ -81,23 +84,23 @@ class Workbench(QObject):
             self.refused.emit(reason(error))
 
     def add(self, text: str, items: Iterable[Named]) -> None:
-        scenario, refs = edits.added(self.document.scenario, self.document.floor_id, items)
+        scenario, refs = self.worked_out(partial(edits.added, self.document.scenario, self.document.floor_id, items))
         self.document.edit(text, scenario, select=refs)
 
     def change(self, text: str, changes: edits.Changes) -> None:
         if changes:
-            self.document.edit(text, edits.replaced(self.document.scenario, changes))
+            self.document.edit(text, self.worked_out(partial(edits.replaced, self.document.scenario, changes)))
 
     def transform(self, verb: str, move: Move, *, extend: bool = False) -> None:
         """Move, turn or mirror the selection, with the doors in its walls."""
-        sheet, items = self.sheet, self.selected()
-        scenario = self.worked_out(lambda: edits.replaced(sheet.scenario, transformed(sheet, items, move)), len(items))
-        if items:
-            self.document.edit(f"{verb} {edits.describe(items)}", scenario, extend=extend)
+        sheet = self.sheet
+        if items := self.selected():
+            moved = self.worked_out(lambda: edits.replaced(sheet.scenario, transformed(sheet, items, move)), len(items))
+            self.document.edit(f"{verb} {edits.describe(items)}", moved, extend=extend)
 
-    def worked_out(self, work: Callable[[], Result], objects: int) -> Result:
+    def worked_out(self, work: Callable[[], Result], objects: int = 1) -> Result:
         """An edit of so many objects. A large one is made on another thread, so that a run plays on meanwhile."""
-        if objects <= MOST_AT_ONCE:
+        if objects + len(self.document.items) * _CHECKING_SHARE <= MOST_AT_ONCE:
             return work()
         before = self.document.scenario
         result = while_painting(self, work)

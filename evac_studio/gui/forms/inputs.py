@@ -145,6 +145,7 @@ class Paragraph(QPlainTextEdit):
         super().__init__(tabChangesFocus=True)
         self._entered, self._one_line = entered, one_line
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.document().setDocumentMargin(2)
         self.document().documentLayout().documentSizeChanged.connect(self._fit)
 

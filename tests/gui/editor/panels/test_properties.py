@@ -11,11 +11,12 @@ from evac_studio.gui.editor.panels.properties import PropertyPanel
 from evac_studio.gui.forms.distribution import converted
 from evac_studio.gui.forms.field import Context, alternatives
 from evac_studio.gui.forms.form import Form
+from evac_studio.gui.forms.inputs import Paragraph
 from evac_studio.scenario import presets
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.distributions import KINDS, Distribution, Value
-from evac_studio.scenario.files import parse
+from evac_studio.scenario.files import load, parse
 from evac_studio.scenario.parts import Movement, Routing
 
 BOX = [[0, 0], [20, 0], [20, 10], [0, 10]]
@@ -309,3 +310,15 @@ def test_the_explanation_does_not_cover_its_field(user, fields):
     role.setFocus()
     user.qtbot.waitUntil(lambda: role.visibleRegion().boundingRect() == role.rect(), timeout=10_000)
     assert panel.help.isVisible()
+
+
+def test_a_description_fits_its_box_at_any_width(qtbot):
+    box = Paragraph(print, one_line=False)
+    qtbot.addWidget(box)
+    box.show_text(load("office").description)
+    box.show()
+    for width in range(250, 330, 3):
+        box.setFixedWidth(width)
+        QApplication.processEvents()
+        assert not box.horizontalScrollBar().isVisible()
+        assert box.blockBoundingRect(box.document().firstBlock()).height() <= box.viewport().height()
