@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from evac_studio.scenario.building import Opening
 from evac_studio.space.layout import Flight, FloorShape, Layout
+from evac_studio.space.placement import largest_radius
 from evac_studio.space.shapes import edges, left_of, unit
 from evac_studio.space.walls import ALONG_WALL_COSINE
 
@@ -72,6 +73,7 @@ def build_boundaries(layout: Layout) -> Boundaries:
     opened: dict[tuple[int, int], list[tuple[_Span, Segment]]] = defaultdict(list)
     lines: list[Line] = []
     markers: list[Segment] = []
+    body = 2 * max(map(largest_radius, layout.scenario.crowds()), default=0.0)
 
     def open_up(surface: int, spans: list[_Span], kind: int, beyond: int = -1, sense: int = 1) -> None:
         for span in spans:
@@ -82,7 +84,7 @@ def build_boundaries(layout: Layout) -> Boundaries:
         pieces, width = ends[None], math.dist(*ends)
         if kind in ("exit", "last_resort"):
             pieces = _inside_pieces(layout.floors[floor], ends)
-            spans = _facing_spans(outlines[floor], ends, EXIT_TOLERANCE)
+            spans = _without_slivers(outlines[floor], _facing_spans(outlines[floor], ends, EXIT_TOLERANCE), body)
             open_up(floor, spans, THRESHOLD)
             width = min(width, max(_length(pieces), _length(_pieces(outlines[floor], spans))))
         for piece in pieces:
@@ -91,6 +93,7 @@ def build_boundaries(layout: Layout) -> Boundaries:
     for surface, flight in enumerate(layout.flights, len(layout.floors)):
         for end, floor in enumerate(flight.floors):
             spans = _facing_spans(outlines[floor], flight.end_line(end), _ON_EDGE)
+            spans = _without_slivers(outlines[floor], spans, body)
             open_up(floor, spans, PORTAL, surface, sense=2 * end - 1)
             for piece in _pieces(outlines[floor], spans):
                 open_up(surface, _facing_spans(outlines[surface], piece, _ON_EDGE), PORTAL, floor, sense=2 * end - 1)
@@ -161,6 +164,18 @@ def _facing_spans(outline: Pieces, line: Pieces, tolerance: float) -> list[_Span
     if near.any():
         near &= offset <= offset[near].min() + _SAME_FACE
     return [_Span(int(parallel[index]), first[index], last[index]) for index in np.flatnonzero(near)]
+
+
+def _without_slivers(outline: Pieces, spans: list[_Span], body: float) -> list[_Span]:
+    """Where a wall meets an opening and divides it, the parts too narrow for a body stay shut, but for the widest."""
+    if len(spans) < 2:
+        return spans
+    pieces = shapely.linestrings(_pieces(outline, spans).round(6))
+    stretches = shapely.get_parts(shapely.line_merge(shapely.multilinestrings(pieces)))
+    lengths = shapely.length(stretches)
+    usable = shapely.multilinestrings(stretches[lengths >= min(body, lengths.max())])
+    kept = shapely.dwithin(shapely.centroid(pieces), usable, _ON_EDGE)
+    return [span for span, keep in zip(spans, kept, strict=True) if keep]
 
 
 def _split(outline: Pieces, edge: int, surface: int, opened: list[tuple[_Span, Segment]]) -> Iterator[Segment]:

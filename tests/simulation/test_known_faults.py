@@ -222,3 +222,26 @@ def test_an_exit_is_shut_with_whatever_lies_on_it(movement, kind, line):
     watched = run(scenario(plan, movement=movement, max_time=30))
     assert len(watched.crossings("far")) == 1
     assert [text[:28] for text in watched.record.warnings if "overlaps" in text] == ["Exit 'near' overlaps 'cover'"]
+
+
+@pytest.mark.parametrize("y", [7.7, 7.76, 7.8])
+def test_a_shut_exit_in_a_corner_does_not_hold_those_who_make_for_the_open_one(movement, y):
+    exits = {"open": [[0, 7.3], [0, 8]], "shut": [[0.15, 8], [0.85, 8]]}
+    plan = floor(box(0, 0, 6, 8), exits=exits, crowds=[{"positions": [[0.4, y], [2, y]]}])
+    plan["exits"][1]["closes_at"] = 0
+    assert run(scenario(plan, movement=movement, max_time=10)).outcomes == {"evacuated": 2}
+
+
+def test_the_sliver_of_an_exit_that_a_wall_cuts_off_is_no_way_out(movement):
+    exits = {"divided": [[4, 8], [6.25, 8]], "far": [[12, 0], [12, 1]]}
+    plan = floor(box(0, 0, 12, 8), walls=[[[6, 0], [6, 8]]], exits=exits, crowds=[{"positions": [[5, 6], [7, 6]]}])
+    watched = run(scenario(plan, movement=movement, max_time=20))
+    assert (len(watched.crossings("divided")), len(watched.crossings("far"))) == (1, 1)
+
+
+@pytest.mark.parametrize("degrees", [0, 12, 33, 45, 70])
+def test_people_get_round_the_end_of_a_shut_door(movement, degrees):
+    plan = two_rooms(1.0, [{"polygon": box(9, 7, 11.8, 11), "count": 6}])
+    plan["doors"].append({"id": "shut", "line": [[12, 6.5], [12, 8]], "closes_at": 0})
+    plan["exits"][0]["line"] = [[16, 10], [16, 12]]
+    assert run(scenario(moved(plan, degrees), movement=movement, max_time=40)).outcomes == {"evacuated": 6}

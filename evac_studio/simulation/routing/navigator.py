@@ -60,6 +60,7 @@ class Navigator:
         self._waits = bool((gates.opening != gates.open).any() or len(gates.change_times) > 1)
         self._links = np.empty((len(self.body_widths) * (1 + self._waits), cells, 4), dtype=np.int32)
         self._approach = np.full(cells, -1, dtype=np.int32)
+        self._doormats: list[tuple[int, Indices, Singles]] = []
         self._seeds = self._find_seeds()
         self._comfort = comfort = _ELBOW + (float(np.median(people.radius)) if people.radius.size else 0.0)
         self.plain_cost = terrain.cell_length * _penalty(terrain.raster.clearance, comfort, _WALL_PENALTY)
@@ -77,6 +78,7 @@ class Navigator:
         if doors_changed:
             self._period = self._gates.period
             self._relink()
+            self._assign_approaches()
         if fire_changed:
             self._fire_version = self._fire.version
             near = np.flatnonzero(self._fire.flame_distance < _FLAME_COMFORT).astype(np.int32)
@@ -185,6 +187,15 @@ class Navigator:
             for cut in (*self._too_narrow[body], *map(self._terrain.links_across, shut)):
                 links.reshape(-1)[cut] = -1
 
+    def _assign_approaches(self) -> None:
+        """A cell before two exits, as in a corner, belongs to the nearer of those that are open."""
+        nearest = np.full(len(self._approach), UNREACHED, dtype=np.float32)
+        for segment, cells, distances in self._doormats:
+            line = int(self._terrain.barriers.role[segment, LINE])
+            felt = distances + (line not in self.last_resorts and not self._gates.open[line])
+            nearer = felt < nearest[cells]
+            self._approach[cells[nearer]], nearest[cells[nearer]] = segment, felt[nearer]
+
     def _classify_bodies(self) -> tuple[list[float], list[list[NDArray[np.int64]]]]:
         """People whom the same gaps stop share a class. Returns each class's width and the links that it cannot use."""
         terrain = self._terrain
@@ -203,7 +214,6 @@ class Navigator:
     def _find_seeds(self) -> list[tuple[Indices, Singles]]:
         terrain = self._terrain
         seeds = [(np.empty(0, np.int32), np.empty(0, np.float32))] * terrain.way_out_count
-        nearest = np.full(len(self._approach), UNREACHED, dtype=np.float32)
         owners = terrain.barriers.role[:, LINE]
         for index in np.flatnonzero((owners >= 0) & (owners < terrain.way_out_count)).tolist():
             segment = terrain.boundaries.segments[index]
@@ -211,8 +221,7 @@ class Navigator:
             distances = np.empty(len(cells), dtype=np.float32)
             exit_distances(terrain.raster, terrain.barriers, terrain.all_open, index, cells, distances)
             cells, distances = cells[distances < UNREACHED], distances[distances < UNREACHED]
-            nearer = distances < nearest[cells]
-            self._approach[cells[nearer]], nearest[cells[nearer]] = index, distances[nearer]
+            self._doormats.append((index, cells, distances))
             seeds[segment.line] = np.append(seeds[segment.line][0], cells), np.append(seeds[segment.line][1], distances)
         return seeds
 
