@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.space.shapes import left_of, unit
@@ -26,6 +26,16 @@ class Neck:
 def find_necks(surfaces: list[BaseGeometry], narrower_than: float) -> list[Neck]:
     """Wherever space narrows to a neck, a corner juts out on at least one side; so only those are tried."""
     return [neck for index, surface in enumerate(surfaces) for neck in _necks(index, surface, narrower_than)]
+
+
+def necks_beside(surfaces: list[BaseGeometry], index: int, ends: ArrayLike, narrower_than: float) -> list[Neck]:
+    """The slits that a shut door leaves where it stops short of a wall."""
+    necks = []
+    for end in shapely.points(ends):
+        walls = shapely.get_parts(surfaces[index].boundary & end.buffer(narrower_than))
+        slits = [slit for slit in shapely.shortest_line(end, walls) if slit is not None and slit.length > _SLACK]
+        necks += [Neck(index, np.array(slit.coords), slit.length) for slit in slits]
+    return necks
 
 
 def _necks(index: int, surface: BaseGeometry, limit: float) -> list[Neck]:

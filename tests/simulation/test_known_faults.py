@@ -245,3 +245,12 @@ def test_people_get_round_the_end_of_a_shut_door(movement, degrees):
     plan["doors"].append({"id": "shut", "line": [[12, 6.5], [12, 8]], "closes_at": 0})
     plan["exits"][0]["line"] = [[16, 10], [16, 12]]
     assert run(scenario(moved(plan, degrees), movement=movement, max_time=40)).outcomes == {"evacuated": 6}
+
+
+@pytest.mark.parametrize("slit", [0.1, 0.2, 0.3])
+def test_no_route_leads_through_the_slit_beside_a_shut_door(movement, slit):
+    walls = [[[6, 0], [6, 3]], [[6, 5], [6, 8]]]
+    exits = {"near": [[8, 3], [8, 5]], "far": [[-9, 3], [-9, 5]]}
+    plan = floor(box(-9, 0, 8, 8), walls=walls, exits=exits, crowds=[{"positions": [[5, 4]]}])
+    plan["doors"] = [{"line": [[6, 3 + slit], [6, 5]], "closes_at": 0}]
+    assert len(run(scenario(plan, movement=movement, max_time=30)).crossings("far")) == 1

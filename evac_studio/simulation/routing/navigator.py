@@ -13,7 +13,7 @@ from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.following import APPROACH, FLAME_MARGIN, Ways, exit_distances
 from evac_studio.space.barriers import LINE
 from evac_studio.space.fields import UNREACHED, Labels, Marcher, path_down
-from evac_studio.space.necks import SQUEEZE, find_necks
+from evac_studio.space.necks import SQUEEZE, find_necks, necks_beside
 from evac_studio.space.raster import cells_near, links_across
 from evac_studio.space.terrain import Terrain
 
@@ -60,6 +60,7 @@ class Navigator:
         self._waits = bool((gates.opening != gates.open).any() or len(gates.change_times) > 1)
         self._links = np.empty((len(self.body_widths) * (1 + self._waits), cells, 4), dtype=np.int32)
         self._approach = np.full(cells, -1, dtype=np.int32)
+        self._seals: dict[tuple[int, int], NDArray[np.int64]] = {}
         self._doormats: list[tuple[int, Indices, Singles]] = []
         self._seeds = self._find_seeds()
         self._comfort = comfort = _ELBOW + (float(np.median(people.radius)) if people.radius.size else 0.0)
@@ -184,17 +185,29 @@ class Navigator:
         for index, links in enumerate(self._links):
             waiting, body = divmod(index, len(self.body_widths))
             shut = np.flatnonzero(~(self._gates.opening if waiting else self._gates.open)).tolist()
-            for cut in (*self._too_narrow[body], *map(self._terrain.links_across, shut)):
+            for cut in (*self._too_narrow[body], *(self._sealed_by(line, body) for line in shut)):
                 links.reshape(-1)[cut] = -1
 
+    def _sealed_by(self, line: int, body: int) -> NDArray[np.int64]:
+        """The links across a shut line, and through the slits beside a door that are too narrow for a body."""
+        if (line, body) not in self._seals:
+            terrain, shut = self._terrain, self._terrain.lines[line]
+            width = self.body_widths[body] if shut.kind == "door" else 0.0
+            slits = necks_beside(terrain.layout.surfaces, shut.surface, shut.ends, width)
+            cuts = [links_across(terrain.raster, slit.surface, slit.ends) for slit in slits]
+            self._seals[line, body] = np.concatenate([terrain.links_across(line), *cuts])
+        return self._seals[line, body]
+
     def _assign_approaches(self) -> None:
-        """A cell before two exits, as in a corner, belongs to the nearer of those that are open."""
+        """A cell before two exits, as in a corner, belongs to the nearer of those that are open or will be."""
+        self._approach[:] = -1
         nearest = np.full(len(self._approach), UNREACHED, dtype=np.float32)
         for segment, cells, distances in self._doormats:
             line = int(self._terrain.barriers.role[segment, LINE])
-            felt = distances + (line not in self.last_resorts and not self._gates.open[line])
-            nearer = felt < nearest[cells]
-            self._approach[cells[nearer]], nearest[cells[nearer]] = segment, felt[nearer]
+            if line in self.last_resorts or self._gates.opening[line]:
+                felt = distances + (line not in self.last_resorts and not self._gates.open[line])
+                nearer = felt < nearest[cells]
+                self._approach[cells[nearer]], nearest[cells[nearer]] = segment, felt[nearer]
 
     def _classify_bodies(self) -> tuple[list[float], list[list[NDArray[np.int64]]]]:
         """People whom the same gaps stop share a class. Returns each class's width and the links that it cannot use."""
