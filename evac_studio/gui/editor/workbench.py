@@ -42,6 +42,7 @@ class Workbench(QObject):
         self.grid_step = 0.0
         self._sheet: Sheet | None = None
         self._ghost: Sheet | None = None
+        self._prepared: Sheet | None = None
         for signal in (self.document.changed, self.document.floor_changed, shell.theme.changed):
             signal.connect(self.redrawn)
 
@@ -53,8 +54,9 @@ class Workbench(QObject):
     @property
     def sheet(self) -> Sheet:
         scenario, floor = self.document.scenario, self.document.floor
-        if not (self._sheet and self._sheet.scenario is scenario and self._sheet.floor is floor):
-            self._sheet = Sheet(scenario, floor)
+        if not (self._sheet and self._sheet.shows(scenario, floor)):
+            ready, self._prepared = self._prepared, None
+            self._sheet = ready if ready and ready.shows(scenario, floor) else Sheet(scenario, floor)
             self._ghost = self._sheet_below(scenario, storey_below(scenario, floor))
         return self._sheet
 
@@ -89,14 +91,22 @@ class Workbench(QObject):
 
     def change(self, text: str, changes: edits.Changes) -> None:
         if changes:
-            self.document.edit(text, self.worked_out(partial(edits.replaced, self.document.scenario, changes)))
+            self.document.edit(text, self._with_sheet(partial(edits.replaced, self.document.scenario, changes)))
 
     def transform(self, verb: str, move: Move, *, extend: bool = False) -> None:
         """Move, turn or mirror the selection, with the doors in its walls."""
         sheet = self.sheet
         if items := self.selected():
-            moved = self.worked_out(lambda: edits.replaced(sheet.scenario, transformed(sheet, items, move)), len(items))
+            moved = self._with_sheet(
+                lambda: edits.replaced(sheet.scenario, transformed(sheet, items, move)), len(items)
+            )
             self.document.edit(f"{verb} {edits.describe(items)}", moved, extend=extend)
+
+    def _with_sheet(self, work: Callable[[], Scenario], objects: int = 1) -> Scenario:
+        """Works the sheet of the edited scenario out too, which takes as long as a small edit itself."""
+        floor_id = self.document.floor_id
+        self._prepared = self.worked_out(lambda: Sheet(edited := work(), edited.floor(floor_id)), objects)
+        return self._prepared.scenario
 
     def worked_out(self, work: Callable[[], Result], objects: int = 1) -> Result:
         """An edit of so many objects. A large one is made on another thread, so that a run plays on meanwhile."""

@@ -33,7 +33,9 @@ class Drawing:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self._is_ground = sheet.marks({ref_of(area) for area in sheet.floor.areas} - sheet.landing_areas)
-        self._is_door = sheet.marks(by_ref("doors", sheet.floor.doors))
+        is_door = sheet.marks(by_ref("doors", sheet.floor.doors))
+        self._door_widths = np.where(is_door, np.hypot(*(sheet.high - sheet.low)), np.inf)
+        self._from_walls_on = np.logical_or.accumulate(sheet.is_wall)
 
     def paint_ground(self, pen: Pen, bounds: Bounds) -> None:
         """The floor areas in `bounds`, and the picture to trace."""
@@ -49,14 +51,14 @@ class Drawing:
         hairlines = sheet.is_wall[sheet.owners[sheet.segments_in(view)]].sum() > _MOST_SOLID_SEGMENTS
         # Walls without corners, and doors too small for detail, are drawn many in one call.
         together = sheet.is_wall & (hairlines | (sheet.sizes == 1))
-        specks = self._is_door & (np.hypot(*(sheet.high - sheet.low)) * pen.camera.scale < DETAILED_PIXELS)
+        specks = self._door_widths < DETAILED_PIXELS / pen.camera.scale
+        near = sheet.segments_in(bounds)
         singly = ~self._is_ground & ~together & ~specks
-        above = np.logical_or.accumulate(sheet.is_wall)
-        self._paint_singly(pen, singly & ~above, bounds)
-        self._paint_walls(pen, self._near(bounds, together[sheet.owners]), hairlines)
+        self._paint_singly(pen, singly & ~self._from_walls_on, bounds)
+        self._paint_walls(pen, near[together[sheet.owners[near]]], hairlines)
         use_small_opening(pen, "door")
-        pen.lines(sheet.segments[self._near(bounds, specks[sheet.owners])])
-        self._paint_singly(pen, singly & above, bounds)
+        pen.lines(sheet.segments[near[specks[sheet.owners[near]]]])
+        self._paint_singly(pen, singly & self._from_walls_on, bounds)
 
     def _paint_singly(self, pen: Pen, chosen: NDArray[np.bool_], bounds: Bounds) -> None:
         for item in self._pieces(chosen, bounds):
@@ -85,8 +87,5 @@ class Drawing:
         self, pen: Pen, bounds: Bounds, rows: NDArray[np.bool_], colour: str, width: float, opacity: float = 1.0
     ) -> None:
         pen.use(colour, width if rows.sum() <= _MOST_SOLID_SEGMENTS else 1.0, opacity=opacity)
-        pen.lines(self.sheet.segments[self._near(bounds, rows)])
-
-    def _near(self, bounds: Bounds, rows: NDArray[np.bool_]) -> NDArray[np.intp]:
         near = self.sheet.segments_in(bounds)
-        return near[rows[near]]
+        pen.lines(self.sheet.segments[near[rows[near]]])

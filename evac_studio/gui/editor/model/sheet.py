@@ -59,6 +59,9 @@ class Sheet:
         self._geometries: dict[Ref, BaseGeometry] = {}
         self._index()
 
+    def shows(self, scenario: Scenario, floor: Floor) -> bool:
+        return self.scenario is scenario and self.floor is floor
+
     def _index(self) -> None:
         items = list(self.items.values())
         self.is_wall = np.array([type(item) is Wall for item in items], dtype=bool)
