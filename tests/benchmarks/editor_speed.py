@@ -11,7 +11,7 @@ import time
 from pathlib import Path
 
 import numpy as np
-from PySide6.QtCore import QPoint, QPointF, Qt, QTimer
+from PySide6.QtCore import QEventLoop, QPoint, QPointF, Qt, QTimer
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QApplication
 
@@ -84,9 +84,13 @@ class Clock:
         print(f"{title:48}{rate:15} longest stall {stall:4.0f} ms, in CPU time {cpu:4.0f} ms")
 
 
-def once(title, event):
-    clock = Clock()
-    clock.frame(event)
+def once(title, event, *arguments):
+    """The stall includes what follows the event at once, such as the filling of the property panel."""
+    clock, loop = Clock(), QEventLoop()
+    clock.frame(event, *arguments)
+    QTimer.singleShot(250, loop.quit)
+    clock.frame(loop.exec)
+    clock.laps.pop()
     clock.report(title)
 
 
@@ -97,11 +101,11 @@ def drag(shell, title, point, button):
     for step in range(1, FRAMES + 1):
         clock.frame(QTest.mouseMove, window, at := start + QPoint(3 * step, 2 * step))
     clock.report(title)
-    clock = Clock()
-    clock.frame(QTest.mouseRelease, window, button, Qt.NoModifier, at)
     if button == Qt.LeftButton:
-        clock.report("  and drop it")
+        once("  and drop it", QTest.mouseRelease, window, button, Qt.NoModifier, at)
         shell.document.history.undo()
+    else:
+        QTest.mouseRelease(window, button, Qt.NoModifier, at)
 
 
 def wait_for_checks(shell):

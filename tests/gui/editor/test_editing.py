@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 
 from evac_studio.errors import InputError
 from evac_studio.gui.editor.drawing.camera import Camera
+from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model.outlines import bounds_of
 from evac_studio.gui.editor.plan_editor import PlanEditor
 from evac_studio.gui.forms.form import FormDialog
@@ -301,3 +302,12 @@ def test_a_large_edit_is_made_off_the_gui_thread_and_is_one_step(user, monkeypat
     with pytest.raises(InputError):
         bench.transform("Move", lambda point: (0.0, 0.0))
     assert user.document.scenario == before
+
+
+def test_crowds_that_share_a_room_are_all_labelled(user, monkeypatch):
+    written = []
+    monkeypatch.setattr(Pen, "caption", lambda pen, text, *_, **__: written.append(text))
+    crowds = [{"id": name, "polygon": [[0, 0], [9, 0], [9, 9], [0, 9]], "count": 5} for name in "abc"]
+    user.document.replace(parse({"format": 1, "floors": [{"crowds": crowds}]}))
+    user.canvas.repaint()
+    assert set(written) == {"a\n5", "b\n5", "c\n5"}

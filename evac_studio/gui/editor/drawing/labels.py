@@ -1,6 +1,7 @@
 """The names and widths on the plan. Those that would overlap are left out until the user zooms in."""
 
 import math
+from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -48,11 +49,15 @@ class Labels:
             self._sizes * pen.camera.scale >= self._least
         )
         taken: list[QRectF] = []
+        stacked: dict[Point, int] = defaultdict(int)
         for row in self._rows[seen][:_MOST_LABELS].tolist():
             if row not in self._labels:
                 self._labels[row] = self._label(self._sheet.items[self._sheet.refs[row]])
             if label := self._labels[row]:
                 box = label_box(pen, label)
+                # No zoom parts the labels of crowds that share a room, so they stand one below the other.
+                box.translate(0, stacked[label.point] * (box.height() + 2))
+                stacked[label.point] += 1
                 if not any(map(box.intersects, taken)):
                     taken.append(box)
                     paper = ("floor", "exit", 1.0) if label.ink == "exit" else (label.ink, "floor", 0.8)
