@@ -81,7 +81,7 @@ def _elbow_room(barriers: Barriers, passable: Flags, surface: int, x: float, y: 
         return REACH
     for segment in barriers.listed[first:last]:
         if barriers.role[segment, KIND] == PORTAL or is_solid(barriers, segment, surface, passable, -1):
-            east, north = offset_from(barriers, segment, x, y, 0.0)
+            east, north = offset_from(barriers, segment, x, y)
             nearest = min(nearest, east * east + north * north)
     return math.sqrt(nearest)
 

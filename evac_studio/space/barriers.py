@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
-from evac_studio.space.boundaries import MARKER, PORTAL, WALL, Boundaries
+from evac_studio.space.boundaries import MARKER, PORTAL, THRESHOLD, WALL, Boundaries
 from evac_studio.space.lattice import Lattice, build_lattice, square_at
 
 # A bucket lists every segment within this distance of any of its points, in metres.
@@ -16,7 +16,8 @@ _BUCKET = 0.8
 _SLACK = 1e-9
 
 # The columns of `Barriers.shape`: start, direction, length, and the direction of the wall before the start.
-X, Y, ALONG_X, ALONG_Y, LENGTH, BEFORE_X, BEFORE_Y = range(7)
+# An exit in a curved wall has many segments; `FIRST` and `LAST` say how far along each its whole opening reaches.
+X, Y, ALONG_X, ALONG_Y, LENGTH, BEFORE_X, BEFORE_Y, FIRST, LAST = range(9)
 # The columns of `Barriers.role`, as in `boundaries.Segment`, and whether each end is a corner that juts out.
 KIND, LINE, BEYOND, SENSE, OWNS_START, OWNS_END = range(6)
 
@@ -36,11 +37,12 @@ def build_barriers(boundaries: Boundaries, surfaces: int) -> Barriers:
     ends = np.array([segment.ends for segment in segments]).reshape(-1, 2, 2)
     numbers = np.array([segment[1:] for segment in segments], dtype=np.int32).reshape(-1, 5)
     surface = numbers[:, 0]
-    shape, role = np.zeros((len(ends), 7)), np.zeros((len(ends), 6), dtype=np.int32)
+    shape, role = np.zeros((len(ends), 9)), np.zeros((len(ends), 6), dtype=np.int32)
     shape[:, LENGTH] = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     shape[:, :2], shape[:, 2:4] = ends[:, 0], (ends[:, 1] - ends[:, 0]) / shape[:, LENGTH, None]
     role[:, :4] = numbers[:, 1:]
     _mark_corners(shape, role, ends, surface)
+    _mark_openings(shape, role, ends)
     return Barriers(shape, role, *_buckets(shape, surface, surfaces))
 
 
@@ -52,11 +54,25 @@ def _mark_corners(shape: Floats, role: Indices, ends: Floats, surface: Indices) 
     before = np.full(len(shape), -1)
     before[walls] = [ending_at.get(tuple(places[wall][0]), -1) for wall in walls]
     joined = before >= 0
-    shape[joined, BEFORE_X:] = shape[before[joined], ALONG_X : ALONG_Y + 1]
+    shape[joined, BEFORE_X : BEFORE_Y + 1] = shape[before[joined], ALONG_X : ALONG_Y + 1]
     turn = shape[:, BEFORE_X] * shape[:, ALONG_Y] - shape[:, BEFORE_Y] * shape[:, ALONG_X]
     role[:, OWNS_START] = turn <= _SLACK
     role[:, OWNS_END] = 1
     role[before[joined], OWNS_END] = 0
+
+
+def _mark_openings(shape: Floats, role: Indices, ends: Floats) -> None:
+    shape[:, LAST] = shape[:, LENGTH]
+    pieces = np.flatnonzero(np.isin(role[:, KIND], (THRESHOLD, MARKER))).tolist()
+    kinds, places = role[:, [KIND, LINE, SENSE]].tolist(), ends.round(6).tolist()
+    starting_at = {(*kinds[each], *places[each][0]): each for each in pieces}
+    following = {each: starting_at.get((*kinds[each], *places[each][1])) for each in pieces}
+    for first in set(pieces) - set(following.values()):
+        chain = [first]
+        while (after := following[chain[-1]]) is not None and after not in chain:
+            chain.append(after)
+        shape[chain, FIRST] = shape[chain, LENGTH] - np.cumsum(shape[chain, LENGTH])
+        shape[chain, LAST] = shape[chain, FIRST] + shape[chain, LENGTH].sum()
 
 
 def _buckets(shape: Floats, surface: Indices, surfaces: int) -> tuple[Lattice, Indices, Indices]:
@@ -107,11 +123,24 @@ def beside(barriers: Barriers, segment: int, x: float, y: float) -> tuple[float,
 
 
 @inlined
-def offset_from(barriers: Barriers, segment: int, x: float, y: float, margin: float) -> tuple[float, float]:
-    """The vector to a point from the nearest point of a segment that is shortened by `margin` at both ends."""
-    shape = barriers.shape
-    margin = min(margin, 0.5 * shape[segment, LENGTH])
-    foot = min(max(beside(barriers, segment, x, y)[0], margin), shape[segment, LENGTH] - margin)
+def offset_from(barriers: Barriers, segment: int, x: float, y: float) -> tuple[float, float]:
+    """The vector to a point from the nearest point of a segment."""
+    return _offset_within(barriers, segment, x, y, 0.0, barriers.shape[segment, LENGTH])
+
+
+@inlined
+def offset_from_opening(barriers: Barriers, segment: int, x: float, y: float, margin: float) -> tuple[float, float]:
+    """The same from the whole opening that a segment belongs to, less `margin` at both ends."""
+    first, last = barriers.shape[segment, FIRST], barriers.shape[segment, LAST]
+    margin = min(margin, 0.5 * (last - first))
+    return _offset_within(barriers, segment, x, y, first + margin, last - margin)
+
+
+@inlined
+def _offset_within(
+    barriers: Barriers, segment: int, x: float, y: float, low: float, high: float
+) -> tuple[float, float]:
+    shape, foot = barriers.shape, min(max(beside(barriers, segment, x, y)[0], low), high)
     return (
         x - shape[segment, X] - foot * shape[segment, ALONG_X],
         y - shape[segment, Y] - foot * shape[segment, ALONG_Y],
@@ -201,6 +230,6 @@ def wall_distance(barriers: Barriers, surface: int, x: float, y: float) -> float
     first, last = nearby(barriers, surface, x, y)
     for index in range(first, last):
         if barriers.role[barriers.listed[index], KIND] == WALL:
-            east, north = offset_from(barriers, barriers.listed[index], x, y, 0.0)
+            east, north = offset_from(barriers, barriers.listed[index], x, y)
             nearest = min(nearest, east * east + north * north)
     return math.sqrt(nearest)

@@ -109,7 +109,7 @@ def _measure(
         plain[cell] = size < REACH
         first, last = nearby(barriers, surface[cell], x, y)
         for index in range(first, last):
-            east, north = offset_from(barriers, barriers.listed[index], x, y, 0.0)
+            east, north = offset_from(barriers, barriers.listed[index], x, y)
             if east * east + north * north < (0.72 * size) ** 2:
                 plain[cell] = False
 

@@ -254,3 +254,13 @@ def test_no_route_leads_through_the_slit_beside_a_shut_door(movement, slit):
     plan = floor(box(-9, 0, 8, 8), walls=walls, exits=exits, crowds=[{"positions": [[5, 4]]}])
     plan["doors"] = [{"line": [[6, 3 + slit], [6, 5]], "closes_at": 0}]
     assert len(run(scenario(plan, movement=movement, max_time=30)).crossings("far")) == 1
+
+
+def test_an_exit_in_a_finely_divided_wall_passes_as_many_as_a_plain_one(movement):
+    def time(pieces):
+        east = [[8 + 1e-3 * (index % 2), y] for index, y in enumerate(np.linspace(0, 6, pieces + 1).tolist())]
+        crowds = [{"polygon": box(2, 0, 7, 6), "count": 30}]
+        plan = floor([[0, 0], *east, [0, 6]], exits={"out": [[8, 2.4], [8, 3.6]]}, crowds=crowds)
+        return run(scenario(plan, movement=movement, max_time=60)).time
+
+    assert time(150) == pytest.approx(time(1), rel=0.15)

@@ -6,7 +6,17 @@ from typing import NamedTuple
 from evac_studio.kernels.compiler import Flags, Indices, Singles, inlined, kernel, wide
 from evac_studio.kernels.prefetch import prefetch, upcoming
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.space.barriers import ALONG_X, ALONG_Y, LENGTH, Barriers, beside, offset_from, trace
+from evac_studio.space.barriers import (
+    ALONG_X,
+    ALONG_Y,
+    FIRST,
+    LAST,
+    LENGTH,
+    Barriers,
+    beside,
+    offset_from_opening,
+    trace,
+)
 from evac_studio.space.fields import UNREACHED, descent, unit_vector
 from evac_studio.space.lattice import TILE
 from evac_studio.space.raster import Raster, centre
@@ -42,7 +52,7 @@ def exit_distances(
         along, left = beside(barriers, segment, x, y)
         distances[index] = UNREACHED
         if left >= 0.0 and left <= APPROACH and -0.1 <= along <= barriers.shape[segment, LENGTH] + 0.1:
-            east, north = offset_from(barriers, segment, x, y, _JAMB_MARGIN)
+            east, north = offset_from_opening(barriers, segment, x, y, _JAMB_MARGIN)
             surface = wide(raster.surface[cell])
             if trace(barriers, everything, wide(-1), surface, x, y, x - 0.99 * east, y - 0.99 * north)[1] < 0:
                 distances[index] = math.sqrt(east * east + north * north)
@@ -63,9 +73,13 @@ def way_direction(
 def through_exit(barriers: Barriers, segment: int, x: float, y: float, margin: float) -> tuple[float, float]:
     """The unit vector from a point just before an exit's segment out through it, `margin` clear of its ends."""
     along, left = beside(barriers, segment, x, y)
-    east, north = offset_from(barriers, segment, x, y, margin)
+    east, north = offset_from_opening(barriers, segment, x, y, margin)
     # From beside the exit, a line through it would meet the jamb. People first walk along to the opening.
-    beyond = math.copysign(_AIM_BEYOND, left) if 0.0 <= along <= barriers.shape[segment, LENGTH] else -left
+    beyond = (
+        math.copysign(_AIM_BEYOND, left)
+        if barriers.shape[segment, FIRST] <= along <= barriers.shape[segment, LAST]
+        else -left
+    )
     return unit_vector(
         beyond * barriers.shape[segment, ALONG_Y] - east, -beyond * barriers.shape[segment, ALONG_X] - north
     )

@@ -62,7 +62,7 @@ def _from_wall(
     barriers: Barriers, segment: int, surface: int, is_open: Flags, own: int, x: float, y: float
 ) -> tuple[float, float, float]:
     """The unit vector away from a solid segment before a point, and its distance; else one out of range."""
-    away_x, away_y = offset_from(barriers, segment, x, y, 0.0)
+    away_x, away_y = offset_from(barriers, segment, x, y)
     squared = away_x * away_x + away_y * away_y
     if squared < _RANGE**2 and is_solid(barriers, segment, surface, is_open, own) and faces(barriers, segment, x, y):
         distance = max(math.sqrt(squared), 1e-9)

@@ -142,7 +142,7 @@ def _with_walls(
     own, social_x, social_y = own_line(people, person, constants.exit_count), 0.0, 0.0
     reach = people.radius[person] + CUTOFF * constants.repulsion_range
     for segment in barriers.listed[first:last]:
-        east, north = offset_from(barriers, segment, x, y, 0.0)
+        east, north = offset_from(barriers, segment, x, y)
         if east * east + north * north > reach * reach:
             continue
         if is_solid(barriers, segment, surface, is_open, own) and faces(barriers, segment, x, y):

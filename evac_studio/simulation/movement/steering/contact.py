@@ -53,7 +53,7 @@ def _clear_of_walls(
     first, last = nearby(barriers, surface, x, y)
     for segment in barriers.listed[first:last]:
         if is_solid(barriers, segment, surface, is_open, own) and faces(barriers, segment, x, y):
-            away_x, away_y = offset_from(barriers, segment, x, y, 0.0)
+            away_x, away_y = offset_from(barriers, segment, x, y)
             distance = max(math.sqrt(away_x * away_x + away_y * away_y), 1e-9)
             gap = distance - _WALL_SHARE * people.radius[person]
             excess = -(east * away_x + north * away_y) / distance - gap / (step if gap > 0.0 else _RECOVERY)
