@@ -10,7 +10,7 @@ import numpy as np
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.frames import TICK
 from evac_studio.simulation.hazards.shying import resist_flames
-from evac_studio.simulation.movement.walking import Doorways, walk
+from evac_studio.simulation.movement.walking import Doorways, walk_freely, walk_hindered
 from evac_studio.simulation.part import Part
 
 if TYPE_CHECKING:
@@ -28,7 +28,8 @@ class Movement(Part):
         self.steps = math.ceil(TICK / min(world.scenario.time_step, longest_step) - 1e-9)
         self.step = TICK / self.steps
         self.velocity = np.zeros((world.count, 2))
-        self._walk = Repeated(walk)
+        self._walk_freely, self._walk_hindered = Repeated(walk_freely), Repeated(walk_hindered)
+        self._room, self._hindered = np.zeros(world.count), np.empty(world.count, dtype=np.int32)
         terrain = world.terrain
         self._doorways = Doorways(world.gates.passable, world.gates.credit, terrain.exit_count, terrain.way_out_count)
 
@@ -40,17 +41,16 @@ class Movement(Part):
             if world.fire.version:
                 links, flames = world.terrain.raster.links, world.fire.flame_distance
                 resist_flames(world.present, world.people, world.diary.at_bay, links, flames, self.velocity)
-            self._walk.call(
-                world.present,
-                world.people,
-                self.velocity,
-                self.step,
-                world.time + index * self.step,
-                world.terrain.barriers,
-                self._doorways,
-                world.passages.log(),
-                world.diary.end_time,
-            )
+            self._walk(world.time + index * self.step)
+
+    def _walk(self, time: float) -> None:
+        world, hindered = self.world, self._hindered
+        people, barriers = world.people, world.terrain.barriers
+        moves = (world.present, people, self.velocity, self.step, barriers, self._room, hindered)
+        for first, last in world.threads.run(self._walk_freely.call, len(world.present), *moves):
+            if last > first:
+                log = (world.passages.log(), world.diary.end_time)
+                self._walk_hindered.call(hindered[first:last], people, self.step, time, barriers, self._doorways, *log)
 
     def prepare(self) -> None:
         """Called once a tick, before its steps."""

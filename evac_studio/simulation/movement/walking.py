@@ -1,5 +1,6 @@
 """Carrying out a move, whatever model proposed it: never through a wall, on to stairs, and out of exits."""
 
+import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
@@ -19,6 +20,7 @@ from evac_studio.space.barriers import (
     crossed_at,
     is_solid,
     nearby,
+    offset_from,
     trace,
 )
 from evac_studio.space.boundaries import PORTAL, WALL
@@ -45,19 +47,23 @@ def own_line(people: People, person: int, exit_count: int) -> int:
 
 
 @kernel
-def walk(
+def walk_freely(
+    first: int,
+    last: int,
     persons: Indices,
     people: People,
     velocity: Floats,
     step: float,
-    time: float,
     barriers: Barriers,
-    doorways: Doorways,
-    log: Log,
-    end_time: Floats,
-) -> None:
-    """Move people at `velocity` for `step` seconds from `time`. Runs on one thread, since gates serve one by one."""
-    for person in persons:
+    room: Floats,
+    hindered: Indices,
+) -> tuple[int, int]:
+    """Move those whose step crosses nothing. Returns the range of `hindered` that now lists the others.
+
+    `room` is how far each person can walk, in any direction, before it is worth looking for walls and lines again.
+    """
+    end = first
+    for person in persons[first:last]:
         if people.state[person] > TRAPPED:
             continue
         x, y = people.position[person, 0], people.position[person, 1]
@@ -65,26 +71,54 @@ def walk(
         stride = step * (abs(east) + abs(north))
         if not stride < REACH:
             # Also catches NaN, so that no model can put somebody nowhere.
-            scale = 0.99 * REACH / stride
+            scale, stride = 0.99 * REACH / stride, REACH
             east, north = (east * scale, north * scale) if scale > 0.0 else (0.0, 0.0)
         people.velocity[person, 0], people.velocity[person, 1] = east, north
         to_x, to_y = x + step * east, y + step * north
-        if _meets_anything(barriers, people.surface[person], x, y, to_x, to_y):
-            to_x, to_y = _slide(person, people, barriers, doorways, to_x, to_y)
-            people.velocity[person, 0], people.velocity[person, 1] = (to_x - x) / step, (to_y - y) / step
-            share = _cross(person, people, barriers, doorways, log, to_x, to_y, time, step)
-            if people.state[person] > TRAPPED:
-                end_time[person], to_x, to_y = time + share * step, x + share * (to_x - x), y + share * (to_y - y)
+        room[person] -= stride
+        if room[person] < _SKIN:
+            meets, distance = _look_round(barriers, people.surface[person], x, y, to_x, to_y)
+            room[person] = distance - stride
+            if meets:
+                hindered[end], end = person, end + 1
+                continue
         people.position[person, 0], people.position[person, 1] = to_x, to_y
+    return first, end
 
 
 @inlined
-def _meets_anything(barriers: Barriers, surface: int, x: float, y: float, to_x: float, to_y: float) -> bool:
+def _look_round(barriers: Barriers, surface: int, x: float, y: float, to_x: float, to_y: float) -> tuple[bool, float]:
+    """Whether a move crosses any segment, and the distance from its start to the nearest, up to `REACH`."""
     first, last = nearby(barriers, surface, x, y)
-    for index in range(first, last):  # noqa: SIM110 - kernels cannot use generators
-        if crossed_at(barriers, barriers.listed[index], x, y, to_x, to_y) >= 0.0:
-            return True
-    return False
+    meets, nearest = False, REACH * REACH
+    for segment in barriers.listed[first:last]:
+        east, north = offset_from(barriers, segment, x, y)
+        nearest = min(nearest, east * east + north * north)
+        meets |= crossed_at(barriers, segment, x, y, to_x, to_y) >= 0.0
+    return meets, math.sqrt(nearest)
+
+
+@kernel
+def walk_hindered(
+    hindered: Indices,
+    people: People,
+    step: float,
+    time: float,
+    barriers: Barriers,
+    doorways: Doorways,
+    log: Log,
+    end_time: Floats,
+) -> None:
+    """Slide the hindered along walls and take them over lines. Runs on one thread, since gates serve one by one."""
+    for person in hindered:
+        x, y = people.position[person, 0], people.position[person, 1]
+        to_x, to_y = x + step * people.velocity[person, 0], y + step * people.velocity[person, 1]
+        to_x, to_y = _slide(person, people, barriers, doorways, to_x, to_y)
+        people.velocity[person, 0], people.velocity[person, 1] = (to_x - x) / step, (to_y - y) / step
+        share = _cross(person, people, barriers, doorways, log, to_x, to_y, time, step)
+        if people.state[person] > TRAPPED:
+            end_time[person], to_x, to_y = time + share * step, x + share * (to_x - x), y + share * (to_y - y)
+        people.position[person, 0], people.position[person, 1] = to_x, to_y
 
 
 @inlined

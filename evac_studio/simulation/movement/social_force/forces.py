@@ -8,7 +8,7 @@ from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.movement.neighbours import Neighbours, apart
 from evac_studio.simulation.movement.walking import own_line
 from evac_studio.simulation.people import MOVING, TRAPPED, WAITING, People
-from evac_studio.space.barriers import Barriers, faces, is_solid, nearby, offset_from
+from evac_studio.space.barriers import REACH, Barriers, faces, is_solid, nearby, offset_from
 
 # The social force is dropped beyond this many decay lengths, where it is 0.2 % of its value at touch.
 CUTOFF = 6.25
@@ -32,11 +32,15 @@ class Constants(NamedTuple):
 
 
 class Moods(NamedTuple):
-    """By person: the desired velocity, the seconds stalled, and from 0 to 1 how hard they squeeze past somebody."""
+    """By person: the desired velocity, the seconds stalled, and from 0 to 1 how hard they squeeze past somebody.
+
+    `by_wall` is false for those whom no wall can reach within the tick.
+    """
 
     wish: Floats
     stalled: Floats
     squeezing: Floats
+    by_wall: Flags
 
 
 class Push(NamedTuple):
@@ -137,8 +141,6 @@ def _with_walls(
     """Equation 7. The walls' social force steers but does not brake, or nobody would enter a narrow door alone."""
     x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
     first, last = nearby(barriers, surface, x, y)
-    if first == last:
-        return push
     own, social_x, social_y = own_line(people, person, constants.exit_count), 0.0, 0.0
     reach = people.radius[person] + CUTOFF * constants.repulsion_range
     for segment in barriers.listed[first:last]:
@@ -156,6 +158,11 @@ def _with_walls(
     ahead_x, ahead_y = people.direction[person, 0], people.direction[person, 1]
     braking = min(social_x * ahead_x + social_y * ahead_y, 0.0)
     return _with_force(push, social_x - braking * ahead_x, social_y - braking * ahead_y)
+
+
+@inlined
+def _fastest(person: int, people: People) -> float:
+    return max(1.5 * people.free_speed[person], people.speed[person], 1.0)
 
 
 @kernel
@@ -179,7 +186,8 @@ def accelerate(
     for person in persons[first:last]:
         repulsion = constants.repulsion * (1.0 - moods.squeezing[person])
         push = _from_people(person, people, neighbours, constants, repulsion)
-        push = _with_walls(push, person, people, barriers, is_open, constants, repulsion)
+        if moods.by_wall[person]:
+            push = _with_walls(push, person, people, barriers, is_open, constants, repulsion)
         impulse = step / mass[person]
         east = people.velocity[person, 0] + impulse * push.x + relaxing * wish[person, 0]
         north = people.velocity[person, 1] + impulse * push.y + relaxing * wish[person, 1]
@@ -189,7 +197,7 @@ def accelerate(
             1 + relaxing + impulse * push.drag_yy,
         )
         east, north = (yy * east - xy * north) / (xx * yy - xy * xy), (xx * north - xy * east) / (xx * yy - xy * xy)
-        fastest = max(1.5 * people.free_speed[person], people.speed[person], 1.0)
+        fastest = _fastest(person, people)
         if east * east + north * north > fastest * fastest:
             scale = fastest / math.sqrt(east * east + north * north)
             east, north = east * scale, north * scale
@@ -213,9 +221,13 @@ def _meets_oncoming(person: int, people: People, neighbours: Neighbours) -> bool
 
 @kernel
 def wished_velocities(
+    first: int,
+    last: int,
     persons: Indices,
     people: People,
     neighbours: Neighbours,
+    barriers: Barriers,
+    constants: Constants,
     moods: Moods,
     fidget: float,
     key: int,
@@ -226,8 +238,11 @@ def wished_velocities(
 
     Two who are stalled face to face also give up their personal space and keep right until they have passed.
     """
-    wish, stalled, squeezing = moods
-    for person in persons:
+    wish, stalled, squeezing, by_wall = moods
+    for person in persons[first:last]:
+        start, end = nearby(barriers, people.surface[person], people.position[person, 0], people.position[person, 1])
+        reach = people.radius[person] + CUTOFF * constants.repulsion_range + tick * _fastest(person, people)
+        by_wall[person] = start < end or reach > REACH
         east, north, speed = people.direction[person, 0], people.direction[person, 1], people.speed[person]
         progress = east * people.velocity[person, 0] + north * people.velocity[person, 1]
         change = tick if speed > 0.0 and progress < _STALLED_SHARE * speed else -2 * tick

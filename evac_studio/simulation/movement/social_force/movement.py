@@ -36,16 +36,18 @@ class SocialForceMovement(Movement):
         )
         self._fidget, self._key = float(parameters.fidget), stream_key(world.seed, "fidget")
         self._accelerate, self._wish = Repeated(accelerate), Repeated(wished_velocities)
-        self._moods = Moods(np.zeros((world.count, 2)), np.zeros(world.count), np.zeros(world.count))
+        self._moods = Moods(
+            np.zeros((world.count, 2)), np.zeros(world.count), np.zeros(world.count), np.ones(world.count, dtype=bool)
+        )
         skin = max(_LEAST_SKIN, 2 * TICK * world.people.free_speed.max(initial=0.0))
         self._search = NeighbourSearch(world, reach, float(skin), float(skin) / 2)
 
     def prepare(self) -> None:
         world = self.world
         self._search.refresh(world.present)
-        self._wish.call(
-            world.present, world.people, self._search.lists, self._moods, self._fidget, self._key, world.time, TICK
-        )
+        crowd = (world.present, world.people, self._search.lists, world.terrain.barriers, self._constants)
+        moods = (self._moods, self._fidget, self._key, world.time, TICK)
+        world.threads.run(self._wish.call, len(world.present), *crowd, *moods)
 
     def propose(self) -> None:
         world = self.world
