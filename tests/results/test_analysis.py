@@ -1,5 +1,7 @@
 """Maps, clearing times and bottlenecks, on cases worked by hand."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from PIL import Image
@@ -16,6 +18,7 @@ from evac_studio.results.recording.reader import Recording
 from evac_studio.results.recording.writer import RecordingWriter
 from evac_studio.results.simulate import simulate
 from evac_studio.simulation.frames import State
+from evac_studio.space.boundaries import Line
 from tests.plans import box, floor, scenario, stair
 from tests.results.samples import EAST, queue_run, read_csv, two_storey_run
 from tests.results.scripted import Scripted
@@ -131,6 +134,13 @@ def test_a_queue_is_charged_to_its_head_and_ranked(tmp_path):
     assert (worst.position, worst.start, worst.end) == (pytest.approx((6, 4.8), abs=0.01), 5, 15)
     assert worst.start < worst.time <= worst.end
     assert (other.time_lost, other.name) == (24, "At x = 19 m, y = 5 m")
+
+
+def test_places_near_one_exit_are_told_apart_and_its_kind_is_said_once(tmp_path):
+    source = Scripted(hall(), lambda _: [[6, 2], [6, 8], [6.5, 8]])
+    source.stage = replace(source.stage, lines=(Line("south-exit", "exit", 0, ((5, 4), (5, 6)), 2.0),))
+    names = [each.name for each in analyse(source.result(tmp_path, 15)).bottlenecks]
+    assert names == ["Near south-exit, at x = 6 m, y = 8 m", "Near south-exit, at x = 6 m, y = 2 m"]
 
 
 def test_people_who_have_not_set_off_are_no_queue(tmp_path):

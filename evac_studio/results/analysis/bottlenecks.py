@@ -1,7 +1,8 @@
 """The places that cost the most time. A queue's whole delay is charged to its head, where people get free."""
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -56,7 +57,7 @@ def rank(stage: Stage, record: RunRecord, holdups: Holdups) -> list[Bottleneck]:
     groups += [(members, None) for members in _clusters(holdups, np.flatnonzero(lines < 0))]
     found = [_describe(stage, holdups, members, line) for members, line in groups]
     worth_naming = [each for each in found if each.time_lost >= _LEAST_SECONDS_LOST]
-    return sorted(worth_naming, key=lambda each: -each.time_lost)[:MOST]
+    return _told_apart(stage, sorted(worth_naming, key=lambda each: -each.time_lost)[:MOST])
 
 
 def table(stage: Stage, bottlenecks: list[Bottleneck]) -> Table:
@@ -114,7 +115,7 @@ def _describe(stage: Stage, holdups: Holdups, members: NDArray[np.intp], line: L
     else:
         surface, (x, y) = int(holdups.surface[members[0]]), np.average(holdups.position[members, :2], 0, lost)
     return Bottleneck(
-        name=f"{_kind(line).capitalize()} {line.id}" if line else _place_name(stage, surface, x, y),
+        name=_line_name(line, str.capitalize) if line else _place_name(stage, surface, x, y),
         line=line.id if line else "",
         surface=surface,
         position=(float(x), float(y)),
@@ -137,8 +138,10 @@ def middle(layout: Layout, line: Line) -> tuple[int, tuple[float, float]]:
     return line.surface, tuple(np.mean(line.ends, axis=0).tolist())
 
 
-def _kind(line: Line) -> str:
-    return _KINDS.get(line.kind, line.kind)
+def _line_name(line: Line, case: Callable[[str], str] = str.lower) -> str:
+    """An id such as `south-exit` says its kind itself."""
+    kind = _KINDS.get(line.kind, line.kind)
+    return line.id if kind in line.id.lower() else f"{case(kind)} {line.id}"
 
 
 def _place_name(stage: Stage, surface: int, x: float, y: float) -> str:
@@ -147,6 +150,19 @@ def _place_name(stage: Stage, surface: int, x: float, y: float) -> str:
     near = [(here.distance(shapely.LineString(line.ends)), line) for line in landmarks]
     distance, line = min(near, key=lambda each: each[0], default=(np.inf, None))
     if line and distance <= _NEAR:
-        return f"Near {_kind(line)} {line.id}"
-    east, north = stage.layout.origin + np.array([x, y])
-    return f"At x = {east:.0f} m, y = {north:.0f} m"
+        return f"Near {_line_name(line)}"
+    return f"At {_coordinates(stage, (x, y))}"
+
+
+def _coordinates(stage: Stage, position: tuple[float, float]) -> str:
+    east, north = stage.layout.origin + position
+    return f"x = {east:.0f} m, y = {north:.0f} m"
+
+
+def _told_apart(stage: Stage, ranked: list[Bottleneck]) -> list[Bottleneck]:
+    """Two places may lie near the same door."""
+    uses = Counter(each.name for each in ranked if each.name.startswith("Near "))
+    return [
+        replace(each, name=f"{each.name}, at {_coordinates(stage, each.position)}") if uses[each.name] > 1 else each
+        for each in ranked
+    ]
