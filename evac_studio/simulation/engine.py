@@ -53,7 +53,9 @@ class Simulation:
         terrain = build_terrain(layout)
         report("Placing people")
         self.scenario = scenario
-        self._settle_kernel = Repeated(routine.settle)
+        self._wake, self._set_speeds, self._settle_kernel = map(
+            Repeated, (routine.wake, routine.set_speeds, routine.settle)
+        )
         self.world = world = World(terrain, threads)
         report("Planning routes")
         self._sense()
@@ -118,12 +120,14 @@ class Simulation:
 
     def _decide(self) -> None:
         world, people, flames = self.world, self.world.people, self.world.fire.flame_distance
-        routine.wake(world.present, people, world.diary, flames, float(self.scenario.model.alarm_distance), world.time)
+        self._wake.call(
+            world.present, people, world.diary, flames, float(self.scenario.model.alarm_distance), world.time
+        )
         for part in self._deciding:
             part.update()
         if world.fire.version:
             keep_off_flames(world.present, people, world.diary.at_bay, world.navigator.ways.links, flames, TICK)
-        routine.set_speeds(world.present, people, world.diary, world.terrain.relief)
+        self._set_speeds.call(world.present, people, world.diary, world.terrain.relief)
         for part in self._observing:
             part.update()
         if people.state.min(initial=TRAPPED) > MOVING:

@@ -52,7 +52,7 @@ class World:
 
     def every(self, seconds: float) -> bool:
         """Whether something done at this interval is due in this tick."""
-        return self.ticks % max(1, round(seconds * TICKS_PER_SECOND)) == 0
+        return not self.ticks % (round(seconds * TICKS_PER_SECOND) or 1)
 
     def shared(self, make: Callable[["World"], Shared]) -> Shared:
         """What `make` builds from this world: once, and the same for every part that asks."""

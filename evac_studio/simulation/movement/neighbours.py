@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
+from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.bins import Bins, empty_bins, people_within, sort_into_bins
 from evac_studio.simulation.people import People
 from evac_studio.space.barriers import Barriers
@@ -31,6 +32,7 @@ class NeighbourSearch:
         self._bins = empty_bins(world.terrain.barriers, world.count)
         self._listed_at = np.zeros((world.count, 2))
         self._period = -1
+        self._sort, self._list = Repeated(sort_into_bins), Repeated(_list)
         self.lists = Neighbours(np.zeros(world.count, np.int32), np.zeros((world.count, _FIRST_WIDTH), np.int32))
 
     def refresh(self, persons: Indices) -> None:
@@ -43,8 +45,10 @@ class NeighbourSearch:
         self._period = world.gates.period
         self._listed_at[:] = people.position
         surroundings = (people, world.terrain.barriers, world.gates.open)
-        sort_into_bins(self._bins, persons, *surroundings)
-        while not all(world.threads.run(_list, len(persons), self._bins, *surroundings, self._radius, self.lists)):
+        self._sort.call(self._bins, persons, *surroundings)
+        while not all(
+            world.threads.run(self._list.call, len(persons), self._bins, *surroundings, self._radius, self.lists)
+        ):
             self.lists = self.lists._replace(of=np.zeros((world.count, 2 * self.lists.of.shape[1]), np.int32))
 
 

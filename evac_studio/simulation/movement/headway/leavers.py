@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices
+from evac_studio.kernels.compiler import Flags, Floats, Indices, kernel
 from evac_studio.simulation.people import BURNED, TRAPPED
 from evac_studio.space.shapes import left_of, unit
 
@@ -18,6 +18,14 @@ if TYPE_CHECKING:
     from evac_studio.simulation.world import World
 
 _SECONDS_OUTSIDE = 3.0
+
+
+@kernel
+def _walk_on(leavers: Indices, position: Floats, velocity: Floats, proposed: Floats, step: float) -> None:
+    for person in leavers:
+        for axis in range(2):
+            velocity[person, axis] = proposed[person, axis]
+            position[person, axis] += step * proposed[person, axis]
 
 
 class Leavers:
@@ -48,10 +56,8 @@ class Leavers:
         return self._walkers
 
     def walk_on(self, velocity: Floats, step: float) -> None:
-        if self._leavers.size:
-            people = self._world.people
-            people.velocity[self._leavers] = velocity[self._leavers]
-            people.position[self._leavers] += step * velocity[self._leavers]
+        people = self._world.people
+        _walk_on(self._leavers, people.position, people.velocity, velocity, step)
 
     def _keep(self, leavers: Indices) -> None:
         recent = self._world.diary.end_time[leavers] >= self._world.time - _SECONDS_OUTSIDE

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evac_studio.kernels.compiler import Indices, Singles
+from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.frames import TICK
 from evac_studio.simulation.movement.headway.currents import ALONE, find_sides, join_currents, smooth
 from evac_studio.simulation.routing.following import APPROACH
@@ -28,6 +29,7 @@ class Streams:
 
     def __init__(self, world: World) -> None:
         self._world = world
+        self._join = Repeated(join_currents)
         self._crowding = np.zeros(world.count)
         self._currents = np.empty((1, len(world.terrain.cell_length)), dtype=np.float32)
         self._current_of_way = np.empty(0, dtype=np.int32)
@@ -39,7 +41,7 @@ class Streams:
         if world.every(_INTERVAL):
             self._refresh(neighbours)
         world.threads.run(
-            join_currents,
+            self._join.call,
             len(world.present),
             world.present,
             world.people,
