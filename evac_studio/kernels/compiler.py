@@ -20,6 +20,8 @@ Flags = NDArray[np.bool_]
 
 # Conversions for use in kernels, where numpy's scalars are plain numbers. `wide` keeps a callee to one signature.
 wide = cast(Callable[[Any], int], np.int64)
+# An index that is known not to be negative spares numba a test at each use.
+unsigned = cast(Callable[[Any], int], np.uint32)
 single = cast(Callable[[Any], float], np.float32)
 
 _njit: Any = numba.njit

@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned, wide
 from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.space.barriers import BEYOND, KIND, REACH, Barriers, is_solid, nearby, offset_from, trace
 from evac_studio.space.boundaries import PORTAL, THRESHOLD
 
 _BIN_WIDTH, _ROW_HEIGHT = 0.35, 0.7
+# A row's number holds its surface above this many bits. A prime keeps equal storeys from sharing their bins.
+_ROW_BITS, _SURFACE_STRIDE = 15, 7919
 
 
 class Bins(NamedTuple):
@@ -42,13 +44,22 @@ def empty_bins(barriers: Barriers, count: int) -> Bins:
 
 @inlined
 def _row_of(surface: int, y: float) -> int:
-    return surface * 0x8000 + math.floor(y / _ROW_HEIGHT)
+    return (surface << _ROW_BITS) + math.floor(y / _ROW_HEIGHT)
+
+
+@inlined
+def _row_start(bins: Bins, row: int) -> int:
+    return (row * (bins.columns | 1) + (row >> _ROW_BITS) * _SURFACE_STRIDE) & bins.mask
+
+
+@inlined
+def _column_of(bins: Bins, x: float) -> int:
+    return min(max(int((x - bins.west) / _BIN_WIDTH), 0), bins.columns - 1)
 
 
 @inlined
 def _bin_of(bins: Bins, row: int, x: float) -> int:
-    column = min(max(int((x - bins.west) / _BIN_WIDTH), 0), bins.columns - 1)
-    return ((row * (bins.columns | 1) + (row >> 15) * 7919) & bins.mask) + column
+    return _row_start(bins, row) + _column_of(bins, x)
 
 
 @kernel
@@ -132,12 +143,14 @@ def _in_view(people: People, barriers: Barriers, passable: Flags, person: int, o
 def _gather(
     bins: Bins, surface: int, person: int, x: float, y: float, radius: float, found: Indices, count: int
 ) -> int:
+    west, east = _column_of(bins, x - radius), _column_of(bins, x + radius) + 1
     for row in range(_row_of(surface, y - radius), _row_of(surface, y + radius) + 1):
-        for slot in range(bins.starts[_bin_of(bins, row, x - radius)], bins.starts[_bin_of(bins, row, x + radius) + 1]):
+        first, last = unsigned(_row_start(bins, row) + west), unsigned(_row_start(bins, row) + east)
+        for slot in range(unsigned(bins.starts[first]), unsigned(bins.starts[last])):
             if count == len(found):
                 return count
             # Written whether wanted or not, which spares the processor a branch that it cannot predict.
-            found[count] = bins.person[slot]
+            found[unsigned(count)] = bins.person[slot]
             near = (bins.x[slot] - x) ** 2 + (bins.y[slot] - y) ** 2 < radius * radius
             count += near & (bins.row[slot] == row) & (bins.person[slot] != person)
     return count

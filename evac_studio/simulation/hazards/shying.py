@@ -10,6 +10,8 @@ _SHY_DISTANCE, _FLEE_DISTANCE = 0.7, 0.3
 _BRINK = 0.65
 # Routes pass nearer to flames than people like to. Whoever has been kept back for this many seconds dares them.
 HESITATION, _BESIDE_FLAMES = 10.0, 1.5
+# Whoever is still too near them for any route after this many seconds is cornered.
+_CORNERED = 30.0
 
 
 @inlined
@@ -31,6 +33,8 @@ def keep_off_flames(
         if flame_distance[cell] >= UNREACHED or _dares(person, people, at_bay, flame_distance[cell]):
             continue
         east, north = people.direction[person, 0], people.direction[person, 1]
+        if east == 0.0 and north == 0.0 and at_bay[person] >= _CORNERED and flame_distance[cell] < FLAME_MARGIN:
+            people.state[person] = TRAPPED
         urge = min((_SHY_DISTANCE - flame_distance[cell]) / (_SHY_DISTANCE - _FLEE_DISTANCE), 1.0)
         if east == 0.0 and north == 0.0 and (people.state[person] == TRAPPED or urge > 0.0):
             urge = 1.0

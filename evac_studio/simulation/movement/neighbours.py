@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned, wide
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.bins import Bins, empty_bins, people_within, sort_into_bins
 from evac_studio.simulation.people import People
@@ -58,6 +58,27 @@ def apart(person: int, other: int, east: float, north: float) -> tuple[float, fl
     if east == 0.0 and north == 0.0:
         return 1e-6 * (person - other), 1e-6 * (person - other) * ((person + other) % 5 - 2)
     return east, north
+
+
+@inlined
+def bring_forward(
+    person: int, people: People, neighbours: Neighbours, reach: float, ahead: tuple[float, float], all_round: bool
+) -> tuple[int, float]:
+    """Move the neighbours within `reach`, and `ahead` unless `all_round`, to the front of the list.
+
+    Returns their number, and the square of the distance to the nearest of all, up to `reach`. Most neighbours do not
+    matter, and sorting them out without a branch is what makes the models fast.
+    """
+    x, y, others = people.position[person, 0], people.position[person, 1], neighbours.of[person]
+    count, nearest = 0, reach * reach
+    for index in range(neighbours.number[person]):
+        other = unsigned(others[unsigned(index)])
+        east, north = people.position[other, 0] - x, people.position[other, 1] - y
+        squared = east * east + north * north
+        others[unsigned(index)], others[unsigned(count)] = others[unsigned(count)], other
+        count += (squared < reach * reach) & (all_round | (east * ahead[0] + north * ahead[1] > 0.0))
+        nearest = min(nearest, squared)
+    return count, nearest
 
 
 @kernel

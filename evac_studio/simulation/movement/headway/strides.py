@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single, unsigned
 from evac_studio.simulation.movement.headway.skirting import WallHabits, beside_walls
-from evac_studio.simulation.movement.neighbours import Neighbours, apart
+from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
 from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.space.barriers import Barriers
 
@@ -65,26 +65,6 @@ class Ahead(NamedTuple):
 
 
 @inlined
-def _bring_forward(
-    person: int, people: People, neighbours: Neighbours, ahead_x: float, ahead_y: float
-) -> tuple[int, float]:
-    """Move the neighbours in sight ahead to the front of the list. Returns their number, and the square of the
-    distance to the nearest neighbour of all.
-
-    Most neighbours do not matter, and sorting them out without a branch is what makes the model fast.
-    """
-    x, y, count, nearest = people.position[person, 0], people.position[person, 1], 0, SIGHT * SIGHT
-    for index in range(neighbours.number[person]):
-        other = neighbours.of[person, index]
-        east, north = people.position[other, 0] - x, people.position[other, 1] - y
-        squared = east * east + north * north
-        neighbours.of[person, index], neighbours.of[person, count] = neighbours.of[person, count], other
-        count += (squared < SIGHT * SIGHT) & (east * ahead_x + north * ahead_y > 0.0)
-        nearest = min(nearest, squared)
-    return count, nearest
-
-
-@inlined
 def _goes_the_same_way(people: People, person: int, other: int) -> bool:
     direction = people.direction
     cosine = direction[person, 0] * direction[other, 0] + direction[person, 1] * direction[other, 1]
@@ -103,7 +83,8 @@ def _look_ahead(
 ) -> Ahead:
     x, y, wish = people.position[person, 0], people.position[person, 1], max(people.speed[person], 1e-6)
     following, meeting, total_weight, turn = wish, wish, 0.0, 0.0
-    for other in others:
+    for listed in others:
+        other = unsigned(listed)
         same_way = _goes_the_same_way(people, person, other)
         if _is_gone(people, gait, other, same_way):
             continue
@@ -178,9 +159,10 @@ def stride(
 ) -> None:
     """Each person reads the others' old state and their own gait, so the order does not matter."""
     adapting = 1.0 - math.exp(-step / _REACTION)
-    for person in persons[first:last]:
+    for listed in persons[first:last]:
+        person = unsigned(listed)
         ahead_x, ahead_y = _turned(people.direction[person, 0], people.direction[person, 1], gait.turn[person])
-        in_sight, nearest = _bring_forward(person, people, neighbours, ahead_x, ahead_y)
+        in_sight, nearest = bring_forward(person, people, neighbours, SIGHT, (ahead_x, ahead_y), False)
         outlook = _look_ahead(person, people, gait, neighbours.of[person, :in_sight], habits, ahead_x, ahead_y)
         gait.speed[person] += adapting * (
             _aimed_speed(person, people, gait, outlook, habits, step) - gait.speed[person]

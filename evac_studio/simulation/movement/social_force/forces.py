@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.movement.neighbours import Neighbours, apart
+from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
 from evac_studio.simulation.movement.walking import own_line
 from evac_studio.simulation.people import MOVING, TRAPPED, WAITING, People
 from evac_studio.space.barriers import REACH, Barriers, faces, is_solid, nearby, offset_from
@@ -92,24 +92,13 @@ def _is_seen(
 
 
 @inlined
-def _bring_forward(person: int, people: People, neighbours: Neighbours, reach: float) -> int:
-    """Move the neighbours within `reach` to the front of the list, without a branch, and return their number."""
-    x, y, count = people.position[person, 0], people.position[person, 1], 0
-    for index in range(neighbours.number[person]):
-        other = neighbours.of[person, index]
-        neighbours.of[person, index], neighbours.of[person, count] = neighbours.of[person, count], other
-        count += (people.position[other, 0] - x) ** 2 + (people.position[other, 1] - y) ** 2 < reach * reach
-    return count
-
-
-@inlined
 def _from_people(person: int, people: People, neighbours: Neighbours, constants: Constants, repulsion: float) -> Push:
     """Equation 3. Those who still wait only step aside for the others, and do not drive each other apart."""
     x, y, radius = people.position[person, 0], people.position[person, 1], people.radius[person]
     lowest_felt = MOVING if people.state[person] == WAITING else WAITING
     push, social_x, social_y = Push(0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0
-    for index in range(_bring_forward(person, people, neighbours, constants.reach)):
-        other = neighbours.of[person, index]
+    for index in range(bring_forward(person, people, neighbours, constants.reach, (0.0, 0.0), True)[0]):
+        other = unsigned(neighbours.of[person, unsigned(index)])
         east, north = apart(person, other, x - people.position[other, 0], y - people.position[other, 1])
         distance = math.sqrt(east * east + north * north)
         normal_x, normal_y = east / distance, north / distance
@@ -183,7 +172,8 @@ def accelerate(
     """Equations 1 and 2. Friction on a person's own velocity is implicit: explicit, it blows up at 0.01 s."""
     relaxing = step / constants.relaxation_time
     wish = moods.wish
-    for person in persons[first:last]:
+    for listed in persons[first:last]:
+        person = unsigned(listed)
         repulsion = constants.repulsion * (1.0 - moods.squeezing[person])
         push = _from_people(person, people, neighbours, constants, repulsion)
         if moods.by_wall[person]:
