@@ -34,12 +34,14 @@ class Constants(NamedTuple):
 class Moods(NamedTuple):
     """By person: the desired velocity, the seconds stalled, and from 0 to 1 how hard they squeeze past somebody.
 
-    `by_wall` is false for those whom no wall can reach within the tick.
+    For the tick, `felt` counts the neighbours within reach, which lead the list, and `by_wall` is false for those whom
+    no wall can reach.
     """
 
     wish: Floats
     stalled: Floats
     squeezing: Floats
+    felt: Indices
     by_wall: Flags
 
 
@@ -92,13 +94,13 @@ def _is_seen(
 
 
 @inlined
-def _from_people(person: int, people: People, neighbours: Neighbours, constants: Constants, repulsion: float) -> Push:
+def _from_people(person: int, people: People, others: Indices, constants: Constants, repulsion: float) -> Push:
     """Equation 3. Those who still wait only step aside for the others, and do not drive each other apart."""
     x, y, radius = people.position[person, 0], people.position[person, 1], people.radius[person]
     lowest_felt = MOVING if people.state[person] == WAITING else WAITING
     push, social_x, social_y = Push(0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0
-    for index in range(bring_forward(person, people, neighbours, constants.reach, (0.0, 0.0), True)[0]):
-        other = unsigned(neighbours.of[person, unsigned(index)])
+    for listed in others:
+        other = unsigned(listed)
         east, north = apart(person, other, x - people.position[other, 0], y - people.position[other, 1])
         distance = math.sqrt(east * east + north * north)
         normal_x, normal_y = east / distance, north / distance
@@ -175,7 +177,7 @@ def accelerate(
     for listed in persons[first:last]:
         person = unsigned(listed)
         repulsion = constants.repulsion * (1.0 - moods.squeezing[person])
-        push = _from_people(person, people, neighbours, constants, repulsion)
+        push = _from_people(person, people, neighbours.of[person, : moods.felt[person]], constants, repulsion)
         if moods.by_wall[person]:
             push = _with_walls(push, person, people, barriers, is_open, constants, repulsion)
         impulse = step / mass[person]
@@ -228,8 +230,10 @@ def wished_velocities(
 
     Two who are stalled face to face also give up their personal space and keep right until they have passed.
     """
-    wish, stalled, squeezing, by_wall = moods
-    for person in persons[first:last]:
+    wish, stalled, squeezing, felt, by_wall = moods
+    for listed in persons[first:last]:
+        person = unsigned(listed)
+        felt[person] = bring_forward(person, people, neighbours, constants.reach, (0.0, 0.0), True)[0]
         start, end = nearby(barriers, people.surface[person], people.position[person, 0], people.position[person, 1])
         reach = people.radius[person] + CUTOFF * constants.repulsion_range + tick * _fastest(person, people)
         by_wall[person] = start < end or reach > REACH

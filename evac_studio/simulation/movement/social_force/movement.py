@@ -23,7 +23,9 @@ class SocialForceMovement(Movement):
         self._mass = draw(parameters, "mass", stream(world.seed, "mass"), world.count)
         super().__init__(world, parameters, _stable_step(parameters, float(self._mass.min(initial=1e3))))
         perception = world.scenario.model.perception
-        reach = float(2 * world.people.radius.max(initial=0.0) + CUTOFF * parameters.repulsion_range)
+        cutoff, closing = CUTOFF * parameters.repulsion_range, 2 * TICK * world.people.free_speed.max(initial=0.0)
+        # Neighbours are picked once a tick. Nobody may come unnoticed to within half of the cutoff meanwhile.
+        reach = float(2 * world.people.radius.max(initial=0.0) + max(cutoff, cutoff / 2 + closing))
         self._constants = Constants(
             float(parameters.relaxation_time),
             float(parameters.repulsion),
@@ -37,9 +39,13 @@ class SocialForceMovement(Movement):
         self._fidget, self._key = float(parameters.fidget), stream_key(world.seed, "fidget")
         self._accelerate, self._wish = Repeated(accelerate), Repeated(wished_velocities)
         self._moods = Moods(
-            np.zeros((world.count, 2)), np.zeros(world.count), np.zeros(world.count), np.ones(world.count, dtype=bool)
+            np.zeros((world.count, 2)),
+            np.zeros(world.count),
+            np.zeros(world.count),
+            np.zeros(world.count, dtype=np.int32),
+            np.ones(world.count, dtype=bool),
         )
-        skin = max(_LEAST_SKIN, 2 * TICK * world.people.free_speed.max(initial=0.0))
+        skin = max(_LEAST_SKIN, closing)
         self._search = NeighbourSearch(world, reach, float(skin), float(skin) / 2)
 
     def prepare(self) -> None:
