@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 Outcome = TypeVar("Outcome")
 
 # A thread pays off from this many people on. While it wakes, the caller gets through about this many more.
-_LEAST_PER_THREAD, _HEAD_START = 1_500, 500
+_LEAST_PER_THREAD, _HEAD_START = 1_500, 150
 _MOST_THREADS = 8
 
 
@@ -19,25 +19,44 @@ def usable_cores() -> int:
 
 
 class _Helper:
-    """A thread between two bare queues. A future takes too long to hand over, thousands of times a second."""
+    """A thread between two bare queues. A future takes too long to hand over, thousands of times a second.
+
+    The queues alone make it correct. The counts of tasks given and done only keep both sides awake for a moment.
+    """
 
     def __init__(self) -> None:
-        self.tasks: SimpleQueue[Any] = SimpleQueue()
-        self.outcomes: SimpleQueue[Any] = SimpleQueue()
+        from evac_studio.kernels.bells import new_counter, ring_and_linger
+
+        self._tasks: SimpleQueue[Any] = SimpleQueue()
+        self._outcomes: SimpleQueue[Any] = SimpleQueue()
+        self._given, self._done, self._count = new_counter(), new_counter(), 0
+        self._ring_and_linger = ring_and_linger
         self._thread = threading.Thread(target=self._serve, name="kernel", daemon=True)
         self._thread.start()
 
+    def give(self, *task: Any) -> None:
+        self._tasks.put(task)
+        self._count += 1
+        self._given[0] = self._count
+
+    def outcome(self) -> Any:
+        self._ring_and_linger(self._given, self._count, self._done, self._count, False)
+        return self._outcomes.get()
+
     def _serve(self) -> None:
-        while task := self.tasks.get():
+        done = 0
+        while task := self._tasks.get():
             try:
                 outcome = task[0](*task[1:])
             except BaseException as error:
                 outcome = error
             del task
-            self.outcomes.put(outcome)
+            self._outcomes.put(outcome)
+            done += 1
+            self._ring_and_linger(self._done, done, self._given, done + 1, True)
 
     def stop(self) -> None:
-        self.tasks.put(None)
+        self._tasks.put(None)
         if self._thread is not threading.current_thread():
             self._thread.join()
 
@@ -61,11 +80,11 @@ class Threads:
         helpers = self._helpers[: slices - 1]
         cuts = [_HEAD_START + (items - _HEAD_START) * index // slices for index in range(1, slices + 1)]
         for index, helper in enumerate(helpers):
-            helper.tasks.put((kernel, cuts[index], cuts[index + 1], *arguments))
+            helper.give(kernel, cuts[index], cuts[index + 1], *arguments)
         try:
             own = kernel(0, cuts[0], *arguments)
         finally:
-            others = [helper.outcomes.get() for helper in helpers]
+            others = [helper.outcome() for helper in helpers]
         for outcome in others:
             if isinstance(outcome, BaseException):
                 raise outcome
