@@ -31,7 +31,8 @@ class Corners(Part):
             still = np.square(people.position - self._earlier).sum(axis=1) < _LEAST_MOVE**2
             self._stuck = np.flatnonzero(still).astype(np.int32)
             self._earlier = np.where(people.state[:, None] == MOVING, people.position, np.inf)
-        if self._stuck.size:
+        # The first call compiles the kernel, which must not hold up a run that is under way.
+        if self._stuck.size or not world.ticks:
             turn_aside(self._stuck, people, world.terrain.barriers, world.gates.open)
 
 

@@ -110,3 +110,10 @@ def test_flames_beside_a_door_do_not_press_the_route_into_its_far_jamb(movement)
         fires=[{"position": [11.74, 3.13], "spread_speed": 0}],
     )
     assert run(scenario(plan, movement=movement, max_time=30)).outcomes == {"evacuated": 5}
+
+
+def test_whoever_is_cornered_by_flames_that_do_not_spread_is_confined():
+    crowds, fires = [{"positions": [[0.25, 0.25]]}], [{"position": [0.5, 0.5], "spread_speed": 0}]
+    fires += [{"position": place, "spread_speed": 0} for place in ([0.5, 0.3], [0.3, 0.5], [0.5, 0.1], [0.1, 0.5])]
+    watched = run(scenario(floor(box(0, 0, 6, 4), exits={"out": [[6, 1], [6, 2]]}, crowds=crowds, fires=fires)))
+    assert (watched.record.status, watched.outcomes) == ("complete", {"confined": 1})
