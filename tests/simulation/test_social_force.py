@@ -8,6 +8,8 @@ from evac_studio.simulation.movement.social_force.forces import decay
 from tests.plans import box, floor, run, scenario
 
 A, B, TAU, K, KAPPA, MASS, STEP = 2e3, 0.08, 0.5, 1.2e5, 2.4e5, 80, 0.01
+# At 3 m/s: half of the cutoff, and what two people can close in a tick.
+REACH = 6.25 * B / 2 + 2 * 3 * 0.05
 
 
 def plain_step(people, person, wall_y):
@@ -20,7 +22,7 @@ def plain_step(people, person, wall_y):
         distance = np.linalg.norm(position - place)
         normal, overlap = (position - place) / distance, people.radius[person] + radius - distance
         tangent = np.array([-normal[1], normal[0]])
-        social = A * np.exp(overlap / B) * normal * (overlap > -0.5)
+        social = A * np.exp(overlap / B) * normal * (overlap > -(6.25 * B if index == 0 else REACH))
         if index == 0:
             social -= min(social @ direction, 0) * direction
         force = force + social + max(overlap, 0) * (K * normal + KAPPA * (speed @ tangent) * tangent)

@@ -90,3 +90,14 @@ def test_the_told_do_not_circle_where_walls_pull_as_hard_as_their_memory():
     for storey in floors:
         storey["crowds"] = [storey["crowds"][0] | {"knows": []}, storey["crowds"][0] | {"count": 8}]
     assert run(scenario(*floors, stairs=stairs, perception={"radius": 1}), every=50).outcomes == {"evacuated": 56}
+
+
+def test_without_memory_a_wall_leads_the_told_away_from_the_exit_in_the_dark():
+    def strays(memory):
+        crowds = [{"positions": [[19.4, y + 1]], "speed": 0.01, "delay": 99} for y in (3, 15)]
+        crowds += [lost([18.8, 3.2], [18.8, 16.8], speed=2)]
+        hall, perception = floor(box(0, 0, 20, 20), exits=EXIT, crowds=crowds), {"radius": 2, "memory": memory}
+        plans = (scenario(hall, perception=perception, seed=seed, max_time=12) for seed in range(1, 7))
+        return sum(2 - Simulation(plan).run().outcomes["evacuated"] for plan in plans)
+
+    assert strays(memory=True) == 0 < strays(memory=False)
