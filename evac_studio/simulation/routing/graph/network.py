@@ -145,7 +145,7 @@ class Network:
         navigator, cost, (cells, sides) = self.world.navigator, self._cost, self.route_graph.crossings[target]
         if self.graph.beyond[target] < 0:
             line = int(self.graph.vertex[target])
-            cells, distances = navigator.free_seeds(line, cost)
+            cells, distances = navigator.doorsteps.free_seeds(line, cost)
             usable = (self.graph.region[cells] == self.graph.before[target]) & navigator.is_usable(line, body)
         else:
             beyond = navigator.links(body)[cells, sides]

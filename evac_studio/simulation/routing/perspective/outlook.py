@@ -82,7 +82,7 @@ class Outlook:
         if not is_fresh:
             navigator, values = self._world.navigator, self.fields[row]
             cost = np.where(navigator.cost < UNREACHED, navigator.plain_cost, navigator.cost)
-            seeds, distances = navigator.free_seeds(line, cost)
+            seeds, distances = navigator.doorsteps.free_seeds(line, cost)
             floor = self._head_start(min(float(self.threat[seeds].max(initial=0.0)), HORIZON))
             values.fill(UNREACHED)
             values[seeds] = np.maximum(distances, floor[seeds])
