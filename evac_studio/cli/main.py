@@ -4,9 +4,10 @@ import io
 import sys
 from collections.abc import Sequence
 from importlib import import_module
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperCommand, TyperGroup
 
 from evac_studio.cli import console
 from evac_studio.errors import InputError
@@ -48,8 +49,27 @@ def _top(
     """
 
 
+def _without_values_for_flags(options: list[Any]) -> list[Any]:
+    """Typer would list them as `--overwrite <bool>`, as if they took a value."""
+    for option in options:
+        if getattr(option, "is_flag", False):
+            option.metavar = ""
+    return options
+
+
+class _Command(TyperCommand):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_values_for_flags(super().get_params(ctx))
+
+
+class _Group(TyperGroup):
+    def get_params(self, ctx: Any) -> list[Any]:
+        return _without_values_for_flags(super().get_params(ctx))
+
+
 def build_app() -> typer.Typer:
     app = typer.Typer(
+        cls=_Group,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode="markdown",
@@ -57,7 +77,7 @@ def build_app() -> typer.Typer:
     )
     app.callback()(_top)
     for name, module in _COMMANDS.items():
-        app.command(name)(import_module(f"evac_studio.cli.{module}").command)
+        app.command(name, cls=_Command)(import_module(f"evac_studio.cli.{module}").command)
     return app
 
 

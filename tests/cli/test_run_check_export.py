@@ -225,3 +225,9 @@ def test_export_refuses_a_damaged_or_missing_folder(evac, results, tmp_path):
     for folder, message in ((results, "damaged"), (tmp_path / "nowhere", "holds no recording")):
         status, _, remarks = evac("export", folder, "--format", "pedpy", "--out", tmp_path / "t.txt")
         assert (status, message in remarks, (tmp_path / "t.txt").exists()) == (2, True, False)
+
+
+def test_help_gives_flags_no_value(capsys):
+    with pytest.raises(SystemExit):
+        main(["run", "--help"])
+    assert "bool" not in capsys.readouterr().out.lower()
