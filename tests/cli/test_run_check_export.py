@@ -227,7 +227,7 @@ def test_export_refuses_a_damaged_or_missing_folder(evac, results, tmp_path):
         assert (status, message in remarks, (tmp_path / "t.txt").exists()) == (2, True, False)
 
 
-def test_help_gives_flags_no_value(capsys):
-    with pytest.raises(SystemExit):
-        main(["run", "--help"])
-    assert "bool" not in capsys.readouterr().out.lower()
+def test_help_gives_flags_no_value(evac):
+    text = evac("run", "--help")[1]
+    assert "--overwrite" in text
+    assert "bool" not in text.lower()

@@ -14,7 +14,7 @@ from evac_studio.studies.statistics import estimate
 # "Almost unchanged" is taken to mean by no more than this share.
 _LEVEL = 0.05
 _EARLY_PEAK = "The peak comes when the crowd has gathered at the exit, which depends on speeds that are not given."
-_SAME_ARCH = "The spacing in the queue is set by our rule against overlap, which the paper does not describe."
+_SAME_ARCH = "Our rule against overlap sets the spacing. Without it the claim holds, but bodies overlap."
 _TURNING_POINT, _MOST_CHAOTIC = 50, (20, 40)
 
 
