@@ -2,9 +2,10 @@
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.simulation.routing.following import FLAME_MARGIN
 from evac_studio.space.fields import UNREACHED, ascent, unit_vector
 
+# No route comes nearer to the flames than this, in metres.
+FLAME_MARGIN = 0.4
 # People turn away from flames nearer than the first distance, and do nothing but flee within the second.
 _SHY_DISTANCE, _FLEE_DISTANCE = 0.7, 0.3
 _BRINK = 0.65

@@ -21,8 +21,6 @@ from evac_studio.space.fields import UNREACHED, descent, unit_vector
 from evac_studio.space.lattice import TILE
 from evac_studio.space.raster import Raster, centre
 
-# No route comes nearer to the flames than this, in metres.
-FLAME_MARGIN = 0.4
 # Fields start from the cells this near an exit. There people aim at the exit itself.
 APPROACH = 0.3
 # They aim this far inside its ends, and this far beyond it.

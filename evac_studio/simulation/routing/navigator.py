@@ -8,9 +8,10 @@ import numpy as np
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.fire import Fire
+from evac_studio.simulation.hazards.shying import FLAME_MARGIN
 from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.doorsteps import Doorsteps
-from evac_studio.simulation.routing.following import FLAME_MARGIN, Ways
+from evac_studio.simulation.routing.following import Ways
 from evac_studio.simulation.routing.passability import Passability
 from evac_studio.space.fields import UNREACHED, Labels, Marcher, path_down
 from evac_studio.space.terrain import Terrain
