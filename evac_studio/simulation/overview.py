@@ -1,5 +1,6 @@
 """The colourings, maps, routes and facts that every run offers."""
 
+import math
 from collections.abc import Iterable, Sequence
 from typing import Any
 
@@ -19,6 +20,14 @@ _MOST_ROUTES = 120
 # The threat map spans about the time that the fire needs for this many metres.
 _THREAT_DEPTH = 8.0
 _THREAT_SPANS = (10, 20, 30, 60, 120, 180, 300, 600)
+_MOST_LEVELS = 7
+
+
+def _round_levels(top: float) -> tuple[float, ...]:
+    """A few equal steps of 1, 2 or 5 times a power of ten, up to `top` or just beyond."""
+    power = 10.0 ** math.floor(math.log10(top / _MOST_LEVELS))
+    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor * _MOST_LEVELS >= top)
+    return tuple(round(step * index, 6) for index in range(1, math.ceil(top / step) + 1))
 
 
 class Overview(Part):
@@ -53,10 +62,8 @@ class Overview(Part):
             yield Legend("threat", "Time until fire", "s", high=span, contours=tuple(levels), danger_at_low=True)
         distances = self.map_values("distance")
         furthest = float(distances.max(initial=1.0, where=~np.isnan(distances)))
-        high = float(10 * np.ceil(furthest / 10))
-        yield Legend(
-            "distance", "Distance to exit", "m", high=high, contours=tuple(np.linspace(0, high, 11)[1:].tolist())
-        )
+        levels = _round_levels(furthest)
+        yield Legend("distance", "Distance to exit", "m", high=levels[-1], contours=levels)
 
     def map_values(self, key: str) -> NDArray[np.float32]:
         navigator = self.world.navigator

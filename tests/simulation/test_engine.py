@@ -220,3 +220,13 @@ def test_nobody_is_driven_out_before_their_delay_is_over(movement):
     watched = run(scenario(hall(*crowds), movement=movement))
     assert watched.record.end_time[0] > 40 > watched.record.end_time[1:].max()
     assert np.linalg.norm(watched.track(0)[390] - [18, 5, 0]) < 1
+
+
+@pytest.mark.parametrize(
+    ("length", "levels"), [(4.5, [1, 2, 3, 4, 5]), (66, range(10, 71, 10)), (90, range(20, 101, 20))]
+)
+def test_the_distance_map_has_a_few_round_contours(length, levels):
+    plan = floor(box(0, 0, length, 2), exits={"out": [[0, 0], [0, 2]]}, crowds=[{"positions": [[1, 1]]}])
+    legend = next(legend for legend in Simulation(scenario(plan)).stage.maps if legend.key == "distance")
+    assert legend.contours == tuple(levels)
+    assert legend.high == levels[-1]
