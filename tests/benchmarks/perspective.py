@@ -15,7 +15,7 @@ from evac_studio.simulation.engine import Simulation
 from evac_studio.studies.published import reproduce
 from evac_studio.studies.running.runner import Runner
 from tests.plans import box, floor, run, scenario
-from tests.simulation.perspective.buildings import burning_building, turnabouts
+from tests.simulation.routing.perspective.buildings import burning_building, turnabouts
 
 
 def large_hall(people, movement):

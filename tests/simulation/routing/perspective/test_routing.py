@@ -10,7 +10,7 @@ from evac_studio.simulation.engine import Simulation
 from evac_studio.simulation.frames import State
 from evac_studio.simulation.routing.perspective.equations import ROUND
 from tests.plans import box, floor, run, scenario
-from tests.simulation.perspective.buildings import burning_building, turnabouts, two_wings
+from tests.simulation.routing.perspective.buildings import burning_building, turnabouts, two_wings
 
 
 def corridor(*, stairs=(), routing="perspective", **crowd):
