@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.results.measures import count_by, mean_flow, peak_flow
+from evac_studio.rounding import round_step
 from evac_studio.simulation.frames import OUTCOMES, RunRecord, Stage
 from evac_studio.storage.csv_files import distinct_names
 
@@ -100,7 +101,7 @@ def waiting_histogram(record: RunRecord) -> tuple[NDArray[Any], NDArray[Any]]:
     """The edges of at most 30 bins of a round width, and the people in each."""
     waited = record.waiting_time[np.isfinite(record.waiting_time)]
     longest = max(float(waited.max(initial=0)), 5.0)
-    width = next(width for power in range(-1, 6) for step in (1, 2, 5) if 30 * (width := step * 10.0**power) >= longest)
+    width = round_step(longest / 30)
     edges = width * np.arange(math.floor(longest / width) + 2, dtype=np.float64)
     return edges, np.histogram(waited, edges)[0]
 

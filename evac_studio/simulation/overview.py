@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.rounding import round_step
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import MOVING, TRAPPED
@@ -25,8 +26,7 @@ _MOST_LEVELS = 7
 
 def _round_levels(top: float) -> tuple[float, ...]:
     """A few equal steps of 1, 2 or 5 times a power of ten, up to `top` or just beyond."""
-    power = 10.0 ** math.floor(math.log10(top / _MOST_LEVELS))
-    step = next(power * factor for factor in (1, 2, 5, 10) if power * factor * _MOST_LEVELS >= top)
+    step = round_step(top / _MOST_LEVELS)
     return tuple(round(step * index, 6) for index in range(1, math.ceil(top / step) + 1))
 
 

@@ -1,12 +1,12 @@
 """Which part of the plan is in view."""
 
-import math
 from dataclasses import dataclass
 
 from PySide6.QtCore import QPointF, QRect, QRectF
 from PySide6.QtGui import QTransform
 
 from evac_studio.gui.editor.model.outlines import Bounds, centre_of
+from evac_studio.rounding import round_step
 from evac_studio.scenario.shapes import Point
 
 _SCALES = (0.04, 4000.0)
@@ -52,6 +52,4 @@ class Camera:
 
     def round_length(self, pixels: float, mantissas: tuple[int, ...] = (1, 2, 5)) -> float:
         """The shortest round length that spans at least `pixels`."""
-        least = pixels / self.scale
-        power = 10.0 ** math.floor(math.log10(least))
-        return next(round(each * power, 9) for each in (*mantissas, 10) if each * power >= least)
+        return round_step(pixels / self.scale, mantissas)

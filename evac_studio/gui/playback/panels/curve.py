@@ -16,6 +16,7 @@ from evac_studio.gui.playback.player import Player
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.render import palette
 from evac_studio.results.statistics import exit_times
+from evac_studio.rounding import round_step
 from evac_studio.simulation.frames import Frame, RunRecord, Stage, State
 
 _POINTS = 160
@@ -44,7 +45,7 @@ def series_of(stage: Stage, record: RunRecord) -> list[Series]:
 
 def count_ticks(people: int) -> list[int]:
     """Round counts, and then everybody."""
-    step = next(first * 10**power for power in range(10) for first in (1, 2, 5) if 4 * first * 10**power >= people)
+    step = int(round_step(max(people / 4, 1)))
     return [*(count for count in range(0, people, step) if count <= 0.84 * people), people]
 
 
