@@ -11,13 +11,12 @@ from numba import types
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import kernel, wide
+from evac_studio.kernels.compiler import OVERLOAD_OPTIONS, kernel, wide
 
 Counter = NDArray[np.int64]
 
 # A few tenths of a millisecond. After that the caller sleeps, so that an idle or crowded machine loses little.
 _GLANCES, _GRACE = 10_000, 200
-_OPTIONS: Any = {"forceinline": True, "_nrt": False}
 
 
 def new_counter() -> Counter:
@@ -45,7 +44,7 @@ def _typed_load(_typing: Any, address: Any) -> Any:
 _load: Any = intrinsic(_typed_load)
 
 
-@overload(_glance, jit_options=_OPTIONS)
+@overload(_glance, jit_options=OVERLOAD_OPTIONS)
 def _compiled_glance(counter: Any) -> Any:
     def compiled(counter: Any) -> Any:
         return _load(wide(counter.ctypes.data))

@@ -35,6 +35,8 @@ _OPTIONS: dict[str, Any] = {
     "fastmath": _FAST_MATH,
     "no_cfunc_wrapper": True,
 }
+# For the compiled twin of a plain function, given with `numba.extending.overload`.
+OVERLOAD_OPTIONS: Any = {"forceinline": True, "_nrt": False}
 
 
 def kernel(function: Function) -> Function:

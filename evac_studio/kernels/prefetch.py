@@ -10,10 +10,9 @@ from numba import types
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Indices, inlined, wide
+from evac_studio.kernels.compiler import OVERLOAD_OPTIONS, Indices, inlined, wide
 
 _PEOPLE_AHEAD = 6
-_OPTIONS: Any = {"forceinline": True, "_nrt": False}
 
 
 def prefetch(array: NDArray[Any], index: int) -> None:
@@ -36,7 +35,7 @@ def _typed_hint(_typing: Any, address: Any) -> Any:
 _hint: Any = intrinsic(_typed_hint)
 
 
-@overload(prefetch, jit_options=_OPTIONS)
+@overload(prefetch, jit_options=OVERLOAD_OPTIONS)
 def _compiled_prefetch(array: Any, index: Any) -> Any:
     def compiled(array: Any, index: Any) -> Any:
         _hint(wide(array.ctypes.data) + index * array.strides[0])
