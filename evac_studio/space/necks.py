@@ -30,9 +30,9 @@ def find_necks(surfaces: list[BaseGeometry], narrower_than: float) -> list[Neck]
 
 def necks_beside(surfaces: list[BaseGeometry], index: int, ends: ArrayLike, narrower_than: float) -> list[Neck]:
     """The slits that a shut door leaves where it stops short of a wall."""
-    necks = []
+    necks, outline = [], surfaces[index].boundary
     for end in shapely.points(ends):
-        walls = shapely.get_parts(surfaces[index].boundary & end.buffer(narrower_than))
+        walls = shapely.get_parts(outline & end.buffer(narrower_than))
         slits = [slit for slit in shapely.shortest_line(end, walls) if slit is not None and slit.length > _SLACK]
         necks += [Neck(index, np.array(slit.coords), slit.length) for slit in slits]
     return necks

@@ -47,8 +47,9 @@ class Passability:
         """The links across a shut line, and through the slits beside a door that are too narrow for a body."""
         if (line, body) not in self._seals:
             terrain, shut = self._terrain, self._terrain.lines[line]
-            width = self.body_widths[body] if shut.kind == "door" else 0.0
-            slits = necks_beside(terrain.layout.surfaces, shut.surface, shut.ends, width)
+            slits = []
+            if shut.kind == "door":
+                slits = necks_beside(terrain.layout.surfaces, shut.surface, shut.ends, self.body_widths[body])
             self._seals[line, body] = np.concatenate([terrain.links_across(line), *map(self._across, slits)])
         return self._seals[line, body]
 
