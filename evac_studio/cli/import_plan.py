@@ -199,13 +199,14 @@ def _import_picture(file: Path, target: _Target, page: int, width: float | None)
     from evac_studio.formats import pictures, placing
     from evac_studio.formats.drawing import as_name
     from evac_studio.scenario.files import parse
+    from evac_studio.scenario.scenario import NEW_MODEL
 
     picture = pictures.read_picture(file, page)
     if target.scenario:
         scenario, floor = target.existing_floor()
     else:
         floor = target.storey or "ground"
-        scenario = parse({"format": 1, "name": as_name(file.stem), "floors": [{"id": floor}]})
+        scenario = parse({"format": 1, "name": as_name(file.stem), "floors": [{"id": floor}], "model": NEW_MODEL})
     scenario = placing.with_picture(scenario, floor, picture, width)
     if width is None:
         console.warn("The picture is not to scale yet. In the studio, choose Storey › Scale underlay.")

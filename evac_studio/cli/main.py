@@ -10,7 +10,7 @@ import typer
 from typer.core import TyperCommand, TyperGroup
 
 from evac_studio.cli import console
-from evac_studio.errors import InputError
+from evac_studio.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from evac_studio.version import __version__
 
 # Each command's name, and the module beside this one that holds its function `command`.
@@ -104,5 +104,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
         if not error.filename:
             raise
         console.complain(f"Cannot use {error.filename}: {error.strerror}. Check the path and its permissions.")
+        sys.exit(console.BAD_INPUT)
+    except Exception as error:
+        if not is_out_of_memory(error):
+            raise
+        console.complain(OUT_OF_MEMORY)
         sys.exit(console.BAD_INPUT)
     sys.exit(0)

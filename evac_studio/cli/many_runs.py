@@ -68,13 +68,19 @@ def print_table(header: Sequence[str], rows: Iterable[Sequence[str]], *, words: 
 
 def conclude_comparison(rows: Sequence["Comparison"], out: Path, runner: "Runner") -> None:
     """A miss is a finding, so only failed runs change the exit status."""
+    from evac_studio.studies.comparison import tally
+
     header = ("Case", "Quantity", "Published", "Ours", "95 % interval", "Verdict")
-    print_table(header, map(_cells, rows), words=2)
+    if bases := tally(rows):
+        print_table((*header, "Limit", "Basis"), ([*_cells(row), row.criterion, row.basis] for row in rows), words=2)
+    else:
+        print_table(header, map(_cells, rows), words=2)
     misses = [row for row in rows if not row.passed]
     for row in misses:
         if row.note:
             console.say(f"Miss in {row.case}, {row.quantity}: {row.note}")
-    console.say(f"\n{len(rows) - len(misses)} of {len(rows)} pass. The results are in {out}")
+    apart = f" ({'; '.join(f'{basis}: {met}' for basis, met in bases.items())})" if bases else ""
+    console.say(f"\n{len(rows) - len(misses)} of {len(rows)} pass{apart}. The results are in {out}")
     if runner.failures:
         raise typer.Exit(RUNS_FAILED)
 

@@ -25,12 +25,12 @@ class _Helper:
     """
 
     def __init__(self) -> None:
-        from evac_studio.kernels.bells import new_counter, ring_and_linger
+        from evac_studio.kernels.spin_wait import new_counter, signal_and_spin
 
         self._tasks: SimpleQueue[Any] = SimpleQueue()
         self._outcomes: SimpleQueue[Any] = SimpleQueue()
         self._given, self._done, self._count = new_counter(), new_counter(), 0
-        self._ring_and_linger = ring_and_linger
+        self._signal_and_spin = signal_and_spin
         self._thread = threading.Thread(target=self._serve, name="kernel", daemon=True)
         self._thread.start()
 
@@ -40,7 +40,7 @@ class _Helper:
         self._given[0] = self._count
 
     def outcome(self) -> Any:
-        self._ring_and_linger(self._given, self._count, self._done, self._count, False)
+        self._signal_and_spin(self._given, self._count, self._done, self._count, False)
         return self._outcomes.get()
 
     def _serve(self) -> None:
@@ -53,7 +53,7 @@ class _Helper:
             del task
             self._outcomes.put(outcome)
             done += 1
-            self._ring_and_linger(self._done, done, self._given, done + 1, True)
+            self._signal_and_spin(self._done, done, self._given, done + 1, True)
 
     def stop(self) -> None:
         self._tasks.put(None)

@@ -5,6 +5,8 @@ from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from evac_studio.render.moment import NO_EXTRAS, Extras, FloorMap
 from evac_studio.render.settings import ViewSettings
 from evac_studio.results.recording.reader import Recording
@@ -65,6 +67,8 @@ class Replay:
         self.recording = recording
         self._progress = progress
         self._simulation: Simulation | None = None
+        # An earlier release may have numbered its cells differently.
+        self._as_of_today = np.empty(0, dtype=np.int32)
 
     def extras(self, frame: Frame, settings: ViewSettings) -> Extras:
         of_models, of_recording = split_request(settings, self.recording.stage)
@@ -73,12 +77,24 @@ class Replay:
     def modelled(self, frame: Frame, request: Request) -> Extras:
         if request == NOTHING:
             return NO_EXTRAS
-        if self._simulation is None:
-            from evac_studio.simulation.engine import Simulation
+        simulation, stage = self._simulation or self._build(), self.recording.stage
+        burning = self._as_of_today[frame.burning]
+        kept = burning >= 0
+        simulation.restore(replace(frame, burning=burning[kept], ignition_times=frame.ignition_times[kept]))
+        found = simulation.annotate(request)
+        if found.map_values is not None:
+            found = replace(found, map_values=np.append(found.map_values, np.float32(np.nan))[self._as_of_today])
+        return extras_from(found, stage)
 
-            self._simulation = Simulation(self.recording.stage.layout.scenario, threads=1, progress=self._progress)
-        self._simulation.restore(frame)
-        return extras_from(self._simulation.annotate(request), self.recording.stage)
+    def _build(self) -> "Simulation":
+        from evac_studio.simulation.engine import Simulation
+
+        stage, start = self.recording.stage, self.recording.frame_at(0.0)
+        self._simulation = Simulation(
+            stage.layout.scenario, threads=1, progress=self._progress, recorded=(stage, start)
+        )
+        self._as_of_today = stage.cells.numbers_in(self._simulation.stage.cells)
+        return self._simulation
 
     def measured(self, time: float, request: Request) -> Extras:
         from evac_studio.results.analysis.trails import trails

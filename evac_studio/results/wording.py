@@ -15,7 +15,7 @@ OUTCOME_TITLES = {
 }
 DOOR_MODES = {
     "measured": "measured (flow emerges from the movement model)",
-    "design": "design (SFPE capacities cap doors, exits and stairs)",
+    "design": "design (SFPE capacities cap every constriction and stair)",
 }
 
 

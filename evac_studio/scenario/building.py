@@ -76,6 +76,10 @@ class Opening(Named):
     def vertices(self) -> tuple[Point, ...]:
         return self.line
 
+    @property
+    def is_timed(self) -> bool:
+        return self.opens_at is not None or self.closes_at is not None
+
     def is_open(self, time: float) -> bool:
         """With both times given, the earlier one decides the state at the start."""
         opens, closes = self.opens_at, self.closes_at
@@ -89,7 +93,7 @@ class Door(Opening):
 
 
 class Exit(Opening):
-    """Whoever reaches this line is evacuated."""
+    """Whoever reaches this line is evacuated, unless they are assigned to another exit."""
 
 
 class Fire(Named):

@@ -24,14 +24,14 @@ class Walker(Frozen):
     stair_down_speed: Value | None = setting(
         None,
         "Stair speed down",
-        "Along the slope. By default 68 % of the speed.",
+        "Along the slope. By default 68 % of the speed on steps of 18/28 cm, and less on steeper ones.",
         unit="m/s",
         within=_ANY_SPEED,
     )
     stair_up_speed: Value | None = setting(
         None,
         "Stair speed up",
-        "Along the slope. By default 50 % of the speed.",
+        "Along the slope. By default 50 % of the speed on steps of 18/28 cm, and less on steeper ones.",
         unit="m/s",
         within=_ANY_SPEED,
     )

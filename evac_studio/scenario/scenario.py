@@ -30,11 +30,15 @@ class Model(Frozen):
     door_mode: Literal["measured", "design"] = setting(
         "measured",
         "Door mode",
-        "Measured: flow emerges. Design: SFPE capacities cap doors, exits and stairs.",
+        "Design: SFPE capacities cap every constriction and stair. Measured: as fast as volunteers in a laboratory.",
     )
     alarm_distance: Number = setting(
         5.0, "Alarm distance", "People start at once when fire is this near.", unit="m", within=(0.5, 50.0)
     )
+
+
+# What new and imported plans start with: the cautious mode. A file that names none keeps its meaning.
+NEW_MODEL = {"door_mode": "design"}
 
 
 class Run(Frozen):

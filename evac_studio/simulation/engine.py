@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.simulation import registry, routine
+from evac_studio.simulation import life_cycle, registry
 from evac_studio.simulation.annotations import Annotations, Inspection, Request
 from evac_studio.simulation.frames import (
     OUTCOME_OF_STATE,
@@ -23,40 +23,49 @@ from evac_studio.simulation.frames import (
     Stage,
     Status,
 )
-from evac_studio.simulation.hazards.shying import keep_off_flames
+from evac_studio.simulation.hazards.flame_avoidance import keep_off_flames
 from evac_studio.simulation.overview import Overview
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import EVACUATED, MOVING, OFF_PLAN, TRAPPED
 from evac_studio.simulation.routing.base import Routing
 from evac_studio.simulation.stalls import StallWatch
 from evac_studio.simulation.world import World
-from evac_studio.space.checks import find_problems
-from evac_studio.space.layout import build_layout
+from evac_studio.space.checks import examine
+from evac_studio.space.placement import Bodies
 from evac_studio.space.problems import raise_errors
 from evac_studio.space.terrain import build_terrain
+from evac_studio.space.topology import build_topology
 
 
 class Simulation:
     """The same scenario gives the same run, for any number of threads and whatever is asked of it on the way."""
 
     def __init__(
-        self, scenario: Scenario, *, threads: int | None = None, progress: Callable[[str], object] | None = None
+        self,
+        scenario: Scenario,
+        *,
+        threads: int | None = None,
+        progress: Callable[[str], object] | None = None,
+        recorded: tuple[Stage, Frame] | None = None,
     ) -> None:
-        """Raises `InputError` if the checks find an error. `progress` is told what is being prepared."""
+        """Raises `InputError` if the checks find an error. `progress` is told what is being prepared.
+
+        For replay, the people are taken from a `recorded` start, unchecked: an earlier release had rules of its own.
+        """
         report = progress or (lambda _: None)
         report("Checking the plan")
-        layout = build_layout(scenario)
-        problems = find_problems(scenario, layout)
+        problems, topology = ([], build_topology(recorded[0].layout)) if recorded else examine(scenario)
         raise_errors(problems)
+        assert topology
         self._warnings = tuple(problem.message for problem in problems)
         report("Mapping the building")
-        terrain = build_terrain(layout)
+        terrain = build_terrain(topology)
         report("Placing people")
         self.scenario = scenario
         self._wake, self._set_speeds, self._settle_kernel = map(
-            Repeated, (routine.wake, routine.set_speeds, routine.settle)
+            Repeated, (life_cycle.wake, life_cycle.set_speeds, life_cycle.settle)
         )
-        self.world = world = World(terrain, threads)
+        self.world = world = World(terrain, threads, _bodies_of(*recorded) if recorded else None)
         report("Planning routes")
         self._sense()
         self.routings = _routings(world)
@@ -86,7 +95,6 @@ class Simulation:
         """One tick. It ends with the next tick's decisions, so that a frame shows what people are about to do."""
         if self.finished:
             return
-        self.world.gates.earn_credit()
         self.movement.update()
         self.world.ticks += 1
         self._sense()
@@ -112,22 +120,20 @@ class Simulation:
 
     def _settle(self) -> None:
         world, terrain = self.world, self.world.terrain
-        people = (world.present, world.people, world.diary)
+        people = (world.present, world.people, world.log)
         space = (terrain.raster, terrain.barriers, terrain.relief, world.gates.open, world.fire.is_burning)
-        log = world.passages.log()
+        log = world.crossings.log()
         if any(world.threads.run(self._settle_kernel.call, len(world.present), *people, *space, log, world.time, TICK)):
             world.update_present()
 
     def _decide(self) -> None:
         world, people, flames = self.world, self.world.people, self.world.fire.flame_distance
-        self._wake.call(
-            world.present, people, world.diary, flames, float(self.scenario.model.alarm_distance), world.time
-        )
+        self._wake.call(world.present, people, world.log, flames, float(self.scenario.model.alarm_distance), world.time)
         for part in self._deciding:
             part.update()
         if world.fire.version:
-            keep_off_flames(world.present, people, world.diary.at_bay, world.navigator.ways.links, flames, TICK)
-        self._set_speeds.call(world.present, people, world.diary, world.terrain.relief)
+            keep_off_flames(world.present, people, world.log.at_bay, world.navigator.raster.links, flames, TICK)
+        self._set_speeds.call(world.present, people, world.log, world.terrain.relief)
         for part in self._observing:
             part.update()
         if people.state.min(initial=TRAPPED) > MOVING:
@@ -161,13 +167,13 @@ class Simulation:
         line_states = np.where(world.gates.open, LineState.OPEN, LineState.CLOSED).astype(np.uint8)
         line_states[list(world.navigator.last_resorts)] = LineState.OPEN
         for line in range(world.terrain.way_out_count if world.fire.version else 0):
-            if world.navigator.is_burned(line):
+            if world.navigator.raster.is_burned(line, world.fire.flame_distance):
                 line_states[line] = LineState.BURNED
         velocity = people.velocity.astype(np.float32) * (people.state <= TRAPPED)[:, None]
-        facing = world.diary.facing.astype(np.float32)
+        facing = world.log.facing.astype(np.float32)
         return Frame(
             time=world.time,
-            position=world.diary.last_place.astype(np.float32),
+            position=world.log.last_place.astype(np.float32),
             velocity=velocity,
             heading=np.arctan2(facing[:, 1], facing[:, 0]),
             surface=people.surface.astype(np.int16),
@@ -185,14 +191,15 @@ class Simulation:
         world.ticks = round(frame.time * TICKS_PER_SECOND)
         people.position[:], people.velocity[:] = frame.position[:, :2], frame.velocity
         people.surface[:], people.state[:] = frame.surface, frame.state
-        world.diary.last_place[:] = frame.position
-        world.diary.facing[:] = np.column_stack([np.cos(frame.heading), np.sin(frame.heading)])
+        world.log.last_place[:] = frame.position
+        world.log.facing[:] = np.column_stack([np.cos(frame.heading), np.sin(frame.heading)])
         for key, values in self._traits().items():
             values[:] = frame.traits.get(key, values)
         world.update_present()
         world.gates.update(world.time)
         world.fire.restore(world.ticks, frame.burning, frame.ignition_times)
         world.navigator.update(world.ticks, at_once=True)
+        world.navigator.courses.way[:] = -1
         people.cell[:] = world.terrain.cells_at(people.position, people.surface, world.gates.open)
         for part in self.parts:
             part.restore()
@@ -226,23 +233,28 @@ class Simulation:
         )
 
     def record(self) -> RunRecord:
-        world, people, diary = self.world, self.world.people, self.world.diary
-        times, persons, lines, senses = world.passages.net()
+        world, people, log = self.world, self.world.people, self.world.log
+        times, persons, lines, senses = world.crossings.net()
         return RunRecord(
             status=self.status,
             simulated_time=world.time,
             outcome=OUTCOME_OF_STATE[people.state],
             exit=np.where(np.isin(people.state, (EVACUATED, OFF_PLAN)), people.exit, -1).astype(np.int32),
-            start_time=diary.start_time.copy(),
-            end_time=diary.end_time.copy(),
-            distance=diary.distance.copy(),
-            waiting_time=diary.waiting_time.copy(),
+            start_time=log.start_time.copy(),
+            end_time=log.end_time.copy(),
+            distance=log.distance.copy(),
+            waiting_time=log.waiting_time.copy(),
             crossings=Crossings(times, persons, lines, senses.astype(np.int8)),
             columns={key: values.copy() for part in self.parts for key, values in part.columns().items()},
             series={key: values for part in self.parts for key, values in part.series().items()},
             notes={key: value for part in self.parts for key, value in part.notes().items()},
             warnings=self._warnings + tuple(self._stalls.warnings()),
         )
+
+
+def _bodies_of(stage: Stage, start: Frame) -> dict[str, Bodies]:
+    bodies = np.column_stack([start.position[:, :2], stage.radius]).astype(np.float64)
+    return {crowd.id: bodies[stage.crowd == index] for index, crowd in enumerate(stage.layout.scenario.crowds())}
 
 
 def _routings(world: World) -> list[Routing]:

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Legend
-from evac_studio.space.boundaries import Line
 from evac_studio.space.layout import Layout
+from evac_studio.space.passages import Line
 
 # The engine decides once a tick; movement divides a tick into equal steps.
 TICKS_PER_SECOND = 20
@@ -52,6 +52,18 @@ class Cells:
     row: NDArray[np.int32]
     surface: NDArray[np.int32]
     height: NDArray[np.float32]
+
+    def numbers_in(self, other: "Cells") -> NDArray[np.int32]:
+        """For each cell, the one of `other` that holds its centre, or -1."""
+        centres = ((each + 0.5) * self.size / other.size for each in (self.row, self.column))
+        own, theirs = _keys(self.surface, *map(np.floor, centres)), _keys(other.surface, other.row, other.column)
+        order = np.append(np.argsort(theirs), -1).astype(np.int32)
+        found = order[theirs.searchsorted(own, sorter=order[:-1])]
+        return np.where(np.append(theirs, -1)[found] == own, found, np.int32(-1))
+
+
+def _keys(surface: NDArray[Any], row: NDArray[Any], column: NDArray[Any]) -> NDArray[np.int64]:
+    return (surface.astype(np.int64) << 48) + (row.astype(np.int64) << 24) + column.astype(np.int64)
 
 
 @dataclass(frozen=True)

@@ -15,6 +15,7 @@ from evac_studio.simulation.routing.base import Routing
 from evac_studio.simulation.strokes import Polyline, exit_legend, polylines
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
+from evac_studio.space.raster import centres
 
 STATE_NAMES = ("waiting", "moving", "no way out", "evacuated", "burned", "left the plan")
 _MOST_ROUTES = 120
@@ -34,6 +35,7 @@ class Overview(Part):
     def __init__(self, world: World, routings: Sequence[Routing]) -> None:
         super().__init__(world)
         self._routings = routings
+        self._distances: tuple[int, NDArray[np.float32]] | None = None
         self._routing_of = np.zeros(world.count, dtype=np.int32)
         for index, routing in enumerate(routings):
             self._routing_of[routing.members] = index
@@ -60,15 +62,21 @@ class Overview(Part):
             span = next((span for span in _THREAT_SPANS if span * max(speeds) >= _THREAT_DEPTH), _THREAT_SPANS[-1])
             levels = np.linspace(0, span, 6 if span < 30 else 7)[1:].tolist()
             yield Legend("threat", "Time until fire", "s", high=span, contours=tuple(levels), danger_at_low=True)
-        distances = self.map_values("distance")
-        furthest = float(distances.max(initial=1.0, where=~np.isnan(distances)))
+        nodes = self.world.navigator.paths.roadmap
+        distances = self.world.navigator.walking_distances(nodes.place, nodes.surface)
+        furthest = float(distances.max(initial=1.0, where=distances < UNREACHED))
         levels = _round_levels(furthest)
         yield Legend("distance", "Distance to exit", "m", high=levels[-1], contours=levels)
 
     def map_values(self, key: str) -> NDArray[np.float32]:
-        navigator = self.world.navigator
-        values = self.world.fire.threat() if key == "threat" else navigator.field(navigator.exits)
+        values = self.world.fire.threat() if key == "threat" else self._walking_distances()
         return np.where(values < UNREACHED, values, np.float32(np.nan))
+
+    def _walking_distances(self) -> NDArray[np.float32]:
+        navigator, raster = self.world.navigator, self.world.terrain.raster
+        if self._distances is None or self._distances[0] != navigator.version:
+            self._distances = navigator.version, navigator.walking_distances(centres(raster), raster.surface)
+        return self._distances[1]
 
     def overlays(self) -> dict[str, str]:
         return {"routes": "Routes"}
@@ -94,7 +102,7 @@ class Overview(Part):
             ("On", world.terrain.layout.surface_ids[people.surface[person]]),
             ("Exit", world.terrain.lines[chosen].id if chosen >= 0 else "none"),
             *([("Speed", speed)] if people.state[person] <= TRAPPED else []),
-            ("Delay", f"{world.diary.delay[person]:.1f} s"),
+            ("Delay", f"{world.log.delay[person]:.1f} s"),
         )
         return Inspection(facts)
 

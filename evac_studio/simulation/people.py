@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, wide
 
 # The values of `frames.State`, as kernels use them.
 WAITING, MOVING, TRAPPED, EVACUATED, BURNED, OFF_PLAN = range(6)
@@ -18,24 +18,38 @@ class People(NamedTuple):
     surface: Indices
     cell: Indices
     state: NDArray[np.uint8]
-    # Who they are. Stair speeds are along the slope; `body` is the navigator's class of body width.
+    # Who they are. Stair speeds are along the slope, and those on a usual flight where `by_steepness` is set for
+    # down and up. `body` is the navigator's class of body, and `assigned` the exit that they keep to or -1.
     radius: Floats
+    least_gap: Floats
     free_speed: Floats
     down_speed: Floats
     up_speed: Floats
+    by_steepness: Flags
     body: Indices
-    # What routing decided: a line to leave by and a row of the navigator's fields, each -1 for none.
-    # The `lost` could get out, but know of no exit that they can reach.
+    assigned: Indices
+    # What routing decided: a line to leave by, one of the navigator's ways, and another to follow for now, each -1 for
+    # none. The `lost` could get out, but know of no exit that they can reach.
     exit: Indices
     way: Indices
+    via: Indices
     lost: Flags
     # What they want this tick: a unit vector or zero, a share of their speed, and from both the speed on the plan.
+    # `room` is half the width of the narrow gap that they are in or about to enter.
     direction: Floats
     pace: Floats
     speed: Floats
+    room: Floats
 
 
-class Diary(NamedTuple):
+@inlined
+def own_line(people: People, person: int, exit_count: int) -> int:
+    """The stair off the plan that somebody has chosen, or the assigned exit that they keep to; else -1."""
+    line = people.exit[person]
+    return wide(line if line >= exit_count or line == people.assigned[person] else -1)
+
+
+class PersonLog(NamedTuple):
     """What is kept of each person's way out. `last_place` is x, y, z at the end of the last tick.
 
     `facing` is a vector of any length, and `at_bay` the seconds spent beside flames without a break.

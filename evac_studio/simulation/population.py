@@ -4,19 +4,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.chance import stream
 from evac_studio.scenario.crowd import Crowd, Walker
 from evac_studio.scenario.distributions import draw
-from evac_studio.simulation.people import Diary, People
-from evac_studio.space.placement import place
+from evac_studio.simulation.people import People, PersonLog
+from evac_studio.space.barriers import FIRST, KIND, LAST, LINE, PASSAGE, REACH
+from evac_studio.space.bodies import least_gap, walking_gap
+from evac_studio.space.boundaries import THRESHOLD
+from evac_studio.space.heights import USUAL_STAIR_SHARES
+from evac_studio.space.placement import Bodies
 from evac_studio.space.terrain import Terrain
-
-# SFPE's 0.92 m/s down a stair is 68 % of Weidmann's 1.34 m/s; the IMO groups climb at about half their speed.
-_DOWN_SHARE = 0.68
-_UP_SHARE = 0.5
 
 
 @dataclass(frozen=True)
@@ -58,16 +57,15 @@ class Roster:
                 yield group, group.name, own
 
 
-def populate(terrain: Terrain) -> tuple[Roster, People, Diary]:
+def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, People, PersonLog]:
     scenario = terrain.layout.scenario
-    placed = place(terrain.layout, scenario.run.seed)
     crowds = tuple(scenario.crowds())
     crowd = np.repeat(np.arange(len(crowds), dtype=np.int32), [len(placed[each.id]) for each in crowds])
     roster = Roster(scenario.run.seed, crowds, crowd)
     bodies = np.concatenate([np.empty((0, 3)), *(placed[each.id] for each in crowds)])
     floors = [index for index, floor in enumerate(scenario.floors) for _ in floor.crowds]
     position, surface, count = np.ascontiguousarray(bodies[:, :2]), np.array(floors, np.int32)[crowd], len(crowd)
-    free_speed, down_speed, up_speed = _speeds(roster)
+    (free_speed, down_speed, up_speed), by_steepness = _speeds(roster)
     people = People(
         position=position,
         velocity=np.zeros((count, 2)),
@@ -75,18 +73,23 @@ def populate(terrain: Terrain) -> tuple[Roster, People, Diary]:
         cell=terrain.cells_at(position, surface),
         state=np.zeros(count, dtype=np.uint8),
         radius=bodies[:, 2].copy(),
+        least_gap=least_gap(bodies[:, 2]),
         free_speed=free_speed,
         down_speed=down_speed,
         up_speed=up_speed,
+        by_steepness=by_steepness,
         body=np.zeros(count, dtype=np.int32),
+        assigned=_strictly_assigned(roster, terrain, bodies[:, 2]),
         exit=np.full(count, -1, dtype=np.int32),
         way=np.full(count, -1, dtype=np.int32),
+        via=np.full(count, -1, dtype=np.int32),
         lost=np.zeros(count, dtype=bool),
         direction=np.zeros((count, 2)),
         pace=np.ones(count),
         speed=np.zeros(count),
+        room=np.full(count, REACH),
     )
-    diary = Diary(
+    log = PersonLog(
         delay=roster.draw("delay"),
         start_time=np.full(count, np.nan),
         end_time=np.full(count, np.nan),
@@ -96,31 +99,46 @@ def populate(terrain: Terrain) -> tuple[Roster, People, Diary]:
         last_place=np.column_stack([position, terrain.relief.elevation[surface]]),
         at_bay=np.zeros(count),
     )
-    return roster, people, diary
+    return roster, people, log
 
 
-def _speeds(roster: Roster) -> NDArray[np.float64]:
-    """On the level, down and up. Who is faster than their group on the level is so on stairs too."""
-    speeds = np.empty((3, len(roster.crowd)))
+def _speeds(roster: Roster) -> tuple[Floats, Flags]:
+    """On the level, down and up, and which of the last two were not given.
+
+    Who is faster than their group on the level is so on stairs too.
+    """
+    speeds, by_steepness = np.empty((3, len(roster.crowd))), np.zeros((len(roster.crowd), 2), dtype=bool)
     for walker, name, persons in roster.groups():
         if not len(persons):
             continue
         generator = stream(roster.seed, "speed", roster.crowds[roster.crowd[persons[0]]].id, name)
         level = speeds[0, persons] = draw(walker, "speed", generator, len(persons))
         slowest_first = persons[np.argsort(level, kind="stable")]
-        for row, key, share in ((1, "stair_down_speed", _DOWN_SHARE), (2, "stair_up_speed", _UP_SHARE)):
+        for row, key in ((1, "stair_down_speed"), (2, "stair_up_speed")):
             if getattr(walker, key) is None:
-                speeds[row, persons] = share * level
+                speeds[row, persons], by_steepness[persons, row - 1] = USUAL_STAIR_SHARES[row - 1] * level, True
             else:
                 drawn = draw(walker, key, generator, len(persons))
                 speeds[row, slowest_first] = np.sort(drawn) if np.ptp(level) else drawn
-    return speeds
+    return speeds, by_steepness
 
 
 def assigned_exits(roster: Roster, terrain: Terrain) -> Indices:
     """Each person's assigned exit, or -1."""
     exits = [-1 if crowd.exit is None else terrain.line_index[crowd.exit] for crowd in roster.crowds]
     return np.asarray(np.array(exits, dtype=np.int32)[roster.crowd])
+
+
+def _strictly_assigned(roster: Roster, terrain: Terrain, radius: Floats) -> Indices:
+    """The same, but those whose exit is a leaf too narrow for them may use all of its opening."""
+    shape, role = terrain.barriers.shape, terrain.barriers.role
+    leaves, narrowest = shape[:, LAST] - shape[:, FIRST], np.full(terrain.exit_count + 1, np.inf)
+    for segment in np.flatnonzero((role[:, KIND] == THRESHOLD) & (role[:, LINE] < terrain.exit_count)).tolist():
+        if terrain.topology.passages[role[segment, PASSAGE]].width > leaves[segment] + 1e-6:
+            for line in (line for line in terrain.segments[segment].lines if line < terrain.exit_count):
+                narrowest[line] = min(narrowest[line], leaves[segment])
+    exits = assigned_exits(roster, terrain)
+    return np.where(narrowest[exits] >= walking_gap(radius), exits, np.int32(-1))
 
 
 def known_exits(roster: Roster, terrain: Terrain) -> Flags:

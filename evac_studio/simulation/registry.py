@@ -22,7 +22,7 @@ LEARNING = ("evac_studio.simulation.knowledge.learning:Learning",)
 ADJUSTING = (
     "evac_studio.simulation.knowledge.searching:Searching",
     "evac_studio.simulation.knowledge.relatives:Relatives",
-    "evac_studio.simulation.corners:Corners",
+    "evac_studio.simulation.squeezing:Squeezing",
 )
 OBSERVING = (
     "evac_studio.simulation.knowledge.display:KnowledgeDisplay",

@@ -23,7 +23,7 @@ class StallWatch(Part):
         self._anchor = world.people.position.copy()
         self._since = np.zeros(world.count)
         slowest = min(world.people.free_speed.min(initial=1.0), world.people.up_speed.min(initial=1.0))
-        self._patience = max(_PATIENCE, 3 * _RADIUS / slowest, 3 / world.gates.flow.min(initial=1.0))
+        self._patience = max(_PATIENCE, 3 * _RADIUS / slowest, 3 * world.gates.headway.max(initial=1.0))
         self._last_change = float(world.gates.change_times.max(initial=0.0))
         self._inside = world.count
         self.hopeless = False

@@ -7,14 +7,15 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from evac_studio.kernels.threads import Threads
+from evac_studio.simulation.crossings import CrossingRecorder
 from evac_studio.simulation.frames import TICKS_PER_SECOND
 from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.fire import Fire
-from evac_studio.simulation.passages import Passages
 from evac_studio.simulation.people import TRAPPED
 from evac_studio.simulation.population import assigned_exits, known_exits, populate
 from evac_studio.simulation.routing.navigator import Navigator
 from evac_studio.space.fields import Marcher
+from evac_studio.space.placement import Bodies, place
 from evac_studio.space.terrain import Terrain
 
 Shared = TypeVar("Shared")
@@ -23,17 +24,18 @@ Shared = TypeVar("Shared")
 class World:
     """`present` lists the living who are still inside, in order.
 
+    `assigned` is the exit that each is sent to, by their crowd, a guide or a relative.
     `knows[person, exit]` says which exits routing may choose from. Whoever changes it adds one to
     `knowledge_version`, and routing then decides again at once.
     """
 
-    def __init__(self, terrain: Terrain, threads: int | None = None) -> None:
+    def __init__(self, terrain: Terrain, threads: int | None = None, placed: dict[str, Bodies] | None = None) -> None:
         self.scenario = terrain.layout.scenario
         self.seed = self.scenario.run.seed
         self.terrain = terrain
         self.threads = Threads(threads)
         self.ticks = 0
-        self.roster, self.people, self.diary = populate(terrain)
+        self.roster, self.people, self.log = populate(terrain, placed or place(terrain.topology, self.seed))
         self.count = len(self.roster.crowd)
         self.present = np.arange(self.count, dtype=np.int32)
         self.assigned = assigned_exits(self.roster, terrain)
@@ -42,8 +44,8 @@ class World:
         self.marcher = Marcher(terrain.raster)
         self.gates = Gates(terrain)
         self.fire = Fire(terrain, self.marcher)
-        self.navigator = Navigator(terrain, self.marcher, self.people, self.gates, self.fire)
-        self.passages = Passages(self.count)
+        self.navigator = Navigator(terrain, self.marcher, self.people, self.gates, self.fire, self.threads)
+        self.crossings = CrossingRecorder(self.count)
         self._shared: dict[Any, Any] = {}
 
     @property

@@ -1,14 +1,20 @@
 """The wall index, and following a straight line through it from surface to surface."""
 
 import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
-from evac_studio.space.boundaries import MARKER, PORTAL, THRESHOLD, WALL, Boundaries
-from evac_studio.space.lattice import Lattice, build_lattice, square_at
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.space.bodies import LEAST_GAP
+from evac_studio.space.boundaries import MARKER, NECK, PORTAL, THRESHOLD, WALL, Segment
+from evac_studio.space.heights import Relief
+from evac_studio.space.lattice import TILE, Lattice, build_lattice, slot_of, square_at
+from evac_studio.space.topology import Topology
 
 # A bucket lists every segment within this distance of any of its points, in metres.
 REACH = 1.0
@@ -16,40 +22,74 @@ _BUCKET = 0.8
 _SLACK = 1e-9
 
 # The columns of `Barriers.shape`: start, direction, length, and the direction of the wall before the start.
-# An exit in a curved wall has many segments; `FIRST` and `LAST` say how far along each its whole opening reaches.
-X, Y, ALONG_X, ALONG_Y, LENGTH, BEFORE_X, BEFORE_Y, FIRST, LAST = range(9)
-# The columns of `Barriers.role`, as in `boundaries.Segment`, and whether each end is a corner that juts out.
-KIND, LINE, BEYOND, SENSE, OWNS_START, OWNS_END = range(6)
+X, Y, ALONG_X, ALONG_Y, LENGTH, BEFORE_X, BEFORE_Y = range(7)
+# An exit in a curved wall has many segments; `FIRST` and `LAST` say how far along each its whole line reaches.
+# Where an end juts out, its room is how far from it a body can keep: half of the narrowest gap there. Else it is 0.
+FIRST, LAST, ROOM_AT_START, ROOM_AT_END = range(7, 11)
+# The columns of `Barriers.role`, as in `boundaries.Segment`, and whether a point beside an end belongs to it.
+# `LINE` is the first of its lines, so an exit if it has one.
+KIND, LINE, BEYOND, PASSAGE, SURFACE, OWNS_START, OWNS_END = range(7)
 
 
 class Barriers(NamedTuple):
-    """All segments. Those near bucket `b` are `listed[starts[b]:starts[b + 1]]`."""
+    """All segments. Those near bucket `b` are `listed[starts[2 * b]:starts[2 * b + 2]]`, with the necks in the second
+    half.
+
+    Rows of `lines` are filled up with -1, and `senses` says which way across each line a segment leads. For each
+    surface, `climb` is what a step east and north adds to its length by going up or down.
+    """
 
     shape: Floats
     role: Indices
+    lines: Indices
+    senses: Indices
+    climb: Floats
     buckets: Lattice
     starts: Indices
     listed: Indices
+    exit_count: int
+    way_out_count: int
+    first_stair: int
 
 
-def build_barriers(boundaries: Boundaries, surfaces: int) -> Barriers:
-    segments = boundaries.segments
+def build_barriers(topology: Topology, segments: Sequence[Segment], relief: Relief) -> Barriers:
     ends = np.array([segment.ends for segment in segments]).reshape(-1, 2, 2)
-    numbers = np.array([segment[1:] for segment in segments], dtype=np.int32).reshape(-1, 5)
-    surface = numbers[:, 0]
-    shape, role = np.zeros((len(ends), 9)), np.zeros((len(ends), 6), dtype=np.int32)
+    shape, role = np.zeros((len(ends), 11)), np.zeros((len(ends), 7), dtype=np.int32)
     shape[:, LENGTH] = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     shape[:, :2], shape[:, 2:4] = ends[:, 0], (ends[:, 1] - ends[:, 0]) / shape[:, LENGTH, None]
-    role[:, :4] = numbers[:, 1:]
-    _mark_corners(shape, role, ends, surface)
+    lines, senses = _lines_and_senses(topology, segments)
+    numbers = [(each.kind, each.beyond, each.passage, each.surface) for each in segments]
+    role[:, [KIND, BEYOND, PASSAGE, SURFACE]], role[:, LINE] = np.reshape(numbers, (-1, 4)), lines[:, 0]
+    _mark_corners(shape, role, ends, topology)
     _mark_openings(shape, role, ends)
-    return Barriers(shape, role, *_buckets(shape, surface, surfaces))
+    steepness = np.linalg.norm(relief.slope, axis=1, keepdims=True)
+    climb = relief.slope * (np.hypot(1.0, steepness) - 1.0) / np.maximum(steepness, _SLACK)
+    counts = (topology.exit_count, topology.way_out_count, len(topology.lines) - len(topology.layout.flights))
+    return Barriers(shape, role, lines, senses, climb, *_buckets(shape, role, len(climb)), *counts)
 
 
-def _mark_corners(shape: Floats, role: Indices, ends: Floats, surface: Indices) -> None:
+def _lines_and_senses(topology: Topology, segments: Sequence[Segment]) -> tuple[Indices, Indices]:
+    """A stair's sense is 1 at its end and -1 at its start, whichever way that is crossed."""
+    lines, senses = np.full(
+        (2, len(segments), max((len(each.lines) for each in segments), default=0) or 1), -1, np.int32
+    )
+    for index, segment in enumerate(segments):
+        for place, number in enumerate(segment.lines):
+            line = topology.lines[number]
+            if line.kind == "stair":
+                forward = min(segment.surface, segment.beyond) == line.surface
+            else:
+                forward = (
+                    number < topology.way_out_count or np.diff(segment.ends.T).T[0] @ np.diff(line.ends, axis=0)[0] > 0
+                )
+            lines[index, place], senses[index, place] = number, 1 if forward else -1
+    return lines, senses
+
+
+def _mark_corners(shape: Floats, role: Indices, ends: Floats, topology: Topology) -> None:
     """Give each corner to one wall only, so that a finely divided wall repels no more than a plain one."""
     walls = np.flatnonzero(role[:, KIND] == WALL).tolist()
-    places = np.concatenate([np.repeat(surface, 2).reshape(-1, 2, 1), ends.round(6)], axis=2).tolist()
+    places = np.concatenate([np.repeat(role[:, SURFACE], 2).reshape(-1, 2, 1), ends.round(6)], axis=2).tolist()
     ending_at = {tuple(places[wall][1]): wall for wall in walls}
     before = np.full(len(shape), -1)
     before[walls] = [ending_at.get(tuple(places[wall][0]), -1) for wall in walls]
@@ -59,14 +99,37 @@ def _mark_corners(shape: Floats, role: Indices, ends: Floats, surface: Indices) 
     role[:, OWNS_START] = turn <= _SLACK
     role[:, OWNS_END] = 1
     role[before[joined], OWNS_END] = 0
+    room: dict[tuple[float, ...], float] = {}
+    for passage in topology.passages:
+        leaves = [(each.ends, each.length) for each in passage.stretches] if len(passage.stretches) > 1 else []
+        for points, width in [(passage.ends, passage.width), *leaves]:
+            for place in product(
+                (passage.surface, passage.beyond), points.round(6).tolist() if width >= LEAST_GAP else ()
+            ):
+                room[place[0], *place[1]] = min(room.get((place[0], *place[1]), REACH), width / 2)
+    juts = np.column_stack([~joined | (turn < -_SLACK), role[:, OWNS_END] != 0]) & (role[:, KIND, None] != NECK)
+    for segment, end in np.argwhere(juts).tolist():
+        shape[segment, ROOM_AT_START + end] = room.get(tuple(places[segment][end]), REACH)
 
 
 def _mark_openings(shape: Floats, role: Indices, ends: Floats) -> None:
     shape[:, LAST] = shape[:, LENGTH]
-    pieces = np.flatnonzero(np.isin(role[:, KIND], (THRESHOLD, MARKER))).tolist()
-    kinds, places = role[:, [KIND, LINE, SENSE]].tolist(), ends.round(6).tolist()
-    starting_at = {(*kinds[each], *places[each][0]): each for each in pieces}
-    following = {each: starting_at.get((*kinds[each], *places[each][1])) for each in pieces}
+    pieces = np.flatnonzero(np.isin(role[:, KIND], (THRESHOLD, MARKER, PORTAL))).tolist()
+    kinds, places = role[:, [KIND, LINE, PASSAGE, SURFACE]].tolist(), ends.round(6).tolist()
+    starting_at = defaultdict(list)
+    for each in pieces:
+        starting_at[*kinds[each], *places[each][0]].append(each)
+    following = {
+        each: next(
+            (
+                other
+                for other in starting_at[*kinds[each], *places[each][1]]
+                if shape[each, 2:4] @ shape[other, 2:4] > 0
+            ),
+            None,
+        )
+        for each in pieces
+    }
     for first in set(pieces) - set(following.values()):
         chain = [first]
         while (after := following[chain[-1]]) is not None and after not in chain:
@@ -75,7 +138,8 @@ def _mark_openings(shape: Floats, role: Indices, ends: Floats) -> None:
         shape[chain, LAST] = shape[chain, FIRST] + shape[chain, LENGTH].sum()
 
 
-def _buckets(shape: Floats, surface: Indices, surfaces: int) -> tuple[Lattice, Indices, Indices]:
+def _buckets(shape: Floats, role: Indices, surfaces: int) -> tuple[Lattice, Indices, Indices]:
+    surface = role[:, SURFACE].astype(np.int64)
     pieces = np.ceil(shape[:, LENGTH] / _BUCKET).astype(np.int64)
     segment = np.repeat(np.arange(len(shape)), pieces)
     middle = (np.arange(len(segment)) - np.repeat(np.cumsum(pieces) - pieces, pieces) + 0.5) / pieces[segment]
@@ -96,7 +160,8 @@ def _buckets(shape: Floats, surface: Indices, surfaces: int) -> tuple[Lattice, I
     starts = np.flatnonzero(np.diff(place, prepend=-1))
     on, row, column = (part.astype(np.int32) for part in np.unravel_index(place[starts], (surfaces, *size[::-1])))
     lattice = build_lattice(_BUCKET, surfaces, on, column + np.int32(low[0]), row + np.int32(low[1]))
-    return lattice, np.append(starts, len(place)).astype(np.int32), listed.astype(np.int32)
+    necks = starts + np.add.reduceat(role[listed, KIND] != NECK, starts, dtype=np.intp)
+    return lattice, np.append(np.column_stack([starts, necks]), len(place)).astype(np.int32), listed.astype(np.int32)
 
 
 def _distinct(keys: NDArray[np.int64]) -> NDArray[np.int64]:
@@ -106,11 +171,18 @@ def _distinct(keys: NDArray[np.int64]) -> NDArray[np.int64]:
 
 @inlined
 def nearby(barriers: Barriers, surface: int, x: float, y: float) -> tuple[int, int]:
-    """The range in `barriers.listed` of the segments that may be within `REACH`."""
+    """The range in `barriers.listed` of the walls and lines that may be within `REACH`."""
+    first, last, _ = nearby_with_necks(barriers, surface, x, y)
+    return first, last
+
+
+@inlined
+def nearby_with_necks(barriers: Barriers, surface: int, x: float, y: float) -> tuple[int, int, int]:
+    """The same, and the end of the necks that follow."""
     bucket = square_at(barriers.buckets, surface, x, y)
     if bucket < 0:
-        return 0, 0
-    return barriers.starts[bucket], barriers.starts[bucket + 1]
+        return 0, 0, 0
+    return barriers.starts[2 * bucket], barriers.starts[2 * bucket + 1], barriers.starts[2 * bucket + 2]
 
 
 @inlined
@@ -161,14 +233,36 @@ def faces(barriers: Barriers, segment: int, x: float, y: float) -> bool:
 
 
 @inlined
+def carries(barriers: Barriers, segment: int, line: int) -> bool:
+    found = False
+    for each in barriers.lines[segment]:
+        found |= each == line
+    return found
+
+
+@inlined
 def is_solid(barriers: Barriers, segment: int, surface: int, passable: Flags, own_line: int) -> bool:
-    """Walls are; lines are unless `passable` or a person's `own_line`. A stair can always be left."""
+    """Walls are, and so is whatever carries a line that is not `passable`. A stair itself can always be left.
+
+    `own_line` is -1, or the stair off the plan that somebody may take, or the only exit that they will leave by.
+    """
     role = barriers.role
     if role[segment, KIND] == WALL:
         return True
-    if role[segment, KIND] == PORTAL and role[segment, BEYOND] < surface:
-        return False
-    return not (passable[role[segment, LINE]] or role[segment, LINE] == own_line)
+    if (
+        role[segment, KIND] == THRESHOLD
+        and 0 <= own_line < barriers.exit_count
+        and not carries(barriers, segment, own_line)
+    ):
+        return True
+    for line in barriers.lines[segment]:
+        if line < 0 or passable[line] or (line >= barriers.first_stair and role[segment, BEYOND] < surface):
+            continue
+        if not (
+            barriers.exit_count <= line < barriers.way_out_count and (line == own_line or line != role[segment, LINE])
+        ):
+            return True
+    return False
 
 
 @inlined
@@ -212,6 +306,73 @@ def trace(
             return surface, hit, soonest
         else:
             surface, done = barriers.role[hit, BEYOND], max(soonest, done + _SLACK)
+
+
+@inlined
+def next_crossing(
+    barriers: Barriers, surface: int, x0: float, y0: float, x1: float, y1: float, done: float, last: int
+) -> tuple[int, float]:
+    """What a move within `REACH` crosses after segment `last`, which it crossed at the share `done`; else -1."""
+    hit, soonest = -1, 2.0
+    first, _, end = nearby_with_necks(barriers, surface, x0, y0)
+    for segment in barriers.listed[first:end]:
+        share = crossed_at(barriers, segment, x0, y0, x1, y1)
+        if 0.0 <= share < soonest and (share > done or (share == done and segment > last)):
+            hit, soonest = segment, share
+    return wide(hit), soonest
+
+
+@kernel
+def straight_walk(
+    barriers: Barriers, toll: Singles, surface: int, x0: float, y0: float, x1: float, y1: float
+) -> tuple[float, int]:
+    """The tolls and the climb of a straight walk, and the surface on which it ends.
+
+    If a wall, a threshold or an infinite toll stops it, that is -1 less the number of the segment instead.
+    """
+    east, north = x1 - x0, y1 - y0
+    per_metre = 1.0 / max(math.sqrt(east * east + north * north), _SLACK)
+    done, total = 0.0, 0.0
+    while done < 1.0:
+        x, y = x0 + done * east, y0 + done * north
+        first, _, last = nearby_with_necks(barriers, surface, x, y)
+        until = (
+            done + REACH * per_metre + (_empty_ahead(barriers, surface, x, y, east, north) if first == last else 0.0)
+        )
+        end, paid = -1, 0.0
+        for _ in range(2):
+            paid, found = 0.0, end
+            for segment in barriers.listed[first:last]:
+                if barriers.role[segment, KIND] < MARKER or toll[segment] > 0.0:
+                    share = crossed_at(barriers, segment, x0, y0, x1, y1)
+                    if done - _SLACK <= share < until - _SLACK:
+                        if barriers.role[segment, KIND] < MARKER or toll[segment] == math.inf:
+                            end, until = segment, share
+                        else:
+                            paid += toll[segment]
+            if end >= 0 and (barriers.role[end, KIND] != PORTAL or toll[end] == math.inf):
+                return math.inf, wide(-1 - end)
+            # What lies beyond the end of a stair is on another surface, so the tolls are counted again without it.
+            if end == found:
+                break
+        total += paid + (min(until, 1.0) - done) * abs(
+            east * barriers.climb[surface, 0] + north * barriers.climb[surface, 1]
+        )
+        if end >= 0:
+            total, surface = total + toll[end], wide(barriers.role[end, BEYOND])
+        done = max(until, done + 2 * _SLACK)
+    return total, surface
+
+
+@inlined
+def _empty_ahead(barriers: Barriers, surface: int, x: float, y: float, east: float, north: float) -> float:
+    """The share of a move that it takes to leave a whole tile without buckets, or 0 if the point is in none."""
+    width = TILE * _BUCKET
+    if slot_of(barriers.buckets, surface, math.floor(x / _BUCKET), math.floor(y / _BUCKET)) >= 0:
+        return 0.0
+    across, up = x - width * math.floor(x / width), y - width * math.floor(y / width)
+    across, up = width - across if east > 0.0 else across, width - up if north > 0.0 else up
+    return min(across / max(abs(east), _SLACK), up / max(abs(north), _SLACK))
 
 
 @inlined

@@ -12,9 +12,6 @@ from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
 # The value of a cell that cannot be reached, and the cost of one that cannot be entered.
 UNREACHED = 1e9
 
-# Further from walls than this, in metres, a field's direction hardly changes from one cell to the next.
-_BLENDING_CLEARANCE = 0.6
-
 Labels = NDArray[np.int16]
 
 
@@ -115,26 +112,6 @@ def unit_vector(east: float, north: float) -> tuple[float, float]:
     """Zero stays zero."""
     scale = 1.0 / max(math.sqrt(east * east + north * north), 1e-12)
     return east * scale, north * scale
-
-
-@inlined
-def descent(raster: Raster, links: Indices, values: Singles, cell: int, x: float, y: float) -> tuple[float, float]:
-    """The unit vector down a field at a point in `cell`, blended with the neighbours that the point is near."""
-    own_x, own_y = cell_descent(links, values, cell)
-    if raster.clearance[cell] > _BLENDING_CLEARANCE:
-        return own_x, own_y
-    centre_x, centre_y = centre(raster, cell)
-    east, north = own_x, own_y
-    for axis in range(2):
-        offset = (y - centre_y if axis else x - centre_x) / raster.lattice.size
-        other = links[cell, 2 * axis + (offset < 0.0)]
-        if other >= 0:
-            other_x, other_y = cell_descent(links, values, other)
-            # Across a ridge the two ways would cancel, and a person would stand between them.
-            if other_x * own_x + other_y * own_y > 0.0:
-                share = min(abs(offset), 0.5)
-                east, north = east + share * (other_x - own_x), north + share * (other_y - own_y)
-    return unit_vector(east, north)
 
 
 @inlined

@@ -1,5 +1,6 @@
 """The height and the slope of every surface."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -8,23 +9,45 @@ from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kern
 from evac_studio.space.layout import Layout
 from evac_studio.space.shapes import left_of, unit
 
+# SFPE's 0.92 m/s down steps of 18/28 cm is 68 % of Weidmann's 1.34 m/s; the IMO groups climb at about half their speed.
+USUAL_STAIR_SHARES = (0.68, 0.5)
+_USUAL_STEEPNESS = 18 / 28
+
 
 class Relief(NamedTuple):
-    """One row a surface. `ends` holds, for a flight's two lines, a, b, c with a x + b y + c the distance."""
+    """One row a surface. `ends` holds, for a flight's two lines, a, b, c with a x + b y + c the distance.
+
+    `pace` is the speed along the slope, down and up, over that on a usual flight.
+    """
 
     elevation: Floats
     rise: Floats
     ends: Floats
     slope: Floats
+    pace: Floats
+
+
+def stair_shares(steepness: float) -> tuple[float, float]:
+    """The speeds down and up a flight, as shares of that on the level. `steepness` is riser over tread.
+
+    Down, speed goes with the root of tread over riser, as in the SFPE hand method. Up, it is the power of that share
+    which fits the usual flight, so that both reach the level's speed together.
+    """
+    down, up = USUAL_STAIR_SHARES
+    share = min(down * math.sqrt(_USUAL_STEEPNESS / max(steepness, 1e-9)), 1.0)
+    return share, share ** (math.log(up) / math.log(down))
 
 
 def build_relief(layout: Layout) -> Relief:
     floors, count = len(layout.floors), len(layout.floors) + len(layout.flights)
-    relief = Relief(np.zeros(count), np.zeros(count), np.zeros((count, 2, 3)), np.zeros((count, 2)))
+    relief = Relief(
+        np.zeros(count), np.zeros(count), np.zeros((count, 2, 3)), np.zeros((count, 2)), np.ones((count, 2))
+    )
     relief.elevation[:floors] = [shape.floor.elevation for shape in layout.floors]
     for surface, flight in enumerate(layout.flights, floors):
         relief.elevation[surface], relief.rise[surface] = flight.elevations[0], flight.rise
         relief.slope[surface] = flight.rise * flight.run / (flight.run @ flight.run)
+        relief.pace[surface] = np.divide(stair_shares(float(np.hypot(*relief.slope[surface]))), USUAL_STAIR_SHARES)
         for end in (0, 1):
             line = flight.end_line(end)
             inward = left_of(unit(line[1] - line[0]))

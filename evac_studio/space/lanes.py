@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from evac_studio.scenario.parts.grid import Grid
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.space.boundaries import Line
+from evac_studio.space.passages import Line
 
 # A row of cell centres this near a jamb does not pass it.
 _GRAZE = 1e-3

@@ -16,8 +16,11 @@ from evac_studio.space.walls import CutWalls, cut_walls
 
 # A stair end this close to its floor still lands on it.
 LANDING_TOLERANCE = 0.15
+# An exit opens the outline this close to it, and lies on the doors and stair ends this close to it.
+EXIT_TOLERANCE = 0.3
 # Areas drawn edge to edge may miss each other by rounding; such seams are closed.
 _SEAM = 1e-4
+_HAIRLINE, _SHARPEST = 2e-5, 1000.0
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,14 @@ class Flight:
 
     @property
     def width(self) -> float:
-        return min(math.dist(*self.end_line(0)), math.dist(*self.end_line(1)))
+        """The clear width between its sides."""
+        return float(shapely.distance(*shapely.linestrings([self.corners[1:3], self.corners[[3, 0]]])))
+
+    def squareness(self, end: int) -> float:
+        """The clear width at an end, as a share of that end's length."""
+        line = self.end_line(end)
+        sides = shapely.linestrings([self.corners[[3, 0]], self.corners[1:3]][:: 2 * end - 1])
+        return float(min(shapely.distance(shapely.points(line), sides).min() / math.dist(*line), 1.0))
 
 
 @dataclass(frozen=True)
@@ -131,7 +141,9 @@ def _floor_shape(floor: Floor, index: int, flights: tuple[Flight, ...], origin: 
     ends = [(flight, end) for flight in flights for end in (0, 1) if flight.floors[end] == index]
     slab = _joined(areas)
     aprons = [strip(flight.end_line(end), -LANDING_TOLERANCE, LANDING_TOLERANCE / 2) for flight, end in ends]
-    landed = [apron for apron in aprons if apron.intersection(slab).area > 1e-6]
+    # A flight may also lead straight out of the building.
+    exits = shapely.multipoints([np.mean(each.line, axis=0) - origin for each in floor.exits] or np.empty((0, 2)))
+    landed = [each for each in aprons if each.intersection(slab).area > 1e-6 or each.dwithin(exits, LANDING_TOLERANCE)]
     walls = cut_walls(floor, origin)
     # Rooms are often drawn up to the faces of their walls, which would leave doorways without floor.
     shapely.prepare(slab)
@@ -140,7 +152,17 @@ def _floor_shape(floor: Floor, index: int, flights: tuple[Flight, ...], origin: 
     slab = shapely.union_all([slab, *landed]) - shapely.union_all([flight.footprint for flight, _ in ends])
     obstacles = tuple(polygon(obstacle.polygon) for obstacle in floor.obstacles)
     walkable = slab - shapely.union_all([walls.solid, *obstacles])
-    return FloorShape(floor, as_polygons(slab), walls, obstacles, as_polygons(walkable.simplify(1e-7)))
+    return FloorShape(
+        floor, as_polygons(slab), walls, obstacles, _without_hairlines(as_polygons(walkable.simplify(1e-7)))
+    )
+
+
+def _without_hairlines(walkable: shapely.MultiPolygon) -> shapely.MultiPolygon:
+    """Solids that touch leave cracks between them where rounding falls that way."""
+    if shapely.minimum_clearance(walkable) > _HAIRLINE:
+        return walkable
+    shrunk = walkable.buffer(-_HAIRLINE / 2, join_style="mitre", mitre_limit=_SHARPEST)
+    return as_polygons(shrunk.buffer(0.45 * _HAIRLINE, join_style="mitre", mitre_limit=_SHARPEST).simplify(1e-7))
 
 
 def _joined(areas: list[BaseGeometry]) -> BaseGeometry:

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Literal, NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import shapely
@@ -13,8 +15,12 @@ from evac_studio.errors import InputError
 from evac_studio.scenario.chance import stream
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.distributions import Distribution, draw
+from evac_studio.space.bodies import LEAST_GAP, WIDE_FOR_ALL, least_gap
 from evac_studio.space.layout import Layout
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.passages import Passage
+from evac_studio.space.reachability import SMALLEST_ROOM
+from evac_studio.space.shapes import as_polygons, left_of, unit
+from evac_studio.space.topology import Topology
 
 # Bodies are rows of x, y, radius.
 Bodies = NDArray[np.float64]
@@ -25,20 +31,48 @@ _ROUNDS_OF_DARTS = 60
 _SURELY_FITS = 0.3
 _OFF_THE_WALL = 0.02
 _STRIP_WIDTH = 2.0
+_GRID = 2e-4
+
+
+class _Frame(NamedTuple):
+    """A crowd's own axes, from its polygon's first side. Places are drawn in them, so that a plan that is shifted,
+    turned or mirrored has everybody where they were."""
+
+    origin: NDArray[np.float64]
+    axes: NDArray[np.float64]
+
+    def into(self, bodies: Bodies) -> Bodies:
+        return np.column_stack([(bodies[:, :2] - self.origin) @ self.axes.T, bodies[:, 2:]])
+
+    def out_of(self, bodies: Bodies) -> Bodies:
+        return np.column_stack([bodies[:, :2] @ self.axes + self.origin, bodies[:, 2:]])
+
+    def shape(self, geometry: BaseGeometry) -> BaseGeometry:
+        """Rounded, so that it comes out the same to the last digit."""
+        turned = shapely.make_valid(shapely.transform(geometry, self.into))
+        return as_polygons(
+            shapely.set_precision(shapely.set_precision(as_polygons(turned), _GRID), 0).simplify(2 * _GRID).normalize()
+        )
 
 
 @dataclass(frozen=True)
 class _Demand:
-    """A crowd in a polygon. `region` is where centres may lie."""
+    """A crowd in a polygon. `region` is where centres may lie, and `own_region` the same in its `frame`."""
 
     crowd: Crowd
     count: int
     radius: float
+    frame: _Frame
     region: BaseGeometry
+    own_region: BaseGeometry
 
     @property
     def area_each(self) -> float:
         return 2 * math.sqrt(3) * self.radius**2
+
+
+# The checks and the run ask for the same, floor by floor.
+_DEMANDS: WeakKeyDictionary[Topology, dict[int, list[_Demand]]] = WeakKeyDictionary()
 
 
 def head_count(layout: Layout, floor: int, crowd: Crowd) -> int:
@@ -57,11 +91,12 @@ def largest_radius(crowd: Crowd) -> float:
     return float(draw(crowd, "radius", np.random.default_rng(0), 1000).max())
 
 
-def room_for(layout: Layout) -> dict[str, int]:
+def room_for(topology: Topology) -> dict[str, int]:
     """How many people fit, for each crowd in a polygon, beside the other crowds on its floor."""
+    layout = topology.layout
     room: dict[str, int] = {}
     for floor, shape in enumerate(layout.floors):
-        demands = _demands(layout, floor)
+        demands = _demands(topology, floor)
         given = [_given(layout, floor, crowd, 0) for crowd in shape.floor.crowds if crowd.positions is not None]
         standing = np.concatenate([_NOBODY, *given])
         if _surely_fit(demands, standing):
@@ -71,15 +106,31 @@ def room_for(layout: Layout) -> dict[str, int]:
     return room
 
 
-def place(layout: Layout, seed: int) -> dict[str, Bodies]:
+def place(topology: Topology, seed: int) -> dict[str, Bodies]:
     """The bodies of each crowd, by its id."""
+    layout = topology.layout
     bodies: dict[str, Bodies] = {}
     for floor, shape in enumerate(layout.floors):
         crowds = shape.floor.crowds
         given = {crowd.id: _given(layout, floor, crowd, seed) for crowd in crowds if crowd.positions is not None}
-        placed = _place_all(_demands(layout, floor), np.concatenate([_NOBODY, *given.values()]), seed)
-        bodies |= given | {name: _neighbours_together(crowd) for name, crowd in placed.items()}
+        placed = _place_all(_demands(topology, floor), np.concatenate([_NOBODY, *given.values()]), seed)
+        bodies |= given | placed
     return bodies
+
+
+def start_faces(topology: Topology, floor: int) -> dict[str, NDArray[np.intp]]:
+    """For each crowd of a floor, the faces in which somebody of it may start."""
+    layout, found = topology.layout, {}
+    for crowd in layout.floors[floor].floor.crowds:
+        faces = (
+            topology.faces_at(floor, _given(layout, floor, crowd, 0)[:, :2])
+            if crowd.positions
+            else np.empty(0, np.intp)
+        )
+        found[crowd.id] = np.unique(faces[faces >= 0])
+    return found | {
+        each.crowd.id: topology.faces_in(floor, each.region) for each in _demands(topology, floor) if each.count
+    }
 
 
 def _outline(layout: Layout, crowd: Crowd) -> BaseGeometry:
@@ -103,17 +154,51 @@ def _given(layout: Layout, floor: int, crowd: Crowd, seed: int) -> Bodies:
     return np.column_stack([points, _radii(crowd, len(points), seed)])
 
 
-def _demands(layout: Layout, floor: int) -> list[_Demand]:
+def _demands(topology: Topology, floor: int) -> list[_Demand]:
     """Small polygons come first, since a large crowd round them can give way."""
-    demands = []
-    for crowd in layout.floors[floor].floor.crowds:
-        if crowd.polygon is not None:
-            outline, radius = _outline(layout, crowd), largest_radius(crowd)
-            surroundings = layout.floors[floor].walkable & outline.buffer(2 * radius, join_style="mitre")
-            region = as_polygons(as_polygons(surroundings).buffer(-radius) & outline)
-            shapely.prepare(region)
-            demands.append(_Demand(crowd, head_count(layout, floor, crowd), radius, region))
-    return sorted(demands, key=lambda demand: demand.region.area)
+    known = _DEMANDS.setdefault(topology, {})
+    if floor not in known:
+        crowds = [crowd for crowd in topology.layout.floors[floor].floor.crowds if crowd.polygon is not None]
+        own = [each for each in topology.passages if each.surface == floor and LEAST_GAP <= each.width < WIDE_FOR_ALL]
+        pockets = _pockets(topology, floor) if crowds else shapely.Polygon()
+        demands = (_demand(topology.layout, floor, crowd, own, pockets) for crowd in crowds)
+        known[floor] = sorted(demands, key=lambda demand: demand.own_region.area)
+    return known[floor]
+
+
+def _demand(layout: Layout, floor: int, crowd: Crowd, narrow: list[Passage], pockets: BaseGeometry) -> _Demand:
+    """Centres keep a radius from the walls. Where there is less room, as in a row of seats, people stand sideways."""
+    outline, radius = _outline(layout, crowd), largest_radius(crowd)
+    frame, near = _frame(layout.local(crowd.vertices())), outline.buffer(2 * radius, join_style="mitre")
+    surroundings = frame.shape(layout.floors[floor].walkable & near)
+    region, depth = _shrunk(surroundings, radius), float(least_gap(radius))
+    if any(depth <= passage.width < 2 * radius + _OFF_THE_WALL for passage in narrow):
+        sideways = _shrunk(surroundings, depth / 2, "mitre")
+        region |= as_polygons(sideways - region.simplify(radius / 4).buffer(2 * radius, join_style="bevel"))
+    region, pockets = as_polygons(region & frame.shape(outline)), frame.shape(pockets & near)
+    if region.intersects(pockets) and not (elsewhere := as_polygons(region - pockets)).is_empty:
+        region = elsewhere
+    on_plan = shapely.transform(region, frame.out_of)
+    shapely.prepare([region, on_plan])
+    return _Demand(crowd, head_count(layout, floor, crowd), radius, frame, on_plan, region)
+
+
+def _frame(ring: NDArray[np.float64]) -> _Frame:
+    along = unit(next(side for side in np.diff(ring, axis=0) if side.any()))
+    return _Frame(ring[0], np.array([along, left_of(along) * (1 if shapely.LinearRing(ring).is_ccw else -1)]))
+
+
+def _shrunk(floor: BaseGeometry, by: float, corners: Literal["round", "mitre"] = "round") -> BaseGeometry:
+    """Where a gap is exactly twice as wide, the library may return a shape that touches itself."""
+    return as_polygons(shapely.make_valid(floor.buffer(-by, join_style=corners)))
+
+
+def _pockets(topology: Topology, floor: int) -> BaseGeometry:
+    """The closed spaces that are too small to be rooms. Nobody is put there."""
+    faces, reach = topology.faces, topology.reachability(LEAST_GAP)
+    sealed = np.flatnonzero((faces.surface == floor) & ~reach.has_way_out())
+    area = np.bincount(reach.part[sealed], shapely.area(faces.shapes[sealed]))
+    return shapely.union_all(faces.shapes[sealed[area[reach.part[sealed]] < SMALLEST_ROOM]])
 
 
 def _surely_fit(demands: list[_Demand], standing: Bodies) -> bool:
@@ -133,7 +218,9 @@ def _place_all(demands: list[_Demand], standing: Bodies, seed: int) -> dict[str,
         for demand, bodies, _ in attempt:
             if len(bodies) < demand.count:
                 break
-            placed[demand.crowd.id] = np.column_stack([bodies[:, :2], _radii(demand.crowd, demand.count, seed)])
+            placed[demand.crowd.id] = _neighbours_together(
+                np.column_stack([bodies[:, :2], _radii(demand.crowd, demand.count, seed)]), demand.frame
+            )
         else:
             return placed
     raise InputError(f"Crowd '{demand.crowd.id}' does not fit. Enlarge its polygon or lower its count.")
@@ -150,18 +237,21 @@ def _scattered(demands: list[_Demand], standing: Bodies, seed: int) -> Iterator[
 
 def _throw_darts(demand: _Demand, standing: Bodies, seed: int) -> Bodies:
     """Everybody still without a place tries a random one, round after round. Nobody, if that fails."""
-    if demand.region.is_empty:
+    if demand.own_region.is_empty:
         return _NOBODY
     generator = stream(seed, "placement", demand.crowd.id)
-    triangles = shapely.get_parts(shapely.constrained_delaunay_triangles(demand.region))
-    corners, areas = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3], shapely.area(triangles)
+    parts = shapely.get_parts(demand.own_region)
+    triangles, part = shapely.get_parts(shapely.constrained_delaunay_triangles(parts), return_index=True)
+    corners = shapely.get_coordinates(triangles).reshape(-1, 4, 2)[:, :3]
+    # Each part gets people by its floor, which reaches a radius further than their centres do.
+    areas = shapely.area(triangles) * (1 + demand.radius * shapely.length(parts) / shapely.area(parts))[part]
     bodies = np.column_stack([np.zeros((demand.count, 2)), _radii(demand.crowd, demand.count, seed)])
     standing = _near(standing, demand)
     missing = np.arange(demand.count)
     tries = 1
     for _ in range(_ROUNDS_OF_DARTS):
         if not missing.size:
-            return bodies
+            break
         who = np.tile(missing, tries)
         chosen = corners[generator.choice(len(areas), len(who), p=areas / areas.sum())]
         points = np.einsum("nk,nkd->nd", generator.dirichlet(np.ones(3), len(who)), chosen)
@@ -175,13 +265,13 @@ def _throw_darts(demand: _Demand, standing: Bodies, seed: int) -> Bodies:
         if not hits.size and tries > 1:
             break
         tries = min(1 + demand.count // max(missing.size, 1), 2 * tries + 4) + 200 // max(missing.size, 1)
-    return _NOBODY if missing.size else bodies
+    return _NOBODY if missing.size else demand.frame.out_of(bodies)
 
 
 def _packed(demands: list[_Demand], standing: Bodies, seed: int) -> Iterator[tuple[_Demand, Bodies, int]]:
     """Each crowd on a random choice of closely packed places, with the number of those places."""
     for demand in demands:
-        places = _places(demand, _near(standing, demand))
+        places = demand.frame.out_of(_places(demand, _near(standing, demand)))
         bodies = stream(seed, "placement", demand.crowd.id).permutation(places)[: demand.count]
         standing = np.concatenate([standing, bodies])
         yield demand, bodies, len(places)
@@ -189,11 +279,11 @@ def _packed(demands: list[_Demand], standing: Bodies, seed: int) -> Iterator[tup
 
 def _places(demand: _Demand, standing: Bodies) -> Bodies:
     """A honeycomb, or places along the edge with a honeycomb inside, which suits narrow rows better."""
-    if demand.region.is_empty:
+    if demand.own_region.is_empty:
         return _NOBODY
     spacing = 2 * demand.radius + 1e-3
-    honeycomb = _honeycomb(demand.region, spacing)
-    rings = shapely.get_rings(shapely.get_parts(demand.region))
+    honeycomb = _honeycomb(demand.own_region, spacing)
+    rings = shapely.get_rings(shapely.get_parts(demand.own_region))
     along = [shapely.line_interpolate_point(ring, np.arange(0, ring.length, spacing / 4)) for ring in rings]
     edge, inner = (
         np.column_stack([points, np.full(len(points), demand.radius)])
@@ -216,7 +306,9 @@ def _honeycomb(region: BaseGeometry, spacing: float) -> NDArray[np.float64]:
 
 
 def _near(bodies: Bodies, demand: _Demand) -> Bodies:
-    bounds = np.reshape(demand.region.bounds, (2, 2))
+    """Those that may be in a crowd's way, in its frame."""
+    bodies = demand.frame.into(bodies)
+    bounds = np.reshape(demand.own_region.bounds, (2, 2))
     reach = bodies[:, 2:] + demand.radius
     return bodies[((bodies[:, :2] > bounds[0] - reach) & (bodies[:, :2] < bounds[1] + reach)).all(axis=1)]
 
@@ -250,7 +342,8 @@ def _thinned(bodies: Bodies) -> NDArray[np.bool_]:
     return np.array(stays, dtype=bool)
 
 
-def _neighbours_together(bodies: Bodies) -> Bodies:
+def _neighbours_together(bodies: Bodies, frame: _Frame) -> Bodies:
     """In winding strips, so that people with near numbers stand near each other."""
-    strip = np.floor(bodies[:, 1] / _STRIP_WIDTH)
-    return bodies[np.lexsort((np.where(strip % 2, -bodies[:, 0], bodies[:, 0]), strip))]
+    x, y = frame.into(bodies)[:, :2].round(6).T
+    strip = np.floor(y / _STRIP_WIDTH)
+    return bodies[np.lexsort((np.where(strip % 2, -x, x), strip))]

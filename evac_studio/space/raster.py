@@ -37,7 +37,7 @@ class Raster(NamedTuple):
 
 
 def build_raster(surfaces: list[BaseGeometry], barriers: Barriers, lines: int, size: float = CELL_SIZE) -> Raster:
-    covered = [_covered_squares(surface, size) for surface in surfaces]
+    covered = [covered_squares(surface, size) for surface in surfaces]
     surface = np.repeat(np.arange(len(surfaces), dtype=np.int32), [len(squares) for squares in covered])
     column, row = np.ascontiguousarray(np.concatenate(covered).T, dtype=np.int32)
     clearance, plain = np.empty(len(surface), dtype=np.float32), np.empty(len(surface), dtype=bool)
@@ -57,7 +57,7 @@ def centres(raster: Raster, cells: NDArray[np.integer] | slice = slice(None)) ->
     return np.asarray((squares + 0.5) * raster.lattice.size + (_NUDGE_X, _NUDGE_Y))
 
 
-def _covered_squares(surface: BaseGeometry, size: float) -> NDArray[np.int32]:
+def covered_squares(surface: BaseGeometry, size: float) -> NDArray[np.int32]:
     """The columns and rows of the squares whose centres lie on a surface, tile by tile."""
     if surface.is_empty:
         return np.empty((0, 2), dtype=np.int32)

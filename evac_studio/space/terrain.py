@@ -4,41 +4,46 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.space.barriers import Barriers, build_barriers
-from evac_studio.space.boundaries import Boundaries, Line, build_boundaries
+from evac_studio.space.boundaries import Segment, find_segments
 from evac_studio.space.heights import Relief, build_relief, in_space
 from evac_studio.space.layout import Layout
-from evac_studio.space.raster import Raster, build_raster, centres, links_across, locate
+from evac_studio.space.passages import Line
+from evac_studio.space.raster import Raster, build_raster, centres, locate
+from evac_studio.space.topology import Topology
 
 
 @dataclass(frozen=True)
 class Terrain:
     """The first `exit_count` lines are exits; up to `way_out_count` come the stairs that lead off the plan."""
 
-    layout: Layout
-    boundaries: Boundaries
+    topology: Topology
+    segments: tuple[Segment, ...]
     barriers: Barriers
     relief: Relief
     raster: Raster
 
     @property
+    def layout(self) -> Layout:
+        return self.topology.layout
+
+    @property
     def lines(self) -> tuple[Line, ...]:
-        return self.boundaries.lines
+        return self.topology.lines
 
-    @cached_property
+    @property
     def line_index(self) -> dict[str, int]:
-        return {line.id: index for index, line in enumerate(self.lines)}
+        return self.topology.line_index
 
-    @cached_property
+    @property
     def exit_count(self) -> int:
-        return sum(line.kind == "exit" for line in self.lines)
+        return self.topology.exit_count
 
-    @cached_property
+    @property
     def way_out_count(self) -> int:
-        return self.exit_count + sum(line.kind == "last_resort" for line in self.lines)
+        return self.topology.way_out_count
 
     @cached_property
     def all_open(self) -> Flags:
@@ -65,13 +70,9 @@ class Terrain:
         locate(self.raster, self.barriers, self.all_open if passable is None else passable, points, surfaces, cells)
         return cells
 
-    def links_across(self, line: int) -> NDArray[np.int64]:
-        """The links that a line cuts when it is shut, as indices into the flattened `raster.links`."""
-        return links_across(self.raster, self.lines[line].surface, np.array(self.lines[line].ends))
 
-
-def build_terrain(layout: Layout) -> Terrain:
-    boundaries = build_boundaries(layout)
-    barriers = build_barriers(boundaries, len(layout.surfaces))
-    raster = build_raster(layout.surfaces, barriers, len(boundaries.lines))
-    return Terrain(layout, boundaries, barriers, build_relief(layout), raster)
+def build_terrain(topology: Topology) -> Terrain:
+    segments, relief = find_segments(topology), build_relief(topology.layout)
+    barriers = build_barriers(topology, segments, relief)
+    raster = build_raster(topology.layout.surfaces, barriers, len(topology.lines))
+    return Terrain(topology, segments, barriers, relief, raster)

@@ -16,6 +16,10 @@ THINNEST_WALL = 0.002
 # A door lies on a wall if it is this close to the wall's face and runs along it.
 ON_WALL_DISTANCE = 0.1
 ALONG_WALL_COSINE = math.cos(math.radians(30))
+# Things that miss each other by no more than this, in metres, are meant to touch.
+TOUCHING = 0.02
+# Two leaves of one opening may be this far out of line, in metres and as the cosine of their angle.
+_OUT_OF_LINE, _IN_LINE_COSINE = 0.15, math.cos(math.radians(5))
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,9 @@ def cut_walls(floor: Floor, origin: NDArray[np.float64]) -> CutWalls:
     index_of_walls = shapely.STRtree(bodies)
     cutters: dict[int, list[BaseGeometry]] = defaultdict(list)
     openings = {}
-    for opening in (*floor.doors, *floor.exits):
-        line = np.array(opening.line) - origin
+    leaves = (*floor.doors, *floor.exits)
+    lines = _without_mullions(np.reshape([opening.line for opening in leaves], (-1, 2, 2)) - origin)
+    for opening, line in zip(leaves, lines, strict=True):
         removed = []
         for index in index_of_walls.query(shapely.LineString(line), "dwithin", distance=ON_WALL_DISTANCE):
             cutter = _cutter(line, paths[index], _half_thickness(floor.walls[index]))
@@ -46,6 +51,33 @@ def cut_walls(floor: Floor, origin: NDArray[np.float64]) -> CutWalls:
             openings[opening.id] = hole
     cut = [body - shapely.union_all(cutters[index]) if index in cutters else body for index, body in enumerate(bodies)]
     return CutWalls(as_polygons(shapely.union_all(cut)), openings)
+
+
+def leaves_side_by_side(lines: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The pairs of doors that lie in one line and touch or overlap, as two rows of indices. Each comes both ways."""
+    strings = shapely.linestrings(lines)
+    first, second = shapely.STRtree(strings).query(strings, "dwithin", distance=_OUT_OF_LINE + TOUCHING)
+    direction = unit(lines[:, 1] - lines[:, 0])
+    along, length = _along(lines[first], lines[second]), shapely.length(strings)[first]
+    in_line = np.abs((direction[first] * direction[second]).sum(axis=1)) >= _IN_LINE_COSINE
+    touch = (along.max(axis=1) >= -TOUCHING) & (along.min(axis=1) <= length + TOUCHING)
+    return np.array([first, second])[:, (first != second) & in_line & touch]
+
+
+def _along(lines: NDArray[np.float64], others: NDArray[np.float64]) -> NDArray[np.float64]:
+    """How far along each line the two ends of another lie."""
+    return np.asarray(np.einsum("nkd,nd->nk", others - lines[:, :1], unit(lines[:, 1] - lines[:, 0])))
+
+
+def _without_mullions(lines: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Each leaf lengthened into the one that it touches, so that no sliver of wall is left between them."""
+    first, second = leaves_side_by_side(lines)
+    along, length = _along(lines[first], lines[second]), np.linalg.norm(lines[:, 1] - lines[:, 0], axis=1)
+    longer, reach = lines.copy(), 2 * TOUCHING * unit(lines[:, 1] - lines[:, 0])
+    before, after = first[along.min(axis=1) < -2 * TOUCHING], first[along.max(axis=1) > length[first] + 2 * TOUCHING]
+    longer[before, 0] -= reach[before]
+    longer[after, 1] += reach[after]
+    return longer
 
 
 def _half_thickness(wall: Wall) -> float:

@@ -1,5 +1,6 @@
 """Our figures beside published ones: the rows of comparison.csv."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
@@ -9,14 +10,14 @@ from evac_studio.storage.csv_files import write_csv
 from evac_studio.studies.statistics import Estimate
 
 FILE = "comparison.csv"
-HEADER = ("case", "quantity", "published", "ours", "ci_low", "ci_high", "verdict", "criterion", "note")
+HEADER = ("case", "quantity", "published", "ours", "ci_low", "ci_high", "verdict", "criterion", "note", "basis")
 
 
 @dataclass(frozen=True)
 class Comparison:
     """`published` is a number, or words where the source gives only a range or a direction.
 
-    `criterion` says what counts as a pass, and `note` explains a miss.
+    `criterion` says what counts as a pass, and `note` explains a miss. The validation gives each row a `basis`.
     """
 
     case: str
@@ -28,6 +29,7 @@ class Comparison:
     ci_high: float | None = None
     criterion: str = ""
     note: str = ""
+    basis: str = ""
 
     @classmethod
     def of(
@@ -51,6 +53,16 @@ class Comparison:
     @property
     def verdict(self) -> str:
         return "pass" if self.passed else "miss"
+
+
+def tally(rows: Iterable[Comparison]) -> dict[str, str]:
+    """For each basis, such as "fitted", how many of its rows pass."""
+    verdicts: dict[str, list[bool]] = defaultdict(list)
+    for row in rows:
+        verdicts[row.basis].append(row.passed)
+    return {
+        basis: f"{sum(passed)} of {len(passed)}" for basis, passed in sorted(verdicts.items(), reverse=True) if basis
+    }
 
 
 def write_comparison(rows: Iterable[Comparison], folder: Path) -> None:

@@ -1,7 +1,7 @@
 """Shorthand for the plain plans that experiments are run in."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 from evac_studio.scenario.files import parse
@@ -65,15 +65,24 @@ def scenario(
 
 def moved(data: Any, degrees: float = 0.0, east: float = 0.0, north: float = 0.0) -> Any:
     """The data of floors or stairs, turned about the origin and then shifted."""
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    return _mapped(data, lambda x, y: [east + cos * x - sin * y, north + sin * x + cos * y])
+
+
+def mirrored(data: Any) -> Any:
+    """The same with east and west exchanged."""
+    return _mapped(data, lambda x, y: [-x, y])
+
+
+def _mapped(data: Any, place: Callable[[float, float], list[float]]) -> Any:
     if isinstance(data, dict):
         return {
-            key: moved(value, degrees, east, north) if key in _DRAWN_KEYS or _holds_objects(value) else value
+            key: _mapped(value, place) if key in _DRAWN_KEYS or _holds_objects(value) else value
             for key, value in data.items()
         }
     if data and isinstance(data[0], int | float):
-        cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
-        return [east + cos * data[0] - sin * data[1], north + sin * data[0] + cos * data[1]]
-    return [moved(item, degrees, east, north) for item in data]
+        return place(*data)
+    return data and [_mapped(item, place) for item in data]
 
 
 def _holds_objects(value: Any) -> bool:

@@ -44,3 +44,12 @@ def sparse_site(people):
         {"polygon": shape} for at in streets for shape in (box(0, at, 700, at + 12), box(at, 0, at + 12, 700))
     ]
     return scenario(plan)
+
+
+def hall_of_assigned_exits(routing, exits=200, people=2000):
+    """320 x 200 m. Each crowd is spread over the whole hall, and sent to an exit of its own."""
+    outline, pitch = box(0, 0, 320, 200), 640 / exits
+    lines = [[[(n + 0.5) * pitch + side, y] for side in (-0.6, 0.6)] for y in (0, 200) for n in range(exits // 2)]
+    named = {f"exit-{index}": line for index, line in enumerate(lines)}
+    crowds = [{"polygon": outline, "count": people // exits, "exit": name} for name in named]
+    return scenario(floor(outline, exits=named, crowds=crowds), routing=routing)

@@ -1,4 +1,4 @@
-"""Large crowds and large plans under the default model, each in a process of its own. Unix only.
+"""Large crowds and large plans under the default movement, each in a process of its own. Unix only.
 
 python -m tests.benchmarks.scale
 """
@@ -7,11 +7,13 @@ import resource
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from multiprocessing import get_context
 
 import evac_studio
 from evac_studio.simulation.engine import Simulation
-from tests.benchmarks.halls import hall, sparse_site
+from evac_studio.simulation.registry import ROUTINGS
+from tests.benchmarks.halls import hall, hall_of_assigned_exits, sparse_site
 
 SECONDS = 30
 PLANS = {
@@ -20,7 +22,7 @@ PLANS = {
     "stadium": lambda: evac_studio.load("stadium"),
     "tower": lambda: evac_studio.load("tower"),
     "sparse site, 5,000 people": lambda: sparse_site(5_000),
-}
+} | {f"200 assigned exits, {name}": partial(hall_of_assigned_exits, name) for name in ROUTINGS}
 
 
 def measure(name):
@@ -36,7 +38,8 @@ def measure(name):
 
 
 def main():
-    Simulation(hall(100)).run()
+    for routing in ROUTINGS:
+        Simulation(hall_of_assigned_exits(routing, exits=2, people=2)).run()
     costs = []
     for name in PLANS:
         with ProcessPoolExecutor(1, get_context("spawn")) as pool:

@@ -30,9 +30,9 @@ def test_the_rows_are_written_and_printed_and_a_failed_run_is_reported(evac, tmp
     status, printed, _ = evac(*arguments, 3)
     assert status == 0
     assert (tmp_path / "comparison.csv").read_text().splitlines() == [
-        "case,quantity,published,ours,ci_low,ci_high,verdict,criterion,note",
-        "Table 1,time,12.5,12.0,7.0317,16.9683,pass,,",
-        "Figure 2,[trend],falls,,,,miss,,it rises",
+        "case,quantity,published,ours,ci_low,ci_high,verdict,criterion,note,basis",
+        "Table 1,time,12.5,12.0,7.0317,16.9683,pass,,,",
+        "Figure 2,[trend],falls,,,,miss,,it rises,",
     ]
     assert "[trend]" in printed
     assert "1 of 2 pass" in printed

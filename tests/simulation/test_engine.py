@@ -121,9 +121,19 @@ def test_design_mode_caps_stairs_at_the_sfpe_flow():
     assert 59 / (times[-1] - times[0]) == pytest.approx(1.01 * (1.3 - 0.3), rel=0.08)
 
 
-@pytest.mark.parametrize(("rise", "share"), [(-3, 0.68), (3, 0.5)])
-def test_stairs_are_walked_at_stair_speed_along_the_slope(rise, share):
-    start = floor(HALL, id="start", crowds=[{"positions": [[2, 5]], "speed": 1.4}])
+@pytest.mark.parametrize(
+    ("rise", "given", "share"),
+    [
+        (-36 / 7, {}, 0.68),
+        (36 / 7, {}, 0.5),
+        (-8, {}, 0.545),
+        (8, {}, 0.336),
+        (-1, {}, 1),
+        (-8, {"stair_down_speed": 0.7}, 0.5),
+    ],
+)
+def test_stairs_are_walked_along_the_slope_at_a_speed_that_follows_their_steepness(rise, given, share):
+    start = floor(HALL, id="start", crowds=[{"positions": [[2, 5]], "speed": 1.4, **given}])
     flight = stair("stair", "start", [[4, 4], [4, 6]], "end", [[12, 6], [12, 4]])
     track = run(scenario(start, hall(id="end", elevation=rise), stairs=[flight])).track(0)
     on_flight = track[(track[:, 0] > 6) & (track[:, 0] < 11.5)]
@@ -167,13 +177,14 @@ def test_a_burning_exit_is_given_up_and_the_cornered_burn():
 
 def test_a_run_in_which_people_are_stuck_says_who_and_where():
     movement = {"type": "social_force", "fidget": 0}
-    plan = hall({"positions": [[9, 5]], "speed": 0.3, "radius": 0.3}, walls=[[[10, 0], [10, 10]]])
-    plan["doors"] = [{"line": [[10, 4.709], [10, 5.291]]}]
-    record = run(scenario(plan, movement=movement), every=50).record
+    exits = {"west": [[0, 0], [0, 0.5]], "east": [[20, 0], [20, 0.5]]}
+    crowds = [{"positions": [[x, 0.25]], "speed": 1, "exit": to} for x, to in ((5, "east"), (15, "west"))]
+    record = run(scenario(floor(box(0, 0, 20, 0.5), exits=exits, crowds=crowds), movement=movement), every=50).record
     assert (record.status, record.evacuation_time) == ("timed_out", None)
     assert record.simulated_time < 150
     assert record.notes["stuck"] == [
-        {"agent": 0, "floor": "floor-1", "x": pytest.approx(9.85, abs=0.1), "y": pytest.approx(5, abs=0.05)}
+        {"agent": agent, "floor": "floor-1", "x": pytest.approx(x, abs=0.1), "y": pytest.approx(0.25, abs=0.05)}
+        for agent, x in enumerate((9.7, 10.3))
     ]
     assert "agent 0" in record.warnings[-1]
 
@@ -191,7 +202,7 @@ def test_groups_follow_their_shares_and_speeds():
         (people.up_speed, 0.38, 0.64),
     ):
         assert low <= speeds[older].min() < speeds[older].max() <= high
-    delays = simulation.world.diary.delay
+    delays = simulation.world.log.delay
     assert 400 < delays.min() < delays.max() <= 700
     assert np.median(delays) == pytest.approx(400 + np.exp(3.95), abs=10)
 

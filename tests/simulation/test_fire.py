@@ -7,11 +7,12 @@ from evac_studio.space.fields import UNREACHED, Marcher
 from evac_studio.space.layout import build_layout
 from evac_studio.space.raster import centres
 from evac_studio.space.terrain import build_terrain
+from evac_studio.space.topology import build_topology
 from tests.plans import box, floor, run, scenario, stair
 
 
 def burn(*floors, until, stairs=(), seed=1):
-    terrain = build_terrain(build_layout(scenario(*floors, stairs=stairs, seed=seed)))
+    terrain = build_terrain(build_topology(build_layout(scenario(*floors, stairs=stairs, seed=seed))))
     fire = Fire(terrain, Marcher(terrain.raster))
     fire.update(20 * until)
     return fire, centres(terrain.raster), terrain

@@ -167,7 +167,7 @@ def test_routes_do_not_leak_between_the_flights_of_a_switchback(movement):
 
 
 @pytest.mark.parametrize("thickness", [0.02, 0.2, 1.0])
-def test_a_slot_too_narrow_for_a_body_is_ignored(movement, thickness):
+def test_a_slot_is_ignored_while_there_is_a_door(movement, thickness):
     plan = two_rooms(0.3, [{"polygon": box(8, 4, 11, 8), "count": 12}], thickness)
     plan["doors"].append({"id": "real", "line": [[12, 10.5], [12, 11.5]]})
     watched = run(scenario(plan, movement=movement))
@@ -175,7 +175,7 @@ def test_a_slot_too_narrow_for_a_body_is_ignored(movement, thickness):
 
 
 def test_people_in_a_sealed_room_are_confined_and_the_run_ends(movement):
-    plan = two_rooms(0.3, [{"polygon": box(0, 0, 11, 12), "count": 5}, {"positions": [[13, 2]]}])
+    plan = two_rooms(0.28, [{"polygon": box(0, 0, 11, 12), "count": 5}, {"positions": [[13, 2]]}])
     watched = run(scenario(plan, movement=movement))
     assert watched.outcomes == {"evacuated": 1, "confined": 5}
     assert watched.record.status == "complete"
@@ -213,7 +213,7 @@ def test_nobody_hangs_before_a_fire_that_stands_beside_their_route(movement, pla
     assert run(scenario(plan, movement=movement, max_time=120)).outcomes in ({"evacuated": 5}, {"confined": 5})
 
 
-@pytest.mark.parametrize(("kind", "line"), [("exits", [[12, 3], [12, 4.2]]), ("doors", [[11.8, 3.6], [11.8, 5]])])
+@pytest.mark.parametrize(("kind", "line"), [("exits", [[12, 3], [12, 4.2]]), ("doors", [[11.8, 3.2], [11.8, 5]])])
 def test_an_exit_is_shut_with_whatever_lies_on_it(movement, kind, line):
     exits = {"near": [[12, 3], [12, 4.2]], "far": [[0, 3], [0, 4.2]], "beside": [[12, 1], [12, 3.05]]}
     plan = floor(box(0, 0, 12, 8), exits=exits, crowds=[{"positions": [[10, 3.6]]}])
@@ -247,7 +247,7 @@ def test_people_get_round_the_end_of_a_shut_door(movement, degrees):
     assert run(scenario(moved(plan, degrees), movement=movement, max_time=40)).outcomes == {"evacuated": 6}
 
 
-@pytest.mark.parametrize("slit", [0.1, 0.2, 0.3])
+@pytest.mark.parametrize("slit", [0.1, 0.2, 0.28])
 def test_no_route_leads_through_the_slit_beside_a_shut_door(movement, slit):
     walls = [[[6, 0], [6, 3]], [[6, 5], [6, 8]]]
     exits = {"near": [[8, 3], [8, 5]], "far": [[-9, 3], [-9, 5]]}

@@ -71,7 +71,7 @@ def test_an_empty_document_lists_what_it_needs():
             ("exits", "lost"),
         ),
         (
-            {"exits": [*TWO_EXITS, {"id": "slot", "line": [[5, 0], [5.3, 0]]}]},
+            {"exits": [*TWO_EXITS, {"id": "slot", "line": [[5, 0], [5.28, 0]]}]},
             "warning",
             "too narrow",
             ("exits", "slot"),
@@ -110,7 +110,7 @@ def test_a_crowd_that_does_not_fit_is_told_how_many_do():
     assert check(ground(crowds=[{"polygon": box(0, 0, 8, 5), "count": 150}])) == []
 
 
-@pytest.mark.parametrize(("gap", "sealed"), [(0.3, True), (0.45, False)])
+@pytest.mark.parametrize(("gap", "sealed"), [(0.29, True), (0.3, False), (0.45, False)])
 def test_a_way_out_must_fit_a_body(gap, sealed):
     walls = [{"points": [[12, 0], [12, 5]]}, {"points": [[12, 5 + gap], [12, 10]]}]
     assert ["no way out" in problem.message for problem in check(ground(walls=walls))] == [True] * sealed
@@ -157,7 +157,8 @@ def test_a_stair_off_the_plan_alone_only_warns():
         (flight("odd", top=17, bottom=23, south=1, north=2), "error", "lands on nothing on floor 'ground'"),
         (flight("odd", top=17, bottom=17, south=1, north=2), "error", "span no area"),
         (flight("odd", top=17, bottom=18, south=1, north=2), "warning", "72° steep"),
-        (flight("odd", top=9, bottom=14, south=3, north=3.3), "warning", "too narrow"),
+        (flight("odd", top=9, bottom=14, south=3, north=3.28), "warning", "too narrow"),
+        (flight("odd", top=9, bottom=14, south=3, north=3.35), "warning", "squeeze through sideways"),
     ],
 )
 def test_each_fault_of_a_stair_is_reported_once(stair, severity, words):

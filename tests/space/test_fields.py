@@ -9,11 +9,12 @@ from evac_studio.space.fields import UNREACHED, Marcher, path_down
 from evac_studio.space.layout import build_layout
 from evac_studio.space.raster import centres
 from evac_studio.space.terrain import build_terrain
+from evac_studio.space.topology import build_topology
 from tests.plans import box, floor, random_building, scenario
 
 
 def terrain_of(*floors, stairs=()):
-    return build_terrain(build_layout(scenario(*floors, stairs=stairs)))
+    return build_terrain(build_topology(build_layout(scenario(*floors, stairs=stairs))))
 
 
 def march_from(terrain, point, **options):

@@ -1,9 +1,6 @@
-import numpy as np
 import pytest
-import shapely
 
 from evac_studio.space.layout import build_layout
-from evac_studio.space.necks import find_necks
 from tests.plans import box, floor, moved, scenario, stair
 
 
@@ -38,11 +35,3 @@ def test_a_stair_is_cut_out_of_both_floors_whichever_way_its_lines_run(end):
     floors = [floor(box(0, 0, 10, 10), id=name, elevation=height) for name, height in (("a", 0), ("b", 3))]
     layout = build_layout(scenario(*floors, stairs=[stair("stair", "a", [[4, 2], [4, 4]], "b", end)]))
     assert [surface.area for surface in layout.surfaces] == pytest.approx([92, 92, 8])
-
-
-def test_only_true_necks_are_found():
-    room = shapely.box(0, 0, 10, 10) - shapely.box(3, 0.3, 4, 2) - shapely.Point(7, 7).buffer(0.15)
-    room -= shapely.Polygon([[4.35, 1], [6, 0.9], [6, 1.1]])
-    necks = find_necks([shapely.orient_polygons(room)], 0.4)
-    assert sorted(neck.width for neck in necks) == pytest.approx([0.3, 0.3, 0.35])
-    assert np.vstack([neck.ends for neck in necks])[:, 1].max() == pytest.approx(1)

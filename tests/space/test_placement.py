@@ -7,13 +7,15 @@ from scipy.spatial.distance import pdist
 
 from evac_studio.space.layout import build_layout
 from evac_studio.space.placement import head_count, place, room_for
+from evac_studio.space.topology import build_topology
 from tests.plans import box, floor, scenario
 
 ROOM = box(0, 0, 8, 6)
 
 
 def layout_of(*crowds, **rest):
-    return build_layout(scenario(floor(ROOM, crowds=[{"id": str(n), **c} for n, c in enumerate(crowds)], **rest)))
+    plan = floor(ROOM, crowds=[{"id": str(n), **c} for n, c in enumerate(crowds)], **rest)
+    return build_topology(build_layout(scenario(plan)))
 
 
 @settings(max_examples=15)
@@ -30,7 +32,7 @@ def test_as_many_as_are_said_to_fit_are_placed_without_overlap(seed, share, radi
     first, second = np.triu_indices(len(bodies), 1)
     assert len(bodies) == 13 + count
     assert (pdist(bodies[:, :2]) >= bodies[first, 2] + bodies[second, 2] - 1e-9).all()
-    walkable = layout(count).floors[0].walkable
+    walkable = layout(count).layout.floors[0].walkable
     assert shapely.contains_xy(walkable, *bodies[:, :2].T).all()
     assert (shapely.distance(walkable.boundary, shapely.points(bodies[:, :2])) > bodies[:, 2] - 0.005).all()
 
@@ -43,7 +45,7 @@ def test_sparse_crowds_are_spread_evenly():
 
 
 def test_density_counts_the_walkable_part_of_the_polygon():
-    layout = layout_of({"polygon": box(-5, 0, 8, 6), "density": 0.5}, obstacles=[box(0, 0, 2, 4)])
+    layout = layout_of({"polygon": box(-5, 0, 8, 6), "density": 0.5}, obstacles=[box(0, 0, 2, 4)]).layout
     assert head_count(layout, 0, layout.floors[0].floor.crowds[0]) == 20
 
 

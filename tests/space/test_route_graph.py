@@ -36,8 +36,7 @@ def hall(obstacles, size=20):
 @pytest.mark.parametrize("angle", [0, 17, 45])
 def test_there_is_a_way_round_either_side_of_every_large_obstacle(angle):
     obstacles = [box(4, 4, 7, 6), box(11, 3, 13, 12), [[4, 11], [8, 12], [5, 16]]]
-    # Where two slanted cuts meet at a corner, the raster may add a circuit.
-    assert 3 <= loops(network_of(moved(hall(obstacles), angle))) <= (5 if angle else 3)
+    assert loops(network_of(moved(hall(obstacles), angle))) == 3
 
 
 def test_also_round_one_far_from_any_wall():
@@ -52,8 +51,13 @@ def test_a_crossing_of_corridors_is_a_junction_with_four_ways():
     exits = {"w": [[0, 9], [0, 11]], "e": [[20, 9], [20, 11]], "s": [[9, 0], [11, 0]], "n": [[9, 20], [11, 20]]}
     corners = [box(x, y, x + 9, y + 9) for x in (0, 11) for y in (0, 11)]
     network = network_of(floor(box(0, 0, 20, 20), obstacles=corners, exits=exits, crowds=[{"positions": [[1, 10]]}]))
-    middle = network.world.terrain.cells_at(np.array([[10.0, 10.0]]), np.array([0]))[0]
-    assert len(network.route_graph.targets_of(network.graph.region[middle])) == 4
+    middle = network.world.terrain.topology.faces_at(0, np.array([[10.2, 10.1]]))[0]
+    assert len(network.route_graph.targets_of(network.world.terrain.topology.rooms.of_face[middle])) == 4
+
+
+def from_landing(network, earlier, target):
+    way = network.legs.way[0, target]
+    return network.world.navigator.store.values(way)[network.graph.landing[earlier] - network.legs.paths.ways[way, 0]]
 
 
 def plain_search(network):
@@ -65,14 +69,14 @@ def plain_search(network):
             for earlier in np.flatnonzero(
                 (graph.beyond == graph.before[target]) & (graph.vertex != graph.vertex[target])
             ):
-                length = network.legs.values[0, graph.first_value[target] + graph.local[graph.landing[earlier]]]
+                length = from_landing(network, earlier, target)
                 if earlier not in best and length < UNREACHED:
                     heapq.heappush(waiting, (time + length / network.speed, earlier))
     return [best.get(target, UNREACHED) for target in range(len(graph.vertex))]
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_routes_over_storeys_agree_with_a_plain_search_and_with_the_distance_field(seed):
+def test_routes_over_storeys_agree_with_a_plain_search_and_with_the_shortest_path(seed):
     floors, stairs = random_building(seed, storeys=3)
     network = network_of(*floors, stairs=stairs)
     times = network.search(np.ones(2, dtype=bool), 0)[1]
@@ -82,10 +86,13 @@ def test_routes_over_storeys_agree_with_a_plain_search_and_with_the_distance_fie
     last = plans.route[np.arange(world.count), plans.length - 1]
     assert network.graph.vertex[last].tolist() == world.people.exit.tolist()
     for person in world.present:
-        targets = network.route_graph.targets_of(network.graph.region[world.people.cell[person]])
+        targets = network.route_graph.targets_of(network.room_of[person])
         by_graph = min(network.distances_to(each, person[None])[0] + times[each] * network.speed for each in targets)
-        walk = world.navigator.field(world.navigator.exits)[world.people.cell[person]]
-        assert by_graph == pytest.approx(walk, rel=0.2, abs=3.0)
+        walk = world.navigator.remaining(person[None])[0]
+        # The graph passes each vertex in its middle, which changes the length by at most its width.
+        ends = network.graph.ends[network.graph.vertex[plans.route[person, : plans.length[person]]]]
+        widths = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
+        assert walk - 0.1 - widths[:-1].sum() / 2 < by_graph < walk + widths.sum()
 
 
 @pytest.mark.parametrize("routing", ["jam_aware", "stagewise"])

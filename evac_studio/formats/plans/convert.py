@@ -23,7 +23,7 @@ from evac_studio.formats.vocabulary import is_furniture, is_stairs, role_by_name
 from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.files import parse
-from evac_studio.scenario.scenario import FORMAT, Scenario
+from evac_studio.scenario.scenario import FORMAT, NEW_MODEL, Scenario
 
 TALL = 2.5
 # Walls this close to the floor belong to it.
@@ -149,7 +149,7 @@ def _scenario(drawing: Drawing, floor: Keys) -> Scenario:
     floor["crowds"] = [
         {**crowd, "exit": crowd["exit"] if crowd.get("exit") in exits - {None} else None} for crowd in floor["crowds"]
     ]
-    return parse({"format": FORMAT, "name": drawing.name, "floors": [floor], "run": drawing.run})
+    return parse({"format": FORMAT, "name": drawing.name, "floors": [floor], "model": NEW_MODEL, "run": drawing.run})
 
 
 def _notes(gaps_closed: int, is_guess: bool, openings: Openings) -> list[str]:

@@ -11,7 +11,7 @@ from PySide6.QtCore import QObject, Signal
 from PySide6.QtGui import QUndoCommand, QUndoStack
 
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
-from evac_studio.scenario.scenario import Scenario
+from evac_studio.scenario.scenario import NEW_MODEL, Model, Scenario
 from evac_studio.scenario.shapes import Named
 
 
@@ -29,7 +29,7 @@ def by_ref(kind: str, items: Sequence[Named]) -> dict[Ref, Named]:
 
 
 def blank_scenario() -> Scenario:
-    return Scenario(floors=(Floor(id="ground"),))
+    return Scenario(floors=(Floor(id="ground"),), model=Model.model_validate(NEW_MODEL))
 
 
 @dataclass(frozen=True)

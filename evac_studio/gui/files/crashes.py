@@ -11,7 +11,7 @@ from types import TracebackType
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from evac_studio.errors import InputError
+from evac_studio.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.files.recovery import Recovery
 from evac_studio.gui.toolkit import dialogs
@@ -45,6 +45,8 @@ class CrashGuard(QObject):
         shell.on_close(self._retire)
 
     def _catch(self, kind: type[BaseException], error: BaseException, trace: TracebackType | None) -> None:
+        if is_out_of_memory(error):
+            error = InputError(OUT_OF_MEMORY)
         if not isinstance(error, InputError):
             _log.error("Evac Studio %s on %s", __version__, platform.platform(), exc_info=error)
         self._caught.emit(error)

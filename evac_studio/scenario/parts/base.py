@@ -1,5 +1,6 @@
 """What the parameter classes of all parts share."""
 
+import math
 from typing import ClassVar
 
 from evac_studio.scenario.base import Frozen
@@ -16,6 +17,11 @@ class MovementParameters(Frozen):
     time_step: ClassVar[float] = 0.05
     door_flow: ClassVar[float] = 2.1
     seeks_relatives: ClassVar[bool] = False
+
+    @property
+    def most_stair_flow(self) -> float:
+        """In persons/(m s), in either door mode."""
+        return math.inf
 
 
 class RoutingParameters(Frozen):

@@ -4,9 +4,9 @@ import math
 
 from evac_studio.kernels.compiler import Floats, Indices, kernel, wide
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.bins import Bins, people_within
 from evac_studio.simulation.knowledge.minds import LOOK
 from evac_studio.simulation.knowledge.sight import Surroundings
+from evac_studio.simulation.neighbourhood import Bins, people_within
 from evac_studio.simulation.people import MOVING, People
 from evac_studio.space.fields import unit_vector
 

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Indices, inlined, kernel, wide
 from evac_studio.kernels.draws import normal_pair, uniform
-from evac_studio.simulation.bins import Bins
 from evac_studio.simulation.knowledge.minds import INFORMED, LOST, TOLD, Minds
 from evac_studio.simulation.knowledge.sight import (
     Surroundings,
@@ -15,6 +14,7 @@ from evac_studio.simulation.knowledge.sight import (
     nearest_in_view,
     sees_segment,
 )
+from evac_studio.simulation.neighbourhood import Bins
 from evac_studio.simulation.people import People
 
 

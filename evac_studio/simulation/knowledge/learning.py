@@ -66,6 +66,7 @@ class Learning(Part):
         overruled = rebound[persons] & (assigned >= 0) & (assigned != chosen)
         stale = persons[overruled | ~world.knows[persons, chosen]]
         people.exit[stale], people.way[stale], people.lost[stale] = -1, -1, True
+        people.via[stale] = -1
 
     def _look(self) -> None:
         world, sight = self.world, sight_of(self.world)
@@ -132,16 +133,15 @@ class Learning(Part):
         return np.asarray(changed)
 
     def _is_near_own_exit(self, persons: Indices) -> np.ndarray:
-        people, fields = self.world.people, self.world.navigator.ways.fields
-        way, cell = people.way[persons], people.cell[persons]
-        return np.asarray((way >= 0) & (cell >= 0) & (fields[way, cell] < EXIT_AREA))
+        return np.asarray(self.world.navigator.remaining(persons) < EXIT_AREA)
 
 
 def _exit_segments(world: World) -> Indices:
     terrain = world.terrain
     rows = [
-        (segment.surface, index, segment.line)
-        for index, segment in enumerate(terrain.boundaries.segments)
-        if 0 <= segment.line < terrain.exit_count
+        (segment.surface, index, line)
+        for index, segment in enumerate(terrain.segments)
+        for line in segment.lines
+        if line < terrain.exit_count
     ]
     return np.array(rows, dtype=np.int32).reshape(-1, 3)

@@ -14,7 +14,7 @@ _STEP = math.radians(3)
 def field_outline(world: World, person: int, radius: float, angle: float = math.tau) -> Polyline:
     """A whole circle, or a sector of `angle` radians about the way that the person faces."""
     (x, y), surface = world.people.position[person].tolist(), int(world.people.surface[person])
-    facing = math.atan2(world.diary.facing[person, 1], world.diary.facing[person, 0])
+    facing = math.atan2(world.log.facing[person, 1], world.log.facing[person, 0])
     points, surfaces = [], []
     for ray in facing + np.linspace(-angle / 2, angle / 2, math.ceil(angle / _STEP) + 1):
         east, north = radius * math.cos(ray), radius * math.sin(ray)

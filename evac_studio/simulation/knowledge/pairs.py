@@ -7,9 +7,9 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.bins import Bins, people_within
 from evac_studio.simulation.knowledge.minds import LOOK, Minds
 from evac_studio.simulation.knowledge.sight import Surroundings, distance_between, sees_point
+from evac_studio.simulation.neighbourhood import Bins, people_within
 from evac_studio.simulation.people import MOVING, WAITING, People
 from evac_studio.space.barriers import reached_surface
 from evac_studio.space.fields import UNREACHED, unit_vector
@@ -139,7 +139,7 @@ def keep_together(
     leaders: Indices,
     people: People,
     minds: Minds,
-    fields: Singles,
+    to_go: Singles,
     flame_distance: Singles,
     rules: PairRules,
     bonds: Bonds,
@@ -150,7 +150,7 @@ def keep_together(
         inside = max(people.state[leader], people.state[follower]) <= MOVING
         if not inside or min(people.cell[leader], people.cell[follower]) < 0:
             continue
-        lead = _lead(people, fields, bonds, leader, follower)
+        lead = _lead(people, to_go, bonds, leader, follower)
         for person, other, ahead in ((follower, leader, -lead), (leader, follower, lead)):
             if flame_distance[people.cell[person]] < _PANIC_DISTANCE:
                 continue
@@ -162,12 +162,12 @@ def keep_together(
 
 
 @inlined
-def _lead(people: People, fields: Singles, bonds: Bonds, leader: int, follower: int) -> float:
-    """How many metres further on the way the first of a pair is."""
-    way, distance = people.way[leader], distance_between(people, leader, follower)
-    if way >= 0 and max(fields[way, people.cell[leader]], fields[way, people.cell[follower]]) < UNREACHED:
-        lead = np.float64(fields[way, people.cell[follower]] - fields[way, people.cell[leader]])
-        # Near walls and flames a field counts more than the metres walked.
+def _lead(people: People, to_go: Singles, bonds: Bonds, leader: int, follower: int) -> float:
+    """How many metres further on the way the first of a pair is. `to_go` is each one's distance on the first's way."""
+    distance = distance_between(people, leader, follower)
+    if max(to_go[leader], to_go[follower]) < UNREACHED:
+        lead = np.float64(to_go[follower] - to_go[leader])
+        # In narrow gaps and near flames a way counts more than the metres walked.
         return min(max(lead, -distance), distance) if people.surface[leader] == people.surface[follower] else lead
     if not bonds.in_view[leader]:
         # There is no sense in waiting for somebody who cannot follow.

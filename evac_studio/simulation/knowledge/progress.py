@@ -18,9 +18,9 @@ class Progress:
 
     def getting_on(self, persons: Indices) -> Indices:
         """Those of some people who have never walked in vain."""
-        people, walked = self._world.people, self._world.diary.distance
+        people, walked = self._world.people, self._world.log.distance
         way = people.way[persons]
-        distance = self._world.navigator.ways.fields[way, people.cell[persons]]
+        distance = self._world.navigator.remaining(persons)
         nearer = (way != self._way[persons]) | (distance < self._nearest[persons])
         self._way[persons], self._nearest[persons[nearer]] = way, distance[nearer]
         self._walked_then[persons[nearer]] = walked[persons[nearer]]

@@ -25,6 +25,7 @@ class Relatives(Part):
         self._minds, self._senses = minds_of(world), Senses(world)
         self._relatives = np.flatnonzero(self._minds.partner >= 0).astype(np.int32)
         self._leaders = self._relatives[self._minds.partner[self._relatives] > self._relatives]
+        self._to_go = np.zeros(world.count, dtype=np.float32)
         given, steers = world.scenario.model.companions, not world.scenario.model.movement.seeks_relatives
         self._rules = PairRules(
             sight=sight_of(world) if steers else 0.0,
@@ -43,7 +44,7 @@ class Relatives(Part):
             may_stop=np.zeros(world.count, dtype=bool),
             footprints=np.repeat(places[:, None], FOOTPRINTS, axis=1),
             sign=np.full(world.count, -1, dtype=np.int32),
-            roaming=np.arctan2(world.diary.facing[:, 1], world.diary.facing[:, 0]),
+            roaming=np.arctan2(world.log.facing[:, 1], world.log.facing[:, 0]),
         )
 
     @classmethod
@@ -56,8 +57,10 @@ class Relatives(Part):
             crowd, clearance = senses.among(world.present), world.terrain.raster.clearance
             state = (self._rules, self._bonds, round(world.time / LOOK), senses.found)
             look_for_partners(self._relatives, crowd, people, self._minds, senses.around, clearance, *state)
-        fields, flames = world.navigator.ways.fields, world.fire.flame_distance
-        keep_together(self._leaders, people, self._minds, fields, flames, self._rules, self._bonds)
+        leaders = self._leaders[people.state[self._leaders] <= TRAPPED]
+        for persons in (leaders, self._minds.partner[leaders]):
+            self._to_go[persons] = world.navigator.along(persons, people.way[leaders])[0]
+        keep_together(leaders, people, self._minds, self._to_go, world.fire.flame_distance, self._rules, self._bonds)
 
     def traits(self) -> dict[str, NDArray[Any]]:
         return {"seeking": self._minds.seeking}

@@ -5,7 +5,6 @@ import numpy as np
 from evac_studio.kernels.compiler import Indices
 from evac_studio.scenario.chance import stream, stream_key
 from evac_studio.scenario.parts.perception import Perception
-from evac_studio.simulation.bins import Bins
 from evac_studio.simulation.knowledge import hearsay, wayfinding
 from evac_studio.simulation.knowledge.beginnings import has_gaps_in_knowledge, has_minds, minds_of, sight_of
 from evac_studio.simulation.knowledge.exploring import WAYPOINTS, Explorers, Places, Scratch
@@ -15,10 +14,10 @@ from evac_studio.simulation.knowledge.progress import Progress
 from evac_studio.simulation.knowledge.senses import Senses
 from evac_studio.simulation.knowledge.walls import UNDECIDED
 from evac_studio.simulation.knowledge.wayfinding import SearchRules, Stairs, Wanderers
+from evac_studio.simulation.neighbourhood import Bins
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import MOVING
 from evac_studio.simulation.world import World
-from evac_studio.space.barriers import LINE
 from evac_studio.space.boundaries import PORTAL
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.patches import build_patches
@@ -56,7 +55,9 @@ class Searching(Part):
         if self._has_gaps:
             if world.every(LOOK):
                 self._look()
-            wayfinding.point(world.present, people, minds.knowledge, world.terrain.raster, self._wanderers)
+            wayfinding.point(
+                world.present, people, minds.knowledge, world.terrain.raster, self._senses.around, self._wanderers
+            )
 
     def _look(self) -> None:
         world, people, minds, senses = self.world, self.world.people, self._minds, self._senses
@@ -87,11 +88,11 @@ class Searching(Part):
 
     def _weigh_hearsay(self, told: Indices) -> None:
         world, people, navigator, heard = self.world, self.world.people, self.world.navigator, self._minds.heard
-        way_to = np.full((world.terrain.exit_count, len(navigator.body_widths)), -1, dtype=np.int32)
+        way_to = np.full((world.terrain.exit_count, len(navigator.bodies)), -1, dtype=np.int32)
         torn = told[(heard[told] >= 0) & (heard[told] != people.exit[told])]
         for line, body in sorted(set(zip(heard[torn].tolist(), people.body[torn].tolist(), strict=True))):
             way_to[line, body] = navigator.way((line,), body)
-        space = (self._senses.around, world.terrain.raster, navigator.ways, way_to)
+        space = (self._senses.around, navigator.paths, navigator.remaining(told), way_to)
         wayfinding.weigh_hearsay(told, people, self._minds, *space, self._rules, self._wanderers)
 
     def _search(self, lost: Indices) -> None:
@@ -100,7 +101,7 @@ class Searching(Part):
             wayfinding.spot_stairs(lost, people, around, self._stairs, self._explorers, sight_of(world))
         # Each look starts with somebody else, so that the budget never passes over the same people.
         lost = np.roll(lost, 7919 * world.ticks)
-        space = (around, self._ground, navigator.ways.links, navigator.cost, world.fire.flame_distance)
+        space = (around, self._ground, navigator.raster.links, navigator.raster.cost, world.fire.flame_distance)
         state = (self._rules, self._wanderers, self._explorers, self._work)
         wayfinding.search(lost, people, world.knows, *space, *state, world.time, _BUDGET + _BUDGET_EACH * len(lost))
 
@@ -126,9 +127,9 @@ def _ground(world: World, rules: SearchRules) -> Places:
     patches = build_patches(terrain.raster, float(np.clip(rules.survey_range / 2, _NARROWEST_PATCH, _WIDEST_PATCH)))
     levels = np.unique([terrain.relief.elevation[line.surface] for line in terrain.lines[: terrain.exit_count]])
     climb = np.abs(terrain.cell_heights[patches.anchor, None] - levels).min(axis=1).astype(np.float32)
-    approach = world.navigator.ways.approach
-    exit_before = np.where(approach >= 0, terrain.barriers.role[approach, LINE], -1).astype(np.int32)
-    exit_before[exit_before >= terrain.exit_count] = -1
+    exit_before = np.full(len(terrain.cell_length), -1, dtype=np.int32)
+    for line, (cells, _) in enumerate(world.navigator.raster.exit_cells.seeds[: terrain.exit_count]):
+        exit_before[cells] = line if world.gates.opening[line] else exit_before[cells]
     by_wall = np.zeros(len(climb), dtype=bool)
     by_wall[patches.of_cell[terrain.raster.clearance < terrain.raster.lattice.size]] = True
     return Places(terrain.raster, patches, climb, by_wall, exit_before)
@@ -137,7 +138,7 @@ def _ground(world: World, rules: SearchRules) -> Places:
 def _stairs(world: World, ground: Places) -> Stairs:
     terrain = world.terrain
     ends: dict[int, list[tuple[float, int, int, int]]] = {}
-    for index, segment in enumerate(terrain.boundaries.segments):
+    for index, segment in enumerate(terrain.segments):
         if segment.kind == PORTAL and segment.beyond > segment.surface:
             before = segment.ends.mean(axis=0) + 0.3 * left_of(unit(segment.ends[1] - segment.ends[0]))
             if (cell := int(terrain.cells_at(before[None], np.array([segment.surface]))[0])) >= 0:
@@ -150,7 +151,7 @@ def _stairs(world: World, ground: Places) -> Stairs:
 
 
 def _wanderers(world: World, rules: SearchRules) -> Wanderers:
-    facing = world.diary.facing
+    facing = world.log.facing
     return Wanderers(
         threshold=rules.wall_range * stream(world.seed, "wall distance").uniform(0.5, 1.0, world.count),
         sense=np.zeros(world.count, dtype=np.int32),

@@ -3,9 +3,9 @@
 import numpy as np
 
 from evac_studio.kernels.compiler import Indices
-from evac_studio.simulation.bins import Bins, empty_bins, sort_into_bins
 from evac_studio.simulation.knowledge.sight import Surroundings
 from evac_studio.simulation.knowledge.walls import RAYS
+from evac_studio.simulation.neighbourhood import Bins, empty_bins, sort_into_bins
 from evac_studio.simulation.world import World
 
 
@@ -15,7 +15,7 @@ class Senses:
     def __init__(self, world: World) -> None:
         self._world = world
         terrain = world.terrain
-        self.around = Surroundings(terrain.barriers, world.gates.open, world.diary.facing, len(terrain.layout.floors))
+        self.around = Surroundings(terrain.barriers, world.gates.open, world.log.facing, len(terrain.layout.floors))
         self.found = np.zeros(world.count + RAYS, dtype=np.int32)
         self._bins = empty_bins(terrain.barriers, world.count)
 

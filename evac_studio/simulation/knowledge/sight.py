@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
-from evac_studio.simulation.bins import Bins, people_within
+from evac_studio.simulation.neighbourhood import Bins, people_within
 from evac_studio.simulation.people import People
 from evac_studio.space.barriers import (
     ALONG_X,

@@ -7,7 +7,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.bins import Bins, people_within
 from evac_studio.simulation.knowledge.exploring import (
     Bits,
     Explorers,
@@ -21,11 +20,13 @@ from evac_studio.simulation.knowledge.exploring import (
 from evac_studio.simulation.knowledge.minds import LOST, TOLD, Minds
 from evac_studio.simulation.knowledge.sight import ARMS_LENGTH, Surroundings, is_ahead, sees_segment
 from evac_studio.simulation.knowledge.walls import HEMMED_IN, UNDECIDED, along_wall, choose_wall, scan
+from evac_studio.simulation.neighbourhood import Bins, people_within
 from evac_studio.simulation.people import People
-from evac_studio.simulation.routing.following import Ways, way_direction
+from evac_studio.simulation.routing.following import clear_of_corners, heading
 from evac_studio.space.barriers import reached_surface
-from evac_studio.space.fields import UNREACHED, unit_vector
+from evac_studio.space.fields import unit_vector
 from evac_studio.space.raster import Raster, centre
+from evac_studio.space.shortest_paths import NOWHERE, Paths, find_path
 
 # Nearer to flames than this, in metres, people pick their way instead of following walls.
 _WARY_DISTANCE = 3.0
@@ -119,8 +120,8 @@ def weigh_hearsay(
     people: People,
     minds: Minds,
     around: Surroundings,
-    raster: Raster,
-    ways: Ways,
+    paths: Paths,
+    to_go: Singles,
     way_to: Indices,
     rules: SearchRules,
     wanderers: Wanderers,
@@ -128,19 +129,24 @@ def weigh_hearsay(
     """The told. A told place lies in the way's direction at the way's length, plus the error.
 
     `way_to` gives the way by exit and body for answers that contradict the memory, and else -1.
+    `to_go` has a row for each of `persons`.
     """
-    for person in persons:
-        x, y, cell = people.position[person, 0], people.position[person, 1], people.cell[person]
+    for index, person in enumerate(persons):
+        x, y = people.position[person, 0], people.position[person, 1]
         heard, own_x, own_y = minds.heard[person], people.direction[person, 0], people.direction[person, 1]
         if people.way[person] < 0 or (heard < 0 and rules.memory_weight == 0.0):
             continue
-        length = ways.fields[people.way[person], cell]
+        length = float(to_go[index])
         east, north = _toward(own_x, own_y, length, minds.remembered_error[person], rules.memory_weight)
         if heard >= 0:
             way, told_x, told_y = way_to[heard, people.body[person]], own_x, own_y
-            if heard != people.exit[person] and way >= 0 and ways.fields[way, cell] < UNREACHED:
-                told_x, told_y = way_direction(raster, around.barriers, ways, way, cell, x, y)
-                length = ways.fields[way, cell]
+            if heard != people.exit[person] and way >= 0:
+                waypoint, distance = find_path(paths, wide(way), wide(people.surface[person]), x, y, wide(NOWHERE))
+                if waypoint != NOWHERE:
+                    (told_x, told_y, _), length = (
+                        heading(paths, around.is_open, people, person, way, waypoint),
+                        distance,
+                    )
             told_x, told_y = _toward(told_x, told_y, length, minds.heard_error[person], rules.answer_weight)
             east, north = east + told_x, north + told_y
         urge_x, urge_y = wanderers.urge[person, 0], wanderers.urge[person, 1]
@@ -231,7 +237,14 @@ def _drop_finished_goal(person: int, people: People, ground: Places, explorers: 
 
 
 @kernel
-def point(persons: Indices, people: People, knowledge: NDArray[np.int8], raster: Raster, wanderers: Wanderers) -> None:
+def point(
+    persons: Indices,
+    people: People,
+    knowledge: NDArray[np.int8],
+    raster: Raster,
+    around: Surroundings,
+    wanderers: Wanderers,
+) -> None:
     """Set the directions for this tick, from what was decided at the last look."""
     for person in persons:
         east, north = people.direction[person, 0], people.direction[person, 1]
@@ -239,7 +252,7 @@ def point(persons: Indices, people: People, knowledge: NDArray[np.int8], raster:
             east, north = wanderers.bearing[person, 0], wanderers.bearing[person, 1]
             if wanderers.aim[person] >= 0:
                 x, y = centre(raster, wanderers.aim[person])
-                east, north = unit_vector(x - people.position[person, 0], y - people.position[person, 1])
+                east, north, _ = clear_of_corners(around.barriers, around.is_open, people, person, x, y, 0.0)
                 wanderers.sense[person] = UNDECIDED
         elif knowledge[person] == TOLD and (east != 0.0 or north != 0.0):
             east, north = unit_vector(east + wanderers.aside[person, 0], north + wanderers.aside[person, 1])

@@ -9,7 +9,7 @@ import numpy as np
 
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.frames import TICK
-from evac_studio.simulation.hazards.shying import resist_flames
+from evac_studio.simulation.hazards.flame_avoidance import resist_flames
 from evac_studio.simulation.movement.walking import Doorways, walk_freely, walk_hindered
 from evac_studio.simulation.part import Part
 
@@ -30,8 +30,8 @@ class Movement(Part):
         self.velocity = np.zeros((world.count, 2))
         self._walk_freely, self._walk_hindered = Repeated(walk_freely), Repeated(walk_hindered)
         self._room, self._hindered = np.zeros(world.count), np.empty(world.count, dtype=np.int32)
-        terrain = world.terrain
-        self._doorways = Doorways(world.gates.passable, world.gates.credit, terrain.exit_count, terrain.way_out_count)
+        gates = world.gates
+        self.doorways = Doorways(gates.open, gates.openings.width, gates.headway, gates.free_at)
 
     def update(self) -> None:
         world = self.world
@@ -40,7 +40,7 @@ class Movement(Part):
             self.propose()
             if world.fire.version:
                 links, flames = world.terrain.raster.links, world.fire.flame_distance
-                resist_flames(world.present, world.people, world.diary.at_bay, links, flames, self.velocity)
+                resist_flames(world.present, world.people, world.log.at_bay, links, flames, self.velocity)
             self._walk(world.time + index * self.step)
 
     def _walk(self, time: float) -> None:
@@ -49,8 +49,8 @@ class Movement(Part):
         moves = (world.present, people, self.velocity, self.step, barriers, self._room, hindered)
         for first, last in world.threads.run(self._walk_freely.call, len(world.present), *moves):
             if last > first:
-                log = (world.passages.log(), world.diary.end_time)
-                self._walk_hindered.call(hindered[first:last], people, self.step, time, barriers, self._doorways, *log)
+                log = (world.crossings.log(), world.log.end_time)
+                self._walk_hindered.call(hindered[first:last], people, self.step, time, barriers, self.doorways, *log)
 
     def prepare(self) -> None:
         """Called once a tick, before its steps."""

@@ -4,46 +4,42 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
-from evac_studio.simulation import passages
-from evac_studio.simulation.passages import Log
-from evac_studio.simulation.people import EVACUATED, OFF_PLAN, TRAPPED, People
+from evac_studio.simulation.crossings import CrossingLog, has_ticket, note_crossing, take_ticket
+from evac_studio.simulation.people import EVACUATED, OFF_PLAN, TRAPPED, People, own_line
 from evac_studio.space.barriers import (
     ALONG_X,
     ALONG_Y,
     BEYOND,
     KIND,
     LINE,
+    PASSAGE,
     REACH,
-    SENSE,
     Barriers,
     beside,
+    carries,
     crossed_at,
     is_solid,
-    nearby,
+    nearby_with_necks,
+    next_crossing,
     offset_from,
-    trace,
 )
-from evac_studio.space.boundaries import PORTAL, WALL
+from evac_studio.space.boundaries import PORTAL, THRESHOLD
 
 # Whoever is pushed into a wall stops this far before it.
 _SKIN = 2e-3
 _MOST_SLIDES = 3
-_MOST_CROSSINGS = 8
+_MOST_CROSSINGS = 32
+# People do not arrive like clockwork, so a gate keeps unused capacity of this many headways, and this many seconds.
+_SPARE_HEADWAYS, _SPARE_SECONDS = 0.5, 0.15
 
 
 class Doorways(NamedTuple):
-    """The gates' live arrays, and where the exits and the last resorts end among the lines."""
+    """The live arrays of `Gates`. `clear` is each segment's clear width."""
 
-    passable: Flags
-    credit: Floats
-    exit_count: int
-    way_out_count: int
-
-
-@inlined
-def own_line(people: People, person: int, exit_count: int) -> int:
-    """The stair off the plan that somebody has chosen, and so may enter; else -1."""
-    return wide(people.exit[person] if people.exit[person] >= exit_count else -1)
+    is_open: Flags
+    clear: Floats
+    headway: Floats
+    free_at: Floats
 
 
 @kernel
@@ -89,7 +85,7 @@ def walk_freely(
 @inlined
 def _look_round(barriers: Barriers, surface: int, x: float, y: float, to_x: float, to_y: float) -> tuple[bool, float]:
     """Whether a move crosses any segment, and the distance from its start to the nearest, up to `REACH`."""
-    first, last = nearby(barriers, surface, x, y)
+    first, _, last = nearby_with_necks(barriers, surface, x, y)
     meets, nearest = False, REACH * REACH
     for segment in barriers.listed[first:last]:
         east, north = offset_from(barriers, segment, x, y)
@@ -106,14 +102,15 @@ def walk_hindered(
     time: float,
     barriers: Barriers,
     doorways: Doorways,
-    log: Log,
+    log: CrossingLog,
     end_time: Floats,
 ) -> None:
     """Slide the hindered along walls and take them over lines. Runs on one thread, since gates serve one by one."""
-    for person in hindered:
+    for listed in hindered:
+        person = wide(listed)
         x, y = people.position[person, 0], people.position[person, 1]
         to_x, to_y = x + step * people.velocity[person, 0], y + step * people.velocity[person, 1]
-        to_x, to_y = _slide(person, people, barriers, doorways, to_x, to_y)
+        to_x, to_y = _slide(person, people, barriers, doorways, log, to_x, to_y, time)
         people.velocity[person, 0], people.velocity[person, 1] = (to_x - x) / step, (to_y - y) / step
         share = _cross(person, people, barriers, doorways, log, to_x, to_y, time, step)
         if people.state[person] > TRAPPED:
@@ -123,20 +120,76 @@ def walk_hindered(
 
 @inlined
 def _slide(
-    person: int, people: People, barriers: Barriers, doorways: Doorways, to_x: float, to_y: float
+    person: int,
+    people: People,
+    barriers: Barriers,
+    doorways: Doorways,
+    log: CrossingLog,
+    to_x: float,
+    to_y: float,
+    time: float,
 ) -> tuple[float, float]:
-    """Where a move ends if it slides along whatever is solid in its way."""
-    x, y, surface = people.position[person, 0], people.position[person, 1], wide(people.surface[person])
-    own = own_line(people, person, doorways.exit_count)
-    if own >= 0 and doorways.credit[own] < 1.0:
-        own = -1
+    """Where a move ends if it slides along whatever is in its way."""
     for _ in range(_MOST_SLIDES):
-        reached, blocker, _share = trace(barriers, doorways.passable, own, surface, x, y, to_x, to_y)
-        if blocker < 0 or not is_solid(barriers, blocker, reached, doorways.passable, own):
+        blocker = first_blocker(person, people, barriers, doorways, log, to_x, to_y, time)
+        if blocker < 0:
             return to_x, to_y
         back = _SKIN - beside(barriers, blocker, to_x, to_y)[1]
         to_x, to_y = to_x - back * barriers.shape[blocker, ALONG_Y], to_y + back * barriers.shape[blocker, ALONG_X]
-    return x, y
+    return people.position[person, 0], people.position[person, 1]
+
+
+@kernel
+def first_blocker(
+    person: int,
+    people: People,
+    barriers: Barriers,
+    doorways: Doorways,
+    log: CrossingLog,
+    to_x: float,
+    to_y: float,
+    time: float,
+) -> int:
+    """The segment that stops a move, because it is solid, too narrow, or has just let somebody through; else -1."""
+    x, y, surface = people.position[person, 0], people.position[person, 1], wide(people.surface[person])
+    own, segment, share = own_line(people, person, barriers.exit_count), wide(-1), -1.0
+    for _ in range(_MOST_CROSSINGS):
+        segment, share = next_crossing(barriers, surface, x, y, to_x, to_y, share, segment)
+        if segment < 0:
+            break
+        if (
+            is_solid(barriers, segment, surface, doorways.is_open, own)
+            or doorways.clear[segment] < people.least_gap[person]
+        ):
+            return segment
+        for place in range(barriers.lines.shape[1] + 1):
+            gate = _gate(barriers, segment, surface, place, len(doorways.is_open))
+            if gate >= 0 and doorways.free_at[gate] > time and not has_ticket(log, person, gate):
+                return segment
+        if _way_out(barriers, segment, own) >= 0:
+            return wide(-1)
+        if barriers.role[segment, KIND] == PORTAL:
+            surface, segment = wide(barriers.role[segment, BEYOND]), wide(-1)
+    return segment
+
+
+@inlined
+def _gate(barriers: Barriers, segment: int, surface: int, place: int, lines: int) -> int:
+    """One of a segment's lines, or after those its passage; -1 for none. A flight limits only those who enter it."""
+    if place == barriers.lines.shape[1]:
+        return wide(lines + barriers.role[segment, PASSAGE] if barriers.role[segment, PASSAGE] >= 0 else -1)
+    line = barriers.lines[segment, place]
+    return wide(-1 if line >= barriers.first_stair and barriers.role[segment, BEYOND] < surface else line)
+
+
+@inlined
+def _way_out(barriers: Barriers, segment: int, own: int) -> int:
+    """The line by which crossing a segment leaves the building, or -1. Those bound for another exit walk on."""
+    if own >= 0 and carries(barriers, segment, own):
+        return own
+    line = barriers.role[segment, LINE]
+    is_bound = 0 <= own < barriers.exit_count and barriers.role[segment, KIND] != THRESHOLD
+    return wide(line if line < barriers.way_out_count and not is_bound else -1)
 
 
 @inlined
@@ -145,78 +198,58 @@ def _cross(
     people: People,
     barriers: Barriers,
     doorways: Doorways,
-    log: Log,
+    log: CrossingLog,
     to_x: float,
     to_y: float,
     time: float,
     step: float,
 ) -> float:
     """Pass the lines on a free move, in order. Returns the share of the move made before leaving the building."""
-    x, y = people.position[person, 0], people.position[person, 1]
-    done = -1.0
+    x, y, segment, share = people.position[person, 0], people.position[person, 1], wide(-1), -1.0
+    own = own_line(people, person, barriers.exit_count)
     for _ in range(_MOST_CROSSINGS):
-        first, last = nearby(barriers, people.surface[person], x, y)
-        share = 2.0
-        for index in range(first, last):
-            at = crossed_at(barriers, barriers.listed[index], x, y, to_x, to_y)
-            if done < at < share and barriers.role[barriers.listed[index], KIND] != WALL:
-                share = at
-        if share > 1.0:
+        surface = wide(people.surface[person])
+        segment, share = next_crossing(barriers, surface, x, y, to_x, to_y, share, segment)
+        if segment < 0:
             break
-        # Lines often coincide, as a counter does with a door: all of them are passed together.
-        for index in range(first, last):
-            segment = barriers.listed[index]
-            at = crossed_at(barriers, segment, x, y, to_x, to_y)
-            if share <= at <= share + 1e-6 and barriers.role[segment, KIND] != WALL:
-                _pass(person, people, barriers, doorways, log, segment, time + share * step)
-        if people.state[person] > TRAPPED:
+        _use_capacity(person, people, barriers, doorways, log, segment, time)
+        way_out = _way_out(barriers, segment, own)
+        _count(person, people, barriers, log, segment, way_out, time + share * step)
+        if way_out >= 0:
+            people.state[person], people.exit[person] = (
+                EVACUATED if way_out < barriers.exit_count else OFF_PLAN,
+                way_out,
+            )
             return share
-        done = share + 1e-6
+        if barriers.role[segment, KIND] == PORTAL:
+            people.surface[person], segment = barriers.role[segment, BEYOND], wide(-1)
     return 1.0
 
 
 @inlined
-def _pass(
-    person: int, people: People, barriers: Barriers, doorways: Doorways, log: Log, segment: int, time: float
+def _use_capacity(
+    person: int, people: People, barriers: Barriers, doorways: Doorways, log: CrossingLog, segment: int, time: float
 ) -> None:
-    line, sense = barriers.role[segment, LINE], barriers.role[segment, SENSE]
-    if barriers.role[segment, KIND] == PORTAL:
-        # Flights are numbered after all floors.
-        entering = barriers.role[segment, BEYOND] > people.surface[person]
-        people.surface[person] = barriers.role[segment, BEYOND]
-        if entering:
-            log.entered_by[person] = sense
-            _charge(doorways, line, 1.0)
-        elif log.entered_by[person] == sense:
-            doorways.credit[line] += 1.0
-        else:
-            _note(log, people, person, line, sense, time)
-        return
-    if line < doorways.way_out_count:
-        if people.state[person] > TRAPPED:
-            return
-        people.state[person], people.exit[person] = EVACUATED if line < doorways.exit_count else OFF_PLAN, line
-        sense = 1
-    # Being pushed back over a line returns the place that was used.
-    pushed_back = log.last_crossed[person] == -sense * (line + 1)
-    log.last_crossed[person] = 0 if pushed_back else sense * (line + 1)
-    _charge(doorways, line, -1.0 if pushed_back else 1.0)
-    _note(log, people, person, line, sense, time)
+    for place in range(barriers.lines.shape[1] + 1):
+        gate = _gate(barriers, segment, people.surface[person], place, len(doorways.is_open))
+        if gate >= 0 and doorways.headway[gate] > 0.0 and not has_ticket(log, person, gate):
+            spare = _SPARE_HEADWAYS * doorways.headway[gate] + _SPARE_SECONDS
+            doorways.free_at[gate] = max(doorways.free_at[gate], time - spare) + doorways.headway[gate]
+            take_ticket(log, people, person, gate)
 
 
 @inlined
-def _charge(doorways: Doorways, line: int, persons: float) -> None:
-    doorways.credit[line] -= persons
-    if doorways.credit[line] < 1.0:
-        doorways.passable[line] = False
-
-
-@inlined
-def _note(log: Log, people: People, person: int, line: int, sense: int, time: float) -> None:
-    row = log.size[0]
-    if row < len(log.times):
-        log.size[0] += 1
-        log.times[row] = time
-        log.entries[row, passages.PERSON], log.entries[row, passages.LINE] = person, line
-        log.entries[row, passages.SENSE], log.entries[row, passages.VISIT] = sense, log.visit[person]
-    log.last_crossing[person, 0], log.last_crossing[person, 1] = people.position[person, 0], people.position[person, 1]
+def _count(
+    person: int, people: People, barriers: Barriers, log: CrossingLog, segment: int, way_out: int, time: float
+) -> None:
+    """A stair counts those who leave it by the other end, and an exit only those who leave by it."""
+    for place in range(barriers.lines.shape[1]):
+        line, sense = barriers.lines[segment, place], barriers.senses[segment, place]
+        if line >= barriers.first_stair:
+            # Flights are numbered after all floors.
+            if barriers.role[segment, BEYOND] > people.surface[person]:
+                log.entered_by[person] = sense
+            elif log.entered_by[person] != sense:
+                note_crossing(log, people, person, line, sense, time)
+        elif line >= barriers.way_out_count or line == way_out >= 0:
+            note_crossing(log, people, person, line, sense, time)

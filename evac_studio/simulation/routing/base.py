@@ -50,12 +50,10 @@ class Routing(Part):
 
     def steer(self) -> None:
         """Set `people.direction` for the members. Called every tick."""
-        world, terrain = self.world, self.world.terrain
+        world, navigator = self.world, self.world.navigator
         persons = world.present if len(self.members) == world.count else self.members
-        ways = world.navigator.ways
-        world.threads.run(
-            self._follow.call, len(persons), persons, world.people, terrain.raster, terrain.barriers, ways
-        )
+        given = (persons, world.people, navigator.paths, navigator.courses, world.gates.open, world.ticks)
+        world.threads.run(self._follow.call, len(persons), *given)
 
     def route(self, person: int) -> Polyline | None:
         """The way that somebody intends to walk, from their position and `people.exit` alone."""
@@ -64,15 +62,15 @@ class Routing(Part):
         for goal, waiting in ((navigator.exits, False), ((chosen,), False), ((chosen,), True)) if chosen >= 0 else ():
             reach = navigator.reach(alone, goal, waiting=waiting)
             if reach.found[0] and reach.exit[0] == chosen:
-                points, cells = navigator.path(reach.way[0], people.cell[person], people.position[person])
-                return points, self.world.terrain.raster.surface[cells]
+                return navigator.path(reach.way[0], person)
         return None
 
     def deciding(self) -> Indices:
         """The members who are present, but for those so near the flames that they first step away."""
         people = self.world.people
-        persons = self.members[(people.state[self.members] <= TRAPPED) & (people.cell[self.members] >= 0)]
-        return np.asarray(persons[self.world.navigator.cost[people.cell[persons]] < UNREACHED])
+        persons = self.members[people.state[self.members] <= TRAPPED]
+        cells = people.cell[persons]
+        return np.asarray(persons[(cells < 0) | ~self.world.navigator.raster.is_barred(cells)])
 
     def options(self, persons: Indices) -> Flags:
         """For each person and exit, whether it may be chosen: the assigned one while in reach, else the known."""
@@ -118,8 +116,9 @@ class Routing(Part):
         """Record that people have a way out."""
         people = self.world.people
         people.exit[persons], people.way[persons], people.lost[persons] = exits, ways, False
+        people.via[persons] = -1
         freed = persons[people.state[persons] == TRAPPED]
-        people.state[freed] = np.where(np.isnan(self.world.diary.start_time[freed]), WAITING, MOVING)
+        people.state[freed] = np.where(np.isnan(self.world.log.start_time[freed]), WAITING, MOVING)
 
     def fall_back(self, persons: Indices) -> None:
         """Any known exit, then one behind a door that will open, then a search, then a stair off the plan."""

@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from evac_studio.kernels.compiler import Floats
 from evac_studio.scenario.crowd import USUAL_SPEED
 from evac_studio.scenario.parts.grid import Grid
@@ -14,7 +16,8 @@ if TYPE_CHECKING:
     from evac_studio.simulation.world import World
 
 # A stair passes this share of what a door of its width does.
-_STAIR_SHARE = 0.6
+_STAIR_SHARE = 0.55
+_LEAST_FLOW = 1e-3
 
 
 def cell_size(world: World) -> float:
@@ -27,13 +30,21 @@ def mean_speed(world: World) -> float:
     return float(world.people.free_speed.mean()) if world.count else USUAL_SPEED
 
 
-def capacity(world: World, ends: Floats, width: float, line: int) -> float:
-    """In persons/s. `line` is the opening's door, exit or stair, or -1. On the grid this is the paper's l/2 a step."""
+def exit_capacity(world: World, line: int) -> float:
+    """In persons/s."""
+    own = world.terrain.lines[line]
+    return max(min(_flow(world, np.array(own.ends), own.width), world.gates.flow_of(line)), _LEAST_FLOW)
+
+
+def passage_capacity(world: World, passage: int) -> float:
+    own = world.terrain.topology.passages[passage]
+    flow = _flow(world, own.ends, own.width) * (_STAIR_SHARE if own.kind == "stair_end" else 1.0)
+    return max(min(flow, world.gates.flow_through(passage)), _LEAST_FLOW)
+
+
+def _flow(world: World, ends: Floats, width: float) -> float:
+    """Of the movement model alone. On the grid this is the paper's l/2 a step."""
     speed, size, movement = mean_speed(world), cell_size(world), world.scenario.model.movement
     if isinstance(movement, Grid):
-        flow = max(raster_width(ends, size) * width / math.dist(*ends), size) * speed / (2 * size**2)
-    else:
-        flow = movement.door_flow * width * min(speed / USUAL_SPEED, 1.0)
-    if line < 0:
-        return flow
-    return float(min(flow * (_STAIR_SHARE if world.terrain.lines[line].kind == "stair" else 1), world.gates.flow[line]))
+        return max(raster_width(ends, size) * width / math.dist(*ends), size) * speed / (2 * size**2)
+    return movement.door_flow * width * min(speed / USUAL_SPEED, 1.0)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from evac_studio.simulation.routing.capacity import capacity, cell_size, mean_speed
+from evac_studio.simulation.routing.capacity import cell_size, exit_capacity, mean_speed
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import centres
 from evac_studio.space.shapes import unit
@@ -42,7 +42,7 @@ def critical_densities(world: World) -> dict[str, Any]:
             along = (centres(terrain.raster, cells) - ends[0]) @ unit(ends[1] - ends[0])
             column = cells[(along >= 0) & (along <= math.dist(*ends))]
             depth = distance[column if column.size else cells].max() + terrain.raster.lattice.size / 2
-            persons = float(depth) * capacity(world, ends, line.width, index) / mean_speed(world)
+            persons = float(depth) * exit_capacity(world, index) / mean_speed(world)
             exits[line.id] = _figures(persons, len(cells) * terrain.raster.lattice.size**2, square)
     if not exits:
         return {}
@@ -66,9 +66,9 @@ def _nearest_exits(world: World) -> tuple[np.ndarray, np.ndarray]:
     cells, values = [np.empty(0, np.int32)], [np.empty(0, np.float32)]
     for line in navigator.exits:
         if navigator.is_usable(line, 0):
-            seeds, distances = navigator.seeds(line)
+            seeds, distances = navigator.raster.exit_cells.seeds[line]
             labels[seeds], cells, values = line, [*cells, seeds], [*values, distances]
     distance = world.marcher.march(
-        np.concatenate(cells), np.concatenate(values), lengths, links=navigator.links(0), labels=labels
+        np.concatenate(cells), np.concatenate(values), lengths, links=navigator.raster.links[0], labels=labels
     )
     return distance, np.where(distance < UNREACHED, labels, -1)

@@ -16,7 +16,7 @@ from evac_studio.simulation.routing.graph.picture import graph_strokes
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
 
-# Before anybody has been seen in a region. Beyond an exit lies region -1.
+# Before anybody has been seen in a room. Beyond an exit lies room -1.
 _NOWHERE = -2
 # This near the flames, in metres, people stop following the signs.
 _SHY = 2.0
@@ -26,7 +26,7 @@ _SHY = 2.0
 class _Junction:
     """`branches` marks the targets of each. `owed` counts how many people each is behind its share."""
 
-    region: int
+    room: int
     shares: Floats
     branches: list[Flags]
     owed: Floats
@@ -41,17 +41,17 @@ class FixedSplitRouting(GraphRouting):
     def __init__(self, world: World, parameters: FixedSplit, members: Indices) -> None:
         super().__init__(world, parameters, members)
         self._junctions = [self._junction(split) for split in parameters.splits]
-        self._came_from, self._region = np.full((2, world.count), _NOWHERE, dtype=np.int32)
+        self._came_from, self._room = np.full((2, world.count), _NOWHERE, dtype=np.int32)
 
     def plan(self, persons: Indices) -> None:
         """Each junction deals with each person once, so that no shares can send anybody round in circles."""
-        region = self.network.graph.region[self.world.people.cell[persons]]
-        moved = persons[region != self._region[persons]]
-        self._came_from[moved], self._region[persons] = self._region[moved], region
+        room = self.network.room_of[persons]
+        moved = persons[room != self._room[persons]]
+        self._came_from[moved], self._room[persons] = self._room[moved], room
         plans, near_fire = self.network.plans, self.world.fire.flame_distance[self.world.people.cell[persons]] < _SHY
         plans.detour[persons[near_fire]], plans.guided[persons[near_fire]] = False, False
         for junction in self._junctions:
-            arrivals = persons[(region == junction.region) & ~junction.served[persons]]
+            arrivals = persons[(room == junction.room) & ~junction.served[persons]]
             if arrivals.size:
                 junction.served[arrivals] = True
                 group, exits, bodies = self.network.groups(arrivals, self.options(arrivals))
@@ -60,7 +60,7 @@ class FixedSplitRouting(GraphRouting):
 
     def _divide(self, junction: _Junction, persons: Indices, exits: Flags, body: int) -> None:
         network = self.network
-        offers = [self._offer(junction.region, branch, persons, exits, body) for branch in junction.branches]
+        offers = [self._offer(junction.room, branch, persons, exits, body) for branch in junction.branches]
         chosen = share_out(np.column_stack([seconds for seconds, _, _ in offers]), junction.shares, junction.owed)
         for branch, (_, choice, routes) in enumerate(offers):
             for index in np.unique(choice[chosen == branch]).tolist():
@@ -68,14 +68,14 @@ class FixedSplitRouting(GraphRouting):
                 adopt_all(network.ground, self.world.people, network.plans, takers, routes[index])
 
     def _offer(
-        self, region: int, branch: Flags, persons: Indices, exits: Flags, body: int
+        self, room: int, branch: Flags, persons: Indices, exits: Flags, body: int
     ) -> tuple[Floats, Indices, list[Indices]]:
         """Each person's time by a branch, infinite if it is barred or leads back, and which of some routes it takes."""
         network = self.network
-        after, times = network.search(exits, body, avoided=region)
-        before, times = network.search_from(np.where(branch, times, UNREACHED), body, avoided=region)
+        after, times = network.search(exits, body, avoided=room)
+        before, times = network.search_from(np.where(branch, times, UNREACHED), body, avoided=room)
         routes, columns = [], []
-        for target in network.route_graph.targets_of(region):
+        for target in network.route_graph.targets_of(room):
             route = follow(before, target)
             route += follow(after, route[-1])[1:]
             if times[target] < UNREACHED and len(set(network.graph.before[route])) == len(route) <= len(network.spare):
@@ -89,20 +89,20 @@ class FixedSplitRouting(GraphRouting):
     def _junction(self, split: Split) -> _Junction:
         terrain, graph = self.world.terrain, self.network.graph
         floor = terrain.layout.floor_index(split.floor)
-        cell = terrain.cells_at(terrain.layout.local([split.at]), np.array([floor]))[0]
+        legs, spot = self.network.with_spots(terrain.layout.local([split.at]), np.array([floor]))
         shares = np.array([branch.share for branch in split.branches], dtype=float)
         branches = [np.isin(graph.vertex, self._vertices(floor, branch)) for branch in split.branches]
-        region = int(graph.region[cell]) if cell >= 0 else -1
-        return _Junction(region, shares, branches, np.zeros_like(shares), np.zeros(self.world.count, dtype=bool))
+        room = int(legs.spots.room[spot[0]])
+        return _Junction(room, shares, branches, np.zeros_like(shares), np.zeros(self.world.count, dtype=bool))
 
     def _vertices(self, floor: int, branch: Branch) -> list[int]:
         """A stair has two. A point means the nearest vertex on its floor."""
-        cuts, terrain = self.network.route_graph.cuts, self.world.terrain
+        vertices, terrain = self.network.route_graph.vertices, self.world.terrain
         if isinstance(branch.to, str):
-            return [index for index, cut in enumerate(cuts) if cut.line == terrain.line_index[branch.to]]
+            return [index for index, each in enumerate(vertices) if terrain.line_index[branch.to] in each.lines]
         point = shapely.Point(terrain.layout.local(branch.to))
-        near = [vertex for vertex in np.unique(self.network.graph.vertex).tolist() if cuts[vertex].surface == floor]
-        return sorted(near, key=lambda vertex: shapely.LineString(cuts[vertex].ends).distance(point))[:1]
+        near = [vertex for vertex in np.unique(self.network.graph.vertex).tolist() if vertices[vertex].surface == floor]
+        return sorted(near, key=lambda vertex: shapely.LineString(vertices[vertex].ends).distance(point))[:1]
 
     def overlays(self) -> dict[str, str]:
         return {"route_graph": "Route graph"}

@@ -1,119 +1,246 @@
-"""Walking down a distance field and out through the exit at its bottom."""
+"""Walking a path from waypoint to waypoint, with a body's room to spare at each corner."""
 
 import math
 from typing import NamedTuple
 
-from evac_studio.kernels.compiler import Flags, Indices, Singles, inlined, kernel, wide
-from evac_studio.kernels.prefetch import prefetch, upcoming
-from evac_studio.simulation.people import TRAPPED, People
+import numpy as np
+from numpy.typing import NDArray
+
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.simulation.people import TRAPPED, People, own_line
 from evac_studio.space.barriers import (
     ALONG_X,
     ALONG_Y,
-    FIRST,
-    LAST,
     LENGTH,
+    REACH,
+    ROOM_AT_START,
     Barriers,
-    beside,
-    offset_from_opening,
-    trace,
+    X,
+    Y,
+    crossed_at,
+    is_solid,
+    nearby,
 )
-from evac_studio.space.fields import UNREACHED, descent, unit_vector
-from evac_studio.space.lattice import TILE
-from evac_studio.space.raster import Raster, centre
+from evac_studio.space.fields import UNREACHED, unit_vector
+from evac_studio.space.shortest_paths import (
+    NOWHERE,
+    RULES,
+    STAMP,
+    Paths,
+    distance_to,
+    end_of,
+    find_path,
+    place_of,
+    slot_in,
+)
 
-# Fields start from the cells this near an exit. There people aim at the exit itself.
-APPROACH = 0.3
-# They aim this far inside its ends, and this far beyond it.
-_JAMB_MARGIN = 0.25
-_AIM_BEYOND = 0.3
+# People pass a corner with this many radii between it and their middle, where there is room for that.
+_BERTH = 1.25
+# They look for their path again after this share of the walk to their waypoint, within these limits in metres.
+_SHARE_OF_LEG, _LEAST_WALK, _MOST_WALK_BY_WALLS, _MOST_WALK, _MOST_WALK_BY_HAZARDS = 0.3, 0.002, 1.0, 3.0, 0.5
+# Within this distance of it they are rounding a corner, and the next may come into view at any step.
+_ROUNDING = 0.4
+# Near walls they also do so after this many ticks.
+_MOST_TICKS = 40
+# The tangent of the least bend that counts as a turn.
+_LEAST_TURN = 0.01
+# Whoever has moved less than this many metres keeps their direction.
+_STANDING = 0.01
+_BRINK, _SAME_CORNER = 0.008, 0.03
 
 
-class Ways(NamedTuple):
-    """The navigator's fields, a row each. Row `way` uses `links[link_set[way]]`.
+class Courses(NamedTuple):
+    """One row a person: the path that was last found for them, on which way, where and when.
 
-    `approach` gives, for a cell just before an exit, that exit's segment, and else -1.
+    `rest` is its cost from the waypoint on, together with whatever the walk there costs beyond its length.
+    `direction` is the one that it gave them when they were at `directed_at`.
     """
 
-    fields: Singles
-    link_set: Indices
-    links: Indices
-    approach: Indices
+    way: Indices
+    stamp: NDArray[np.int64]
+    waypoint: Indices
+    rest: Floats
+    found_at: Floats
+    tick: Indices
+    direction: Floats
+    directed_at: Floats
+
+
+def no_courses(count: int) -> Courses:
+    way, waypoint, tick = np.full((3, count), -1, dtype=np.int32)
+    return Courses(
+        way, np.zeros(count, np.int64), waypoint, np.zeros(count), np.zeros((count, 2)), tick, *np.zeros((2, count, 2))
+    )
+
+
+@inlined
+def clear_of_corners(
+    barriers: Barriers, is_open: Flags, people: People, person: int, to_x: float, to_y: float, side: float
+) -> tuple[float, float, bool]:
+    """The direction to a point that takes a body past each near corner on the side on which the straight line does.
+
+    Corners at the point itself are left on the given `side`, if that is 1 for left or -1 for right.
+    Also returns whether something solid nearby is in the way of that line.
+    """
+    x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
+    east, north = unit_vector(to_x - x, to_y - y)
+    first, last = nearby(barriers, surface, x, y)
+    if first == last:
+        return east, north, False
+    length, own = east * (to_x - x) + north * (to_y - y), own_line(people, person, barriers.exit_count)
+    # The sines of the least and the greatest turn to the left, and the distances of the corners that ask for them.
+    least, most, least_at, most_at, blocked = -1.0, 1.0, REACH, REACH, False
+    for segment in barriers.listed[first:last]:
+        if not is_solid(barriers, segment, surface, is_open, own):
+            continue
+        blocked |= 0.0 <= crossed_at(barriers, segment, x, y, to_x, to_y) * length < REACH
+        for end in range(2):
+            berth, offset = (
+                min(barriers.shape[segment, ROOM_AT_START + end], _BERTH * people.radius[person], people.room[person]),
+                end * barriers.shape[segment, LENGTH],
+            )
+            corner_x = barriers.shape[segment, X] + offset * barriers.shape[segment, ALONG_X] - x
+            corner_y = barriers.shape[segment, Y] + offset * barriers.shape[segment, ALONG_Y] - y
+            along, left = corner_x * east + corner_y * north, corner_y * east - corner_x * north
+            if berth == 0.0 or not 0.0 < along < length + 0.02 or along * along + left * left > REACH * REACH:
+                continue
+            distance = math.sqrt(along * along + left * left)
+            if side != 0.0 and (along - length) ** 2 + left * left < _SAME_CORNER**2:
+                left = side * max(side * left, 1e-9)
+            sine = min(berth / distance, 1.0)
+            turn = (left * math.sqrt(1.0 - sine * sine) - math.copysign(along * sine, left)) / distance
+            if left > 0.0 and turn < most:
+                most, most_at = turn, distance
+            elif left <= 0.0 and turn > least:
+                least, least_at = turn, distance
+    turn = min(max(0.0, least), most) if least <= most else least if least_at < most_at else most
+    ahead = math.sqrt(max(1.0 - turn * turn, 0.0))
+    return ahead * east - turn * north, ahead * north + turn * east, blocked
+
+
+@inlined
+def heading(
+    paths: Paths, is_open: Flags, people: People, person: int, way: int, waypoint: int
+) -> tuple[float, float, bool]:
+    """`clear_of_corners` for a waypoint. On the brink of a goal, the way is straight across it."""
+    x, y = people.position[person, 0], people.position[person, 1]
+    to_x, to_y = place_of(paths, waypoint, x, y)
+    if waypoint < 0 and abs(to_x - x) + abs(to_y - y) < _BRINK:
+        return paths.barriers.shape[-2 - waypoint, ALONG_Y], -paths.barriers.shape[-2 - waypoint, ALONG_X], False
+    side = _turning(paths, way, waypoint, x, y) if waypoint >= 0 and abs(to_x - x) + abs(to_y - y) < REACH else 0.0
+    return clear_of_corners(paths.barriers, is_open, people, person, to_x, to_y, side)
+
+
+@inlined
+def _turning(paths: Paths, way: int, node: int, x: float, y: float) -> float:
+    """1 or -1 if a path turns to the left or the right at a node; else 0.
+
+    The line to such a node may run nearly through its corner, and then does not tell on which side that is.
+    """
+    at_x, at_y, waypoint = paths.roadmap.place[node, 0], paths.roadmap.place[node, 1], wide(node)
+    east, north = 0.0, 0.0
+    while waypoint >= 0 and abs(east) + abs(north) < 2.0 * _SAME_CORNER:
+        waypoint = wide(paths.waypoint[slot_in(paths, way, waypoint)])
+        east, north = place_of(paths, waypoint, at_x, at_y)
+        east, north = east - at_x, north - at_y
+    ahead, left = east * (at_x - x) + north * (at_y - y), north * (at_x - x) - east * (at_y - y)
+    return math.copysign(1.0, left) if abs(left) > _LEAST_TURN * ahead else 0.0
+
+
+@inlined
+def is_current(paths: Paths, courses: Courses, person: int, way: int) -> bool:
+    return bool(courses.way[person] == way and courses.stamp[person] == paths.ways[way, STAMP])
+
+
+@inlined
+def _squared(people: People, person: int, places: Floats) -> float:
+    return float(
+        (people.position[person, 0] - places[person, 0]) ** 2 + (people.position[person, 1] - places[person, 1]) ** 2
+    )
+
+
+@inlined
+def _is_due(paths: Paths, courses: Courses, people: People, person: int, way: int, tick: int) -> bool:
+    if not is_current(paths, courses, person, way):
+        return True
+    x, y, waypoint = people.position[person, 0], people.position[person, 1], courses.waypoint[person]
+    leg, walked = (
+        distance_to(paths, waypoint, x, y) if waypoint != NOWHERE else 0.0,
+        _squared(people, person, courses.found_at),
+    )
+    most = _MOST_WALK_BY_HAZARDS if paths.costs.heed_hazard[paths.ways[way, RULES]] else _MOST_WALK
+    if walked > min(max(_SHARE_OF_LEG * (leg - _ROUNDING), _LEAST_WALK), most) ** 2:
+        return True
+    if walked <= _MOST_WALK_BY_WALLS**2 and (walked <= _LEAST_WALK**2 or tick - courses.tick[person] < _MOST_TICKS):
+        return False
+    first, last = nearby(paths.barriers, people.surface[person], x, y)
+    return first < last
 
 
 @kernel
-def exit_distances(
-    raster: Raster, barriers: Barriers, everything: Flags, segment: int, cells: Indices, distances: Singles
-) -> None:
-    """From each cell just before an exit's segment to the part of it that a body can use."""
-    for index, cell in enumerate(cells):
-        x, y = centre(raster, cell)
-        along, left = beside(barriers, segment, x, y)
-        distances[index] = UNREACHED
-        if left >= 0.0 and left <= APPROACH and -0.1 <= along <= barriers.shape[segment, LENGTH] + 0.1:
-            east, north = offset_from_opening(barriers, segment, x, y, _JAMB_MARGIN)
-            surface = wide(raster.surface[cell])
-            if trace(barriers, everything, wide(-1), surface, x, y, x - 0.99 * east, y - 0.99 * north)[1] < 0:
-                distances[index] = math.sqrt(east * east + north * north)
-
-
-@inlined
-def way_direction(
-    raster: Raster, barriers: Barriers, ways: Ways, way: int, cell: int, x: float, y: float
-) -> tuple[float, float]:
-    """The unit vector along one of the navigator's ways, from a point in `cell`."""
-    segment = ways.approach[cell]
-    if segment < 0 or ways.fields[way, cell] > APPROACH + 0.1:
-        return descent(raster, ways.links[ways.link_set[way]], ways.fields[way], cell, x, y)
-    return through_exit(barriers, segment, x, y, _JAMB_MARGIN)
-
-
-@inlined
-def through_exit(barriers: Barriers, segment: int, x: float, y: float, margin: float) -> tuple[float, float]:
-    """The unit vector from a point just before an exit's segment out through it, `margin` clear of its ends."""
-    along, left = beside(barriers, segment, x, y)
-    east, north = offset_from_opening(barriers, segment, x, y, margin)
-    # From beside the exit, a line through it would meet the jamb. People first walk along to the opening.
-    beyond = (
-        math.copysign(_AIM_BEYOND, left)
-        if barriers.shape[segment, FIRST] <= along <= barriers.shape[segment, LAST]
-        else -left
-    )
-    return unit_vector(
-        beyond * barriers.shape[segment, ALONG_Y] - east, -beyond * barriers.shape[segment, ALONG_X] - north
-    )
-
-
-@inlined
-def prefetch_around(values: Singles, cell: int) -> None:
-    """Within a tile, the cells to the north and south are a row's length away in memory."""
-    prefetch(values, cell - TILE)
-    prefetch(values, cell)
-    prefetch(values, cell + TILE)
-
-
-@inlined
-def prefetch_way(raster: Raster, ways: Ways, way: int, cell: int) -> None:
-    if way >= 0:
-        prefetch(raster.clearance, cell)
-        prefetch(ways.links[ways.link_set[way]], cell)
-        prefetch_around(ways.fields[way], cell)
+def _find_course(paths: Paths, courses: Courses, people: People, person: int, way: int, tick: int) -> None:
+    x, y = people.position[person, 0], people.position[person, 1]
+    present = courses.waypoint[person] if is_current(paths, courses, person, way) else NOWHERE
+    waypoint, cost = find_path(paths, way, wide(people.surface[person]), x, y, wide(present))
+    courses.way[person], courses.stamp[person], courses.waypoint[person] = way, paths.ways[way, STAMP], waypoint
+    courses.rest[person] = cost - distance_to(paths, waypoint, x, y) if waypoint != NOWHERE else UNREACHED
+    courses.found_at[person, 0], courses.found_at[person, 1], courses.tick[person] = x, y, tick
 
 
 @kernel
 def follow_ways(
-    first: int, last: int, persons: Indices, people: People, raster: Raster, barriers: Barriers, ways: Ways
+    first: int, last: int, persons: Indices, people: People, paths: Paths, courses: Courses, is_open: Flags, tick: int
 ) -> None:
-    """Point each person along their `way`. Those with none get no direction."""
-    for index in range(first, last):
-        person, soon = persons[index], upcoming(persons, index)
-        prefetch_way(raster, ways, people.way[soon], people.cell[soon])
-        prefetch(ways.approach, people.cell[soon])
-        way, cell = people.way[person], people.cell[person]
+    """Point each person along their `via`, or if that leads nowhere their `way`, or else in no direction."""
+    for listed in persons[first:last]:
+        person = wide(listed)
         if people.state[person] > TRAPPED:
             continue
+        way = wide(people.via[person] if people.via[person] >= 0 else people.way[person])
+        east, north, blocked = 0.0, 0.0, False
+        for _ in range(3 if way >= 0 else 0):
+            if blocked or _is_due(paths, courses, people, person, way, tick):
+                _find_course(paths, courses, people, person, way, tick)
+            elif courses.waypoint[person] != NOWHERE and _squared(people, person, courses.directed_at) < _STANDING**2:
+                east, north = courses.direction[person, 0], courses.direction[person, 1]
+                break
+            if courses.waypoint[person] != NOWHERE:
+                east, north, blocked = heading(paths, is_open, people, person, way, courses.waypoint[person])
+                courses.direction[person, 0], courses.direction[person, 1] = east, north
+                courses.directed_at[person, 0], courses.directed_at[person, 1] = (
+                    people.position[person, 0],
+                    people.position[person, 1],
+                )
+                if not blocked or courses.tick[person] == tick:
+                    break
+            elif way == people.way[person] or people.way[person] < 0:
+                break
+            else:
+                way = wide(people.way[person])
+        people.direction[person, 0], people.direction[person, 1] = east, north
+
+
+@kernel
+def measure_ways(
+    first: int,
+    last: int,
+    persons: Indices,
+    ways: Indices,
+    people: People,
+    paths: Paths,
+    courses: Courses,
+    costs: Singles,
+    ends: Indices,
+) -> None:
+    """The cost of each person's path on a way of their own, and the segment that it ends on. It changes no course."""
+    for index in range(first, last):
+        person, way = persons[index], wide(ways[index])
+        x, y, waypoint = people.position[person, 0], people.position[person, 1], wide(courses.waypoint[person])
+        cost = UNREACHED
         if way < 0:
-            people.direction[person, 0], people.direction[person, 1] = 0.0, 0.0
-        elif cell >= 0:
-            x, y = people.position[person, 0], people.position[person, 1]
-            east, north = way_direction(raster, barriers, ways, way, cell, x, y)
-            people.direction[person, 0], people.direction[person, 1] = east, north
+            waypoint = NOWHERE
+        elif waypoint != NOWHERE and is_current(paths, courses, person, way):
+            cost = courses.rest[person] + distance_to(paths, waypoint, x, y)
+        else:
+            waypoint, cost = find_path(paths, way, wide(people.surface[person]), x, y, wide(NOWHERE))
+        costs[index], ends[index] = cost, end_of(paths, way, waypoint) if waypoint != NOWHERE else -1

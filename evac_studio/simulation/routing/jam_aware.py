@@ -22,10 +22,12 @@ from evac_studio.simulation.routing.graph.expansion import (
     weigh_routes,
 )
 from evac_studio.simulation.routing.graph.itineraries import LEAST_SHARE, RELUCTANCE
+from evac_studio.simulation.routing.graph.legs import Legs
 from evac_studio.simulation.routing.graph.picture import area_borders
 from evac_studio.simulation.strokes import exit_legend
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
+from evac_studio.space.raster import centres
 
 _MOST_PROBES = 20_000
 
@@ -94,34 +96,36 @@ class JamAwareRouting(GraphRouting):
         """Those not `choosing` keep their exit. `probes` are cells to ask about; their rows follow the people's."""
         network, people, rows = self.network, self.world.people, np.searchsorted(everybody, choosing)
         options = people.exit[everybody, None] == np.arange(self.world.terrain.exit_count)
-        only, cells = network.plans.target[everybody], people.cell[everybody]
+        only, legs, spots = network.plans.target[everybody], network.legs, everybody
         options[rows], only[rows] = self.options(choosing), -1
         group, exits, bodies = network.groups(everybody, options)
-        weight = (cells >= 0).astype(np.int32)
+        weight = np.ones(len(everybody), dtype=np.int32)
         if probes is not None:
             extra = ((group, len(bodies)), (only, -1), (weight, 0))
             group, only, weight = (np.pad(values, (0, len(probes)), constant_values=pad) for values, pad in extra)
-            cells, bodies = np.append(cells, probes), np.pad(bodies, (0, 1))
+            raster = self.world.terrain.raster
+            legs, added = network.with_spots(centres(raster, probes), raster.surface[probes])
+            spots, bodies = np.append(spots, added), np.pad(bodies, (0, 1))
             exits = np.pad(exits, ((0, 1), (0, 0)), constant_values=True)
-        return self._run(np.maximum(cells, 0), weight, only, group, exits, bodies)
+        return self._run(legs, spots, weight, only, group, exits, bodies)
 
     def _run(
-        self, cells: Indices, weight: Indices, only: Indices, group: Indices, exits: Flags, bodies: Indices
+        self, legs: Legs, spots: Indices, weight: Indices, only: Indices, group: Indices, exits: Flags, bodies: Indices
     ) -> Offers:
-        graph, count = self.network.graph, len(cells)
-        regions, shape = len(graph.first_cell) - 1, (len(bodies), len(graph.vertex))
-        place = group.astype(np.int64) * regions + graph.region[cells]
+        graph, count, room_of = self.network.graph, len(spots), np.maximum(legs.spots.room[spots], 0)
+        rooms, shape = len(graph.first_target) - 1, (len(bodies), len(graph.vertex))
+        place = group.astype(np.int64) * rooms + room_of
         order = np.argsort(place, kind="stable")
-        first = np.searchsorted(place[order], np.arange(len(bodies) * regions + 1)).astype(np.int32)
+        first = np.searchsorted(place[order], np.arange(len(bodies) * rooms + 1)).astype(np.int32)
         seekers = Seekers(
-            cells[order], weight[order], only[order], first, np.full(count, -1, np.int32), *np.zeros((2, count))
+            spots[order], weight[order], only[order], first, np.full(count, -1, np.int32), *np.zeros((2, count))
         )
-        room = np.diff(graph.first_target)[graph.region[cells]].sum()
+        room = np.diff(graph.first_target)[room_of].sum()
         room += len(bodies) * np.diff(graph.first_entry)[graph.before].sum()
         heaps = np.empty(room + 1, dtype=np.int64), np.empty(shape[0] * shape[1] + 1, dtype=np.int64)
         onward, starts = np.full(shape, -1, dtype=np.int32), np.zeros(shape, dtype=np.int64)
         fronts = Fronts(exits, bodies, onward, np.full(shape, UNREACHED), starts, starts.copy(), *heaps)
-        expand(graph, self.network.legs, self._jams(), seekers, fronts)
+        expand(graph, legs, self._jams(), seekers, fronts)
         back = np.empty_like(order)
         back[order] = np.arange(count)
         return Offers(seekers.target[back], seekers.actual[back], seekers.imaginary[back], group, onward)
@@ -132,7 +136,7 @@ class JamAwareRouting(GraphRouting):
     def map_values(self, key: str) -> NDArray[np.float32]:
         """The exit that would take somebody at each cell. In a large building, some cells answer for the rest."""
         world, graph, raster = self.world, self.network.graph, self.world.terrain.raster
-        stride = int(np.sqrt(len(graph.cells) / _MOST_PROBES)) + 1
+        stride = int(np.sqrt(len(raster.surface) / _MOST_PROBES)) + 1
         probes = np.flatnonzero((raster.column % stride == 0) & (raster.row % stride == 0)).astype(np.int32)
         everybody = self.under_way()
         offers = self._expand(everybody, everybody[self._is_member[everybody]], probes)
@@ -140,16 +144,18 @@ class JamAwareRouting(GraphRouting):
         last[last < 0] = np.flatnonzero(last < 0)
         while (last[last] != last).any():
             last = last[last]
-        labels, found = np.zeros(len(graph.cells), dtype=np.int16), probes[target >= 0]
+        labels, found = np.zeros(len(raster.surface), dtype=np.int16), probes[target >= 0]
         labels[found] = graph.vertex[last[target[target >= 0]]]
-        near = world.marcher.march(found, 0.0, world.navigator.cost, links=world.navigator.links(0), labels=labels)
+        near = world.marcher.march(
+            found, 0.0, world.navigator.raster.cost, links=world.navigator.raster.links[0], labels=labels
+        )
         return np.where(near < UNREACHED, labels, np.nan).astype(np.float32)
 
     def overlays(self) -> dict[str, str]:
         return {"sub_areas": "Borders of the exits' sub-areas"}
 
     def strokes(self, key: str) -> Iterable[Strokes]:
-        yield area_borders(self.world.terrain, self.map_values("sub_area"), self.world.navigator.links(0))
+        yield area_borders(self.world.terrain, self.map_values("sub_area"), self.world.navigator.raster.links[0])
 
     def inspect(self, person: int) -> Inspection:
         everybody = self.under_way()

@@ -11,7 +11,6 @@ from evac_studio.simulation.frames import TICKS_PER_SECOND
 from evac_studio.simulation.routing.graph import forecast as kernels
 from evac_studio.simulation.routing.graph.base import GraphRouting
 from evac_studio.simulation.routing.graph.forecast import BINS, SLOT, SLOTS, Choices, Forecast, Judgement
-from evac_studio.simulation.routing.graph.itineraries import speeds_along
 from evac_studio.simulation.routing.graph.legs import Traffic, route_on
 from evac_studio.simulation.routing.graph.picture import graph_strokes, vertex_places
 from evac_studio.simulation.strokes import marks
@@ -60,10 +59,9 @@ class StagewiseRouting(GraphRouting):
     def _traffic(self, persons: Indices) -> Traffic:
         """Equation 10. The edges that end at one target share their mean speed."""
         people, network, count = self.world.people, self.network, len(self.network.graph.vertex)
-        persons = persons[~(self.world.time - self.world.diary.start_time[persons] < _STARTING)]
+        persons = persons[~(self.world.time - self.world.log.start_time[persons] < _STARTING)]
         target = network.plans.target[persons]
-        along = np.empty(len(persons))
-        speeds_along(persons, network.ground, people, network.plans, along)
+        along = np.einsum("nd,nd->n", people.velocity[persons], people.direction[persons])
         walkers = np.bincount(target, minlength=count)
         speed = np.maximum(np.bincount(target, along, count) / np.maximum(walkers, 1), _SLOWEST)
         return Traffic(
@@ -120,11 +118,11 @@ class StagewiseRouting(GraphRouting):
         return Inspection(facts, (Table("Ways on", header, tuple(rows), chosen),))
 
     def _candidates(self, person: int, forecast: Forecast) -> Iterable[Indices]:
-        """The present route, and the quickest by each other target of the region."""
+        """The present route, and the quickest by each other target of the room."""
         network, plans = self.network, self.network.plans
         choices = self._choices(np.array([person], dtype=np.int32), forecast)
-        region = network.graph.region[self.world.people.cell[person]]
-        targets = np.array(network.route_graph.targets_of(region), dtype=np.int32)
+        room = network.room_of[person]
+        targets = np.array(network.route_graph.targets_of(room), dtype=np.int32)
         routes, lengths = np.empty((len(targets), len(network.spare)), dtype=np.int32), np.empty_like(targets)
         route_on(network.graph, choices.onward[0], np.arange(len(targets), dtype=np.int32), targets, routes, lengths)
         for target, route, length in zip(targets, routes, lengths, strict=True):

@@ -16,25 +16,34 @@ from evac_studio.space.checks import (
 )
 from evac_studio.space.layout import Layout, build_layout
 from evac_studio.space.problems import Problem
+from evac_studio.space.topology import Topology, build_topology
 
-_CHECKS: tuple[Callable[[Layout], Iterable[Problem]], ...] = (
-    essentials.problems,
+_OF_THE_SPACE: tuple[Callable[[Topology], Iterable[Problem]], ...] = (
     objects.problems,
     stairs.problems,
     crowds.problems,
     ways_out.problems,
     grid.problems,
+)
+_OF_THE_MODELS: tuple[Callable[[Layout], Iterable[Problem]], ...] = (
     fixed_split.problems,
     knowledge.problems,
     steering.problems,
 )
 
 
-def find_problems(scenario: Scenario, layout: Layout | None = None) -> list[Problem]:
+def find_problems(scenario: Scenario) -> list[Problem]:
     """Every problem of a scenario, however unfinished, with the errors first."""
-    layout = layout or build_layout(scenario)
-    # Counting places on a plan drawn in the wrong unit would take minutes.
+    return examine(scenario)[0]
+
+
+def examine(scenario: Scenario) -> tuple[list[Problem], Topology | None]:
+    """The problems, and the building as the checks saw it. A plan that is far too large is not looked into."""
+    layout = build_layout(scenario)
     if oversize := essentials.oversize(layout):
-        return [oversize]
-    found = [problem for check in _CHECKS for problem in check(layout)]
-    return sorted(found, key=lambda problem: problem.severity != "error")
+        return [oversize], None
+    topology = build_topology(layout)
+    found = [*essentials.problems(layout)]
+    found += [problem for check in _OF_THE_SPACE for problem in check(topology)]
+    found += [problem for check in _OF_THE_MODELS for problem in check(layout)]
+    return sorted(found, key=lambda problem: problem.severity != "error"), topology

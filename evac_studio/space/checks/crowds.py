@@ -11,13 +11,14 @@ from evac_studio.space.checks.places import about, spoken
 from evac_studio.space.layout import FloorShape, Layout
 from evac_studio.space.placement import head_count, room_for
 from evac_studio.space.problems import Problem
+from evac_studio.space.topology import Topology
 
 # Bodies give a little, and measured positions are rounded.
 _TOLERATED_OVERLAP = 0.02
 
 
-def problems(layout: Layout) -> Iterator[Problem]:
-    room = room_for(layout)
+def problems(topology: Topology) -> Iterator[Problem]:
+    layout, room = topology.layout, room_for(topology)
     for index, shape in enumerate(layout.floors):
         for crowd in shape.floor.crowds:
             if crowd.polygon:

@@ -6,12 +6,13 @@ import shapely
 
 from evac_studio.scenario.parts.grid import Grid
 from evac_studio.scenario.shapes import Named
-from evac_studio.space.checks.places import about, is_passable, spoken
+from evac_studio.space.bodies import LEAST_GAP
+from evac_studio.space.checks.places import about, spoken
 from evac_studio.space.lanes import raster_width
 from evac_studio.space.layout import Layout
-from evac_studio.space.necks import find_necks
 from evac_studio.space.placement import head_count
 from evac_studio.space.problems import Problem
+from evac_studio.space.topology import Topology
 
 # A width that changes by less than this share passes without remark.
 _TOLERANCE = 0.1
@@ -19,11 +20,12 @@ _MOST_LISTED = 5
 _REMEDY = "Fit it to the cells, change model.movement.cell_size, or use another movement model."
 
 
-def problems(layout: Layout) -> Iterator[Problem]:
+def problems(topology: Topology) -> Iterator[Problem]:
+    layout = topology.layout
     movement = layout.scenario.model.movement
     if isinstance(movement, Grid):
         yield from _openings(layout, movement.cell_size)
-        yield from _gaps(layout, movement.cell_size)
+        yield from _gaps(topology, movement.cell_size)
         yield from _crowding(layout, movement.cell_size)
 
 
@@ -59,22 +61,21 @@ def _openings(layout: Layout, size: float) -> Iterator[Problem]:
         )
 
 
-def _gaps(layout: Layout, size: float) -> Iterator[Problem]:
-    """Cells wider than a body may miss a passage that routes lead through."""
-    if not is_passable(size - 1e-3):
-        return
-    for shape in layout.floors:
-        doorways = shapely.union_all(list(shape.walls.openings.values())).buffer(0.01)
-        for neck in find_necks([shape.walkable], size):
-            middle = neck.ends.mean(axis=0)
-            if is_passable(neck.width) and not shapely.intersects_xy(doorways, *middle):
-                x, y = (middle + layout.origin).tolist()
-                message = (
-                    f"The gap of {neck.width:.2f} m at {spoken((x, y))} on floor '{shape.floor.id}' is narrower than "
-                    f"the grid's {size:g} m cells, and people may get stuck there. Lower model.movement.cell_size."
-                )
-                yield Problem("warning", message, shape.floor.id, ("floors", shape.floor.id), (x, y))
-                break
+def _gaps(topology: Topology, size: float) -> Iterator[Problem]:
+    """Cells may miss a passage that routes lead through. The first on each floor is named."""
+    layout, told = topology.layout, set()
+    for gap in topology.passages:
+        if gap.kind != "gap" or gap.surface in told or not LEAST_GAP <= gap.width < size - 1e-3:
+            continue
+        shape, middle = layout.floors[gap.surface], gap.ends.mean(axis=0)
+        if not shapely.dwithin(list(shape.walls.openings.values()), shapely.Point(middle), 0.01).any():
+            told.add(gap.surface)
+            x, y = (middle + layout.origin).tolist()
+            message = (
+                f"The gap of {gap.width:.2f} m at {spoken((x, y))} on floor '{shape.floor.id}' is narrower than "
+                f"the grid's {size:g} m cells, and people may get stuck there. Lower model.movement.cell_size."
+            )
+            yield Problem("warning", message, shape.floor.id, ("floors", shape.floor.id), (x, y))
 
 
 def _crowding(layout: Layout, size: float) -> Iterator[Problem]:

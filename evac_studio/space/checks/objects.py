@@ -1,58 +1,70 @@
 """Doors, exits, fires and counters that do not lie where they can work."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
 
-from evac_studio.scenario.building import Door
-from evac_studio.space.boundaries import exit_pieces
-from evac_studio.space.checks.places import BODY_WIDTH, about, is_passable, widest
+from evac_studio.scenario.building import Door, Opening
+from evac_studio.space.checks.places import about, narrowness, widest_opening
 from evac_studio.space.layout import FloorShape, Layout
-from evac_studio.space.overlaps import covered_exits
 from evac_studio.space.problems import Problem
+from evac_studio.space.topology import Topology
 
 # A door in a gap may stop this short of the jambs, and a fire may lie this far inside a wall.
 _SLACK = 0.15
 
 
-def problems(layout: Layout) -> Iterator[Problem]:
-    for shape in layout.floors:
-        yield from _exits(layout, shape)
-        yield from _doors(layout, shape)
-        yield from _fires(layout, shape)
-        yield from _counters(layout, shape)
+def problems(topology: Topology) -> Iterator[Problem]:
+    for floor, shape in enumerate(topology.layout.floors):
+        yield from _exits(topology, shape)
+        yield from _doors(topology, shape)
+        yield from _fires(topology.layout, shape)
+        yield from _counters(topology, floor)
 
 
-def _too_narrow(what: str, width: float) -> str:
-    return f"{what} is {width:.2f} m wide, too narrow for a body. Widen it to more than {BODY_WIDTH:g} m."
+def _too_narrow(what: str, door: Opening, width: float) -> str | None:
+    part = what.capitalize() if width > math.dist(*door.line) - 0.01 else f"The clear part of {what}"
+    return f"{part} '{door.id}' is {width:.2f} m wide, {fault}" if (fault := narrowness(width)) else None
 
 
-def _exits(layout: Layout, shape: FloorShape) -> Iterator[Problem]:
+def _exits(topology: Topology, shape: FloorShape) -> Iterator[Problem]:
     for door in shape.floor.exits:
-        pieces = exit_pieces(shape, layout.local(door.line))
-        if not len(pieces):
+        line = topology.line_index[door.id]
+        if (width := widest_opening(topology, line)) is None:
             message = f"Exit '{door.id}' touches no walkable space. Move it onto the outline, a wall or the floor."
             yield about("error", message, shape.floor.id, "exits", door)
-        elif not is_passable(width := widest(pieces)):
-            part = "Exit" if width > math.dist(*door.line) - 0.01 else "The reachable part of exit"
-            yield about("warning", _too_narrow(f"{part} '{door.id}'", width), shape.floor.id, "exits", door)
-    for way_out, cover in covered_exits(shape.floor):
-        message = (
-            f"Exit '{way_out.id}' overlaps '{cover.id}', so all of it is shut whenever that is. "
-            "To shut only a part, draw two exits side by side."
-        )
-        yield about("warning", message, shape.floor.id, "exits", way_out)
+        elif fault := _too_narrow("exit", door, width):
+            yield about("warning", fault, shape.floor.id, "exits", door)
+        for cover in _timed_covers(topology, line):
+            message = (
+                f"Exit '{door.id}' overlaps '{cover}', and that part of it is shut whenever '{cover}' is. "
+                "If that is not meant, draw them side by side."
+            )
+            yield about("warning", message, shape.floor.id, "exits", door)
 
 
-def _doors(layout: Layout, shape: FloorShape) -> Iterator[Problem]:
+def _timed_covers(topology: Topology, line: int) -> list[str]:
+    """The doors and exits that shut at some time and lie on a line for more than a hand's breadth."""
+    shared: dict[int, float] = defaultdict(float)
+    for stretch in (each for index in topology.passages_of[line] for each in topology.passages[index].stretches):
+        for other in stretch.lines if line in stretch.lines else ():
+            shared[other] += stretch.length
+    covers = (topology.openings.get(other) for other, length in shared.items() if other != line and length > _SLACK)
+    return [cover.id for cover in covers if cover and cover.is_timed]
+
+
+def _doors(topology: Topology, shape: FloorShape) -> Iterator[Problem]:
     for door in shape.floor.doors:
-        if door.id not in shape.walls.openings and not _spans_a_gap(layout, shape, door):
+        line = topology.line_index[door.id]
+        on_outline = any(topology.passages[index].kind != "doorway" for index in topology.passages_of[line])
+        if door.id not in shape.walls.openings and not on_outline and not _spans_a_gap(topology.layout, shape, door):
             message = f"Door '{door.id}' lies on no wall, so it opens nothing. Move it onto a wall, or delete it."
             yield about("warning", message, shape.floor.id, "doors", door)
-        elif not is_passable(width := math.dist(*door.line)):
-            yield about("warning", _too_narrow(f"Door '{door.id}'", width), shape.floor.id, "doors", door)
+        elif (width := widest_opening(topology, line)) is not None and (fault := _too_narrow("door", door, width)):
+            yield about("warning", fault, shape.floor.id, "doors", door)
 
 
 def _spans_a_gap(layout: Layout, shape: FloorShape, door: Door) -> bool:
@@ -71,8 +83,9 @@ def _fires(layout: Layout, shape: FloorShape) -> Iterator[Problem]:
             yield about("warning", message, shape.floor.id, "fires", fire)
 
 
-def _counters(layout: Layout, shape: FloorShape) -> Iterator[Problem]:
-    for counter in shape.floor.counters:
-        if not shapely.dwithin(shape.walkable, shapely.LineString(layout.local(counter.line)), 1e-3):
+def _counters(topology: Topology, floor: int) -> Iterator[Problem]:
+    own, laid = topology.layout.floors[floor].floor, {stretch.lines[0] for stretch in topology.counters[floor]}
+    for counter in own.counters:
+        if (line := topology.line_index[counter.id]) not in laid and not topology.passages_of[line]:
             message = f"Counter '{counter.id}' lies off the walkable space and counts nobody. Move it onto the floor."
-            yield about("warning", message, shape.floor.id, "counters", counter)
+            yield about("warning", message, own.id, "counters", counter)

@@ -3,15 +3,16 @@
 from typing import Literal
 
 import numpy as np
-import shapely
 from numpy.typing import ArrayLike
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.scenario.shapes import Named
+from evac_studio.space.bodies import LEAST_GAP, walking_gap
 from evac_studio.space.layout import Layout
 from evac_studio.space.problems import Problem
+from evac_studio.space.topology import Topology
 
-BODY_WIDTH = 0.4
+_USUAL_RADIUS = 0.2
 
 
 def about(
@@ -35,13 +36,15 @@ def spoken(point: ArrayLike) -> str:
     return f"({x}, {y})"
 
 
-def is_passable(width: float) -> bool:
-    return width >= BODY_WIDTH - 1e-6
+def narrowness(width: float) -> str | None:
+    """What to say of an opening that is too narrow to walk through."""
+    if width >= walking_gap(_USUAL_RADIUS):
+        return None
+    fault = "too narrow for a body" if width < LEAST_GAP else "so people must squeeze through sideways"
+    return f"{fault}. Widen it to more than {2 * _USUAL_RADIUS:g} m."
 
 
-def widest(pieces: ArrayLike) -> float:
-    """The length of the longest unbroken stretch of some line pieces."""
-    stretches = shapely.get_parts(
-        shapely.line_merge(shapely.multilinestrings(np.round(np.asarray(pieces, dtype=float), 6)))
-    )
-    return float(shapely.length(stretches).max(initial=0.0))
+def widest_opening(topology: Topology, line: int, floor: int | None = None) -> float | None:
+    """The clear width of the widest passage that carries a line, on any floor or on one; None if there is none."""
+    passages = (topology.passages[index] for index in topology.passages_of[line])
+    return max((passage.width for passage in passages if floor in (None, passage.surface)), default=None)

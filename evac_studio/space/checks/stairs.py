@@ -8,27 +8,29 @@ import numpy as np
 import shapely
 
 from evac_studio.scenario.building import Stair, StairEnd
-from evac_studio.space.boundaries import exit_pieces, landing_pieces
-from evac_studio.space.checks.places import BODY_WIDTH, about, inside, is_passable, widest
+from evac_studio.space.checks.places import about, inside, narrowness, widest_opening
 from evac_studio.space.layout import Flight, Layout
+from evac_studio.space.openings import lands_on_floor
 from evac_studio.space.problems import Problem
+from evac_studio.space.topology import Topology
 
 # Building codes keep stairs below about 45°; ships' stairs reach 50°.
 _STEEPEST_DEGREES = 55.0
 _LEAST_RISE = 0.05
-_SAME_LINE = 0.02
+_SAME_LINE, _SHARED_ENDS = 0.02, 0.4
 # A flight that is drawn up to the centre line of a wall lies beside it, not in it.
 _FLUSH = 0.2
 
 
-def problems(layout: Layout) -> Iterator[Problem]:
+def problems(topology: Topology) -> Iterator[Problem]:
+    layout = topology.layout
     flights = {flight.stair.id: flight for flight in layout.flights}
     joined = list(_joined_ends(layout))
     yield from (problem for problem, _ in joined)
     explained = {name for _, names in joined for name in names}
     for stair in layout.scenario.stairs:
         if stair.end is None:
-            yield from _off_the_plan(layout, stair)
+            yield from _off_the_plan(topology, stair)
         elif stair.id not in flights:
             message = (
                 f"The two lines of stair '{stair.id}' span no area. "
@@ -36,7 +38,7 @@ def problems(layout: Layout) -> Iterator[Problem]:
             )
             yield about("error", message, stair.start.floor, "stairs", stair)
         elif stair.id not in explained:
-            yield from _landings(layout, flights[stair.id])
+            yield from _landings(topology, flights[stair.id])
             yield from _slope(flights[stair.id])
             yield from _obstruction(layout, flights[stair.id])
 
@@ -49,32 +51,29 @@ def _lands_on_nothing(stair: Stair, end: StairEnd) -> Problem:
     return about("error", message, end.floor, "stairs", stair, end.line)
 
 
-def _too_narrow(stair: Stair, end: StairEnd, width: float) -> Problem:
-    message = (
-        f"Stair '{stair.id}' is {width:.2f} m wide where it meets floor '{end.floor}', too narrow for a body. "
-        f"Widen it to more than {BODY_WIDTH:g} m."
-    )
-    return about("warning", message, end.floor, "stairs", stair, end.line)
+def _too_narrow(stair: Stair, end: StairEnd, width: float) -> Iterator[Problem]:
+    if fault := narrowness(width):
+        message = f"Stair '{stair.id}' is {width:.2f} m wide where it meets floor '{end.floor}', {fault}"
+        yield about("warning", message, end.floor, "stairs", stair, end.line)
 
 
-def _off_the_plan(layout: Layout, stair: Stair) -> Iterator[Problem]:
-    pieces = exit_pieces(layout.floors[layout.floor_index(stair.start.floor)], layout.local(stair.start.line))
-    if not len(pieces):
-        yield _lands_on_nothing(stair, stair.start)
-    elif not is_passable(width := widest(pieces)):
-        yield _too_narrow(stair, stair.start, width)
+def _off_the_plan(topology: Topology, stair: Stair) -> Iterator[Problem]:
+    width = widest_opening(topology, topology.line_index[stair.id])
+    yield from [_lands_on_nothing(stair, stair.start)] if width is None else _too_narrow(stair, stair.start, width)
 
 
-def _landings(layout: Layout, flight: Flight) -> Iterator[Problem]:
-    widths = []
-    for index, end in enumerate(flight.stair.ends):
-        if len(pieces := landing_pieces(layout, flight, index)):
-            widths.append((widest(pieces), index))
+def _landings(topology: Topology, flight: Flight) -> Iterator[Problem]:
+    stair, widths = flight.stair, []
+    for index, end in enumerate(stair.ends):
+        if (width := widest_opening(topology, topology.line_index[stair.id], flight.floors[index])) is not None:
+            widths.append((width, index))
+        elif lands_on_floor(topology.layout, flight, index):
+            message = f"Stair '{stair.id}' has no room to step off on floor '{end.floor}'. Clear the floor before it."
+            yield about("warning", message, end.floor, "stairs", stair, end.line)
         else:
-            yield _lands_on_nothing(flight.stair, end)
-    if widths and not is_passable(min(widths)[0]):
-        width, index = min(widths)
-        yield _too_narrow(flight.stair, flight.stair.ends[index], width)
+            yield _lands_on_nothing(stair, end)
+    for width, index in sorted(widths)[:1]:
+        yield from _too_narrow(stair, stair.ends[index], width)
 
 
 def _slope(flight: Flight) -> Iterator[Problem]:
@@ -112,7 +111,7 @@ def _joined_ends(layout: Layout) -> Iterator[tuple[Problem, tuple[str, str]]]:
         ends = [(flight, end) for flight in layout.flights for end in (0, 1) if flight.floors[end] == index]
         for (first, first_end), (second, second_end) in combinations(ends, 2):
             lines = first.end_line(first_end), second.end_line(second_end)
-            if _shared_length(*map(shapely.LineString, lines)) > min(BODY_WIDTH, first.width / 2):
+            if _shared_length(*map(shapely.LineString, lines)) > min(_SHARED_ENDS, first.width / 2):
                 message = (
                     f"Stairs '{first.stair.id}' and '{second.stair.id}' end on the same line on floor "
                     f"'{shape.floor.id}'. Leave a landing between them, or put them side by side."

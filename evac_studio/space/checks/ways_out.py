@@ -1,88 +1,114 @@
-"""Rooms with no way out, and assigned exits that cannot be reached."""
+"""Rooms with no way out, bodies too wide for theirs, and assigned exits that cannot be reached.
+
+The run bars the same passages, so whoever is not warned of here has a way out.
+"""
 
 from collections.abc import Iterator
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 
 from evac_studio.scenario.crowd import Crowd
-from evac_studio.space.checks.places import BODY_WIDTH, about, inside, spoken
-from evac_studio.space.checks.rooms import Room, find_rooms
-from evac_studio.space.layout import FloorShape, Layout
+from evac_studio.space.bodies import LEAST_GAP, NARROWEST_GAP, least_gap
+from evac_studio.space.checks.places import about, inside, spoken
+from evac_studio.space.placement import largest_radius, start_faces
 from evac_studio.space.problems import Problem
+from evac_studio.space.reachability import SMALLEST_ROOM, Reachability
+from evac_studio.space.topology import Topology
 
-# Smaller pockets, in m², are shafts, cupboards and the space behind furniture.
-_SMALLEST_ROOM = 2.0
 _MOST_EMPTY_LISTED = 3
-_REMEDY = f"Add a door, stair or exit wider than {BODY_WIDTH:g} m"
+_REMEDY = f"Add a door, stair or exit, or widen one to at least {NARROWEST_GAP:g} m"
+
+Faces = NDArray[np.intp]
 
 
-def problems(layout: Layout) -> Iterator[Problem]:
-    scenario = layout.scenario
+def problems(topology: Topology) -> Iterator[Problem]:
     # Without any exit every room is sealed, and that has been said once already.
-    if not any(floor.exits for floor in scenario.floors) and all(stair.end for stair in scenario.stairs):
+    if not topology.way_out_count:
         return
-    for shape, rooms in zip(layout.floors, find_rooms(layout), strict=True):
-        if any(not room.ways_out for room in rooms) or any(crowd.exit for crowd in shape.floor.crowds):
-            occupants = _occupants(layout, shape, rooms)
-            yield from _sealed(layout, shape.floor.id, occupants)
-            yield from _assigned(layout, shape.floor.id, occupants)
+    reach = topology.reachability(LEAST_GAP)
+    for floor, shape in enumerate(topology.layout.floors):
+        occupied = start_faces(topology, floor)
+        yield from _sealed(topology, floor, reach, occupied)
+        for crowd in shape.floor.crowds:
+            faces = occupied[crowd.id]
+            yield from _of_crowd(topology, floor, crowd, faces[reach.has_way_out(faces)])
 
 
-def _occupants(layout: Layout, shape: FloorShape, rooms: list[Room]) -> dict[Room, list[Crowd]]:
-    occupants: dict[Room, list[Crowd]] = {room: [] for room in rooms}
-    tree = shapely.STRtree([room.core for room in rooms])
-    for crowd in shape.floor.crowds:
-        if crowd.positions:
-            found = tree.query_nearest(shapely.points(layout.local(crowd.positions)), BODY_WIDTH, all_matches=False)[1]
-        elif crowd.polygon and (crowd.count or crowd.density):
-            found = tree.query(shapely.Polygon(layout.local(crowd.polygon)), "intersects")
-        else:
-            continue
-        for index in np.unique(found):
-            occupants[rooms[index]].append(crowd)
-    return occupants
-
-
-def _sealed(layout: Layout, floor: str, occupants: dict[Room, list[Crowd]]) -> Iterator[Problem]:
+def _sealed(topology: Topology, floor: int, reach: Reachability, occupied: dict[str, Faces]) -> Iterator[Problem]:
+    shape, faces = topology.layout.floors[floor], topology.faces
+    sealed = np.flatnonzero((faces.surface == floor) & ~reach.has_way_out())
     empty = []
-    for room, crowds in occupants.items():
-        if room.ways_out:
-            continue
-        if crowds and (room.area >= _SMALLEST_ROOM or any(crowd.positions for crowd in crowds)):
-            place = inside(layout, room.core)
+    for part in np.unique(reach.part[sealed]):
+        own = sealed[reach.part[sealed] == part]
+        area = float(shapely.area(faces.shapes[own]).sum())
+        if crowds := [crowd for crowd in shape.floor.crowds if part in reach.part[occupied[crowd.id]]]:
+            place = _place(topology, own)
             names = ", ".join(f"'{crowd.id}'" for crowd in crowds[:3]) + (", …" if len(crowds) > 3 else "")
-            message = f"{_no_way_out(room, place, floor)}: the people of {names} in it will be confined. {_REMEDY}."
-            yield about("warning", message, floor, "crowds", crowds[0], place)
-        elif room.area >= _SMALLEST_ROOM:
-            empty.append(room)
-    yield from _sealed_and_empty(layout, floor, sorted(empty, key=lambda room: -room.area))
+            fault = f"{_no_way_out(area, place, shape.floor.id)}: anybody of {names} who starts in it will be confined"
+            yield about("warning", f"{fault}. {_REMEDY}.", shape.floor.id, "crowds", crowds[0], place)
+        elif (
+            area >= SMALLEST_ROOM and not shapely.is_empty(shapely.buffer(faces.shapes[own], -NARROWEST_GAP / 2)).all()
+        ):
+            empty.append((area, _place(topology, own)))
+    yield from _sealed_and_empty(shape.floor.id, sorted(empty, reverse=True))
 
 
-def _no_way_out(room: Room, place: tuple[float, float], floor: str) -> str:
-    return f"The room of {room.area:,.0f} m² at {spoken(place)} on floor '{floor}' has no way out"
+def _place(topology: Topology, faces: Faces) -> tuple[float, float]:
+    shapes = topology.faces.shapes[faces]
+    return inside(topology.layout, shapes[shapely.area(shapes).argmax()])
 
 
-def _sealed_and_empty(layout: Layout, floor: str, rooms: list[Room]) -> Iterator[Problem]:
+def _no_way_out(area: float, place: tuple[float, float], floor: str) -> str:
+    size = f"{area:,.0f}" if area >= SMALLEST_ROOM else f"{area:.1f}"
+    return f"The room of {size} m² at {spoken(place)} on floor '{floor}' has no way out"
+
+
+def _sealed_and_empty(floor: str, rooms: list[tuple[float, tuple[float, float]]]) -> Iterator[Problem]:
     grouped = len(rooms) > _MOST_EMPTY_LISTED
-    for room in rooms[:1] if grouped else rooms:
-        place = inside(layout, room.core)
+    for area, place in rooms[:1] if grouped else rooms:
         if grouped:
             fault = f"{len(rooms):,} empty rooms on floor '{floor}' have no way out, the largest at {spoken(place)}"
         else:
-            fault = f"{_no_way_out(room, place, floor)}, and nobody is in it"
+            fault = f"{_no_way_out(area, place, floor)}, and nobody is in it"
         yield Problem("warning", f"{fault}. {_REMEDY} if people belong there.", floor, ("floors", floor), place)
 
 
-def _assigned(layout: Layout, floor: str, occupants: dict[Room, list[Crowd]]) -> Iterator[Problem]:
-    told = set()
-    for room, crowds in occupants.items():
-        for crowd in crowds:
-            if crowd.exit and room.ways_out and crowd.exit not in room.ways_out and crowd.id not in told:
-                told.add(crowd.id)
-                place = inside(layout, room.core)
-                message = (
+def _of_crowd(topology: Topology, floor: int, crowd: Crowd, faces: Faces) -> Iterator[Problem]:
+    """`faces` are those that it starts in, and that have a way out for a slim body."""
+    radius = largest_radius(crowd)
+    gap = float(least_gap(radius))
+    reach, told = topology.reachability(gap), set()
+    for part in np.unique(reach.part[faces]).tolist():
+        ways_out, place = reach.ways_out.get(part, set()), _place(topology, faces[reach.part[faces] == part])
+        if not ways_out:
+            kind, message = (
+                "wide",
+                (
+                    f"The widest people of crowd '{crowd.id}' ({2 * radius:.2f} m) have no way out from "
+                    f"{spoken(place)}, and will be confined. Widen their way to {gap:.2f} m all along, or lower the "
+                    "crowd's radius."
+                ),
+            )
+        elif min(ways_out) >= topology.exit_count > 0:
+            kind, message = (
+                "off",
+                (
+                    f"From {spoken(place)}, crowd '{crowd.id}' can reach only a stair that leads off the plan, and "
+                    "will not count as evacuated. Open a way to an exit, or draw where the stair leads."
+                ),
+            )
+        elif crowd.exit and topology.line_index[crowd.exit] not in ways_out:
+            kind, message = (
+                "assigned",
+                (
                     f"Crowd '{crowd.id}' cannot reach its assigned exit '{crowd.exit}' from {spoken(place)}, "
                     "and will take another. Open a way to it, or assign another exit."
-                )
-                yield about("warning", message, floor, "crowds", crowd, place)
+                ),
+            )
+        else:
+            continue
+        if kind not in told:
+            told.add(kind)
+            yield about("warning", message, topology.layout.floors[floor].floor.id, "crowds", crowd, place)

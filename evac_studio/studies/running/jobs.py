@@ -6,7 +6,7 @@ from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
-from evac_studio.errors import InputError
+from evac_studio.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
 from evac_studio.scenario.scenario import Scenario
 
 if TYPE_CHECKING:
@@ -65,6 +65,8 @@ def perform(job: Job[Value]) -> Value | Failure:
     except InputError as error:
         return Failure.of(job, str(error))
     except Exception as error:
+        if is_out_of_memory(error):
+            return Failure.of(job, OUT_OF_MEMORY)
         return Failure.of(job, f"{type(error).__name__}: {error}", traceback.format_exc())
 
 

@@ -4,13 +4,13 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
 from evac_studio.kernels.compiler import Floats
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.routing.fixed_split import FixedSplitRouting
 from evac_studio.simulation.routing.graph.legs import follow
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.raster import centres
 from evac_studio.studies.running.jobs import simulating
 
 # Shares are not worth setting for fewer people than this.
@@ -56,7 +56,7 @@ def survey(scenario: Scenario) -> Survey:
 
 
 class _Log:
-    """For each region: the target that each person last had there, by which vertices they came, and when first."""
+    """For each room: the target that each person last had there, by which vertices they came, and when first."""
 
     def __init__(self, routing: FixedSplitRouting) -> None:
         self._members, self._network, self._terrain = routing.members, routing.network, routing.world.terrain
@@ -68,46 +68,46 @@ class _Log:
     def look(self) -> None:
         graph, targets, members = self._network.graph, self._network.plans.target, self._members
         for person in members[(targets[members] != self._last[members]) & (targets[members] >= 0)].tolist():
-            region, last = int(graph.before[targets[person]]), self._last[person]
-            if last >= 0 and graph.beyond[last] == region and person not in self._taken[region]:
-                self._arrivals[region][int(graph.vertex[last])] += 1
-            self._taken[region][person] = self._last[person] = int(targets[person])
-            self._entered.setdefault(region, self._network.world.time)
+            room, last = int(graph.before[targets[person]]), self._last[person]
+            if last >= 0 and graph.beyond[last] == room and person not in self._taken[room]:
+                self._arrivals[room][int(graph.vertex[last])] += 1
+            self._taken[room][person] = self._last[person] = int(targets[person])
+            self._entered.setdefault(room, self._network.world.time)
 
     def junctions(self, ends: Floats) -> dict[Place, Uses]:
         busy_until = np.zeros(len(self._network.headway))
         for choices in self._taken.values():
             np.maximum.at(busy_until, self._network.graph.vertex[list(choices.values())], ends[list(choices)])
-        crowded = (region for region, choices in self._taken.items() if len(choices) >= _FEWEST)
-        found = {region: self._uses(region, ends, busy_until) for region in crowded}
-        return {self._place(region): uses for region, uses in found.items() if len(uses) > 1}
+        crowded = (room for room, choices in self._taken.items() if len(choices) >= _FEWEST)
+        found = {room: self._uses(room, ends, busy_until) for room in crowded}
+        return {self._place(room): uses for room, uses in found.items() if len(uses) > 1}
 
-    def _uses(self, region: int, ends: Floats, busy_until: Floats) -> Uses:
+    def _uses(self, room: int, ends: Floats, busy_until: Floats) -> Uses:
         """An unused branch promises less the longer its vertices are busy with other people."""
         network, graph, uses = self._network, self._network.graph, {}
-        persons, targets = np.array(list(self._taken[region].items())).T
-        onward, times = network.search(np.ones(self._terrain.exit_count, dtype=bool), 0, avoided=region)
-        for target in network.route_graph.targets_of(region):
-            field = network.legs.values[0, graph.first_value[target] : graph.first_value[target + 1]]
-            arriving = self._arrivals[region][int(graph.vertex[target])] >= _ARRIVING * len(persons)
+        persons, targets = np.array(list(self._taken[room].items())).T
+        onward, times = network.search(np.ones(self._terrain.exit_count, dtype=bool), 0, avoided=room)
+        for target in network.route_graph.targets_of(room):
+            field = network.world.navigator.store.values(network.legs.way[0, target])
+            arriving = self._arrivals[room][int(graph.vertex[target])] >= _ARRIVING * len(persons)
             if times[target] < UNREACHED and field.min() < UNREACHED and not arriving:
                 own, vertices = ends[persons[targets == target]], graph.vertex[follow(onward, target)]
                 walk = times[target] + field[field < UNREACHED].mean() / network.speed
-                unused = max(self._entered[region] + walk, busy_until[vertices].mean())
+                unused = max(self._entered[room] + walk, busy_until[vertices].mean())
                 uses[self._name(target)] = Use(len(own), float(own.max() if own.size else unused))
         return uses
 
     def _name(self, target: int) -> str | Point:
-        line = self._network.route_graph.cuts[self._network.graph.vertex[target]].line
-        return self._terrain.lines[line].id if line >= 0 else self._point(self._network.graph.anchor[target])
+        vertex = self._network.route_graph.vertices[self._network.graph.vertex[target]]
+        return self._terrain.lines[vertex.lines[0]].id if vertex.lines else self._point(vertex.ends.mean(axis=0))
 
-    def _place(self, region: int) -> Place:
-        """The region's cell that is clear of walls and nearest to its middle."""
-        raster, cells = self._terrain.raster, self._network.route_graph.cells_of(region)
-        points = centres(raster, cells)
-        cell = cells[np.argmin(np.linalg.norm(points - points.mean(axis=0), axis=1) - 100 * raster.clearance[cells])]
-        return self._terrain.layout.surface_ids[raster.surface[cell]], self._point(cell)
+    def _place(self, room: int) -> Place:
+        """The point of a room that is furthest from its edges."""
+        topology = self._terrain.topology
+        faces = np.flatnonzero(topology.rooms.of_face == room)
+        middle = shapely.maximum_inscribed_circle(shapely.union_all(topology.faces.shapes[faces]), 0.05).coords[0]
+        return self._terrain.layout.surface_ids[topology.faces.surface[faces[0]]], self._point(np.array(middle))
 
-    def _point(self, cell: int) -> Point:
-        x, y = (centres(self._terrain.raster, np.array([cell]))[0] + self._terrain.layout.origin).round(2).tolist()
+    def _point(self, place: Floats) -> Point:
+        x, y = (place + self._terrain.layout.origin).round(2).tolist()
         return x, y

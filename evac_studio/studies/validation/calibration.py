@@ -20,29 +20,36 @@ from evac_studio.studies.running.jobs import Job
 from evac_studio.studies.running.runner import Runner
 from evac_studio.studies.validation import experiments
 from evac_studio.studies.validation.case import Trial
-from evac_studio.studies.validation.experiments import SINGLE_FILE, SPEED_TOLERANCE, Datum
+from evac_studio.studies.validation.experiments import (
+    FITTED_DENSITIES,
+    FITTED_SINGLE_FILE,
+    SINGLE_FILE,
+    SPEED_TOLERANCE,
+    Datum,
+)
 
 FILES = ("parameters.json", "errors.csv")
-ROUNDS, SETS_PER_ROUND = 3, 24
+ROUNDS, SETS_PER_ROUND = 3, 32
 
 # Where the search starts, and the relative size of its steps.
 _START = {
-    "time_gap": (0.75, 0.08),
-    "body_depth": (1.0, 0.05),
-    "lane_width": (1.45, 0.05),
-    "crowding": (2.0, 0.03),
-    "crowding_exponent": (3.2, 0.08),
-    "anticipation": (0.5, 0.15),
-    "thinning": (1.5, 0.25),
-    "view_width": (1.8, 0.15),
-    "overtaking": (1.1, 0.2),
-    "spreading": (0.3, 0.2),
-    "sidestepping": (3.3, 0.15),
-    "wall_gap": (1.1, 0.04),
-    "wall_foresight": (1.0, 0.2),
+    "time_gap": (0.7, 0.05),
+    "body_depth": (0.95, 0.03),
+    "lane_width": (1.45, 0.04),
+    "crowding": (1.82, 0.02),
+    "crowding_exponent": (3.6, 0.04),
+    "anticipation": (0.35, 0.12),
+    "thinning": (1.8, 0.12),
+    "view_width": (2.0, 0.08),
+    "overtaking": (1.2, 0.12),
+    "spreading": (0.15, 0.12),
+    "sidestepping": (3.5, 0.06),
+    "wall_gap": (1.08, 0.03),
+    "wall_foresight": (1.1, 0.12),
+    "eagerness": (1.0, 0.12),
 }
 # Holds back parameters that the data says little about.
-_INERTIA = 0.4
+_INERTIA = 0.8
 
 
 def calibrate(out: Path, runner: Runner, rounds: int = ROUNDS, sets: int = SETS_PER_ROUND) -> dict[str, float]:
@@ -79,11 +86,14 @@ def deepest_body(time_gap: float) -> float:
 def _fitted_data() -> tuple[dict[str, Trial], list[Datum]]:
     (flow_trials, flows), (speed_trials, speeds) = experiments.flows(), experiments.speeds()
     trials, data = flow_trials | speed_trials, [datum for datum in (*flows, *speeds) if not datum.held_out]
-    for density in (1.0, 2.0, 4.0):
+    # One figure speaks for the upper half of the range of widths, so it counts double.
+    widest = max(data, key=lambda datum: datum.published)
+    data[data.index(widest)] = replace(widest, tolerance=widest.tolerance / 2)
+    for density in FITTED_DENSITIES:
         label = f"Weidmann, {density:g} persons/m²"
         trials[label] = experiments.corridor_trial(10, density, people=round(100 * density))
         data.append(Datum(label, experiments.weidmann_speed(density), SPEED_TOLERANCE, label, "speed"))
-    for density in (1.3, 1.7, 2.1):
+    for density in FITTED_SINGLE_FILE[:-1]:
         label, (low, high) = f"single file, {density} persons/m", SINGLE_FILE[density]
         trials[label] = experiments.single_file_trial(density)
         data.append(Datum(label, (low + high) / 2, (high - low) / 2, label, "speed"))

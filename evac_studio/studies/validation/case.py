@@ -1,13 +1,16 @@
 """A validation case: some scenarios, what to measure in each, and how to judge the figures."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.studies.statistics import Estimate, estimate
 
 Figures = dict[str, float | None]
 Measure = Callable[[Scenario], Figures]
+
+# What a pass is worth: the figure took no part in the model's making, was fitted, or follows from a rule or an input.
+INDEPENDENT, FITTED, BY_CONSTRUCTION = ("independent", "fitted", "by construction")
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,10 @@ class Finding:
     ours: Estimate
     passed: bool
     criterion: str
+    basis: str = INDEPENDENT
+
+    def resting_on(self, basis: str) -> "Finding":
+        return replace(self, basis=basis)
 
 
 class Measured:
@@ -50,7 +57,7 @@ class Measured:
 
 @dataclass(frozen=True)
 class Case:
-    """The report pictures the last trial at `picture_time`."""
+    """The report pictures the last trial at `picture_time`. A `basis` holds for all findings."""
 
     id: str
     title: str
@@ -59,6 +66,7 @@ class Case:
     judge: Callable[[Measured], Iterable[Finding]]
     quick: bool = False
     picture_time: float = 10.0
+    basis: str | None = None
 
 
 def between(quantity: str, ours: Estimate, low: float, high: float, whose: str = "ours") -> Finding:

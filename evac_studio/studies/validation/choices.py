@@ -4,7 +4,15 @@ from collections.abc import Iterator
 from functools import partial
 
 from evac_studio.studies.sketches import box, floor, scenario, stair
-from evac_studio.studies.validation.case import Case, Finding, Measured, Trial, between
+from evac_studio.studies.validation.case import (
+    BY_CONSTRUCTION,
+    Case,
+    Finding,
+    Measured,
+    Trial,
+    between,
+    greater,
+)
 from evac_studio.studies.validation.measuring import arrival_spread, counts
 
 
@@ -38,7 +46,16 @@ def _cabins() -> Case:
         "23 people in twelve cabins on a 0.9 m corridor. Eight cabins have the main exit, also where it is further."
     )
     trials = {"cabins": Trial(scenario(plan), counts, 3)}
-    return Case("rimea-10", "RiMEA 10, IMO 10: assigned exits", set_up, trials, judge, quick=True, picture_time=5)
+    return Case(
+        "rimea-10",
+        "RiMEA 10, IMO 10: assigned exits",
+        set_up,
+        trials,
+        judge,
+        quick=True,
+        picture_time=5,
+        basis=BY_CONSTRUCTION,
+    )
 
 
 def _two_exits() -> Case:
@@ -46,10 +63,17 @@ def _two_exits() -> Case:
     plan = floor(box(0, 0, 30, 20), exits=exits, crowds=[{"polygon": box(0, 0, 15, 20), "count": 1000}])
 
     def judge(measured: Measured) -> Iterator[Finding]:
-        yield between("people by the far exit", measured("exits", "far count"), 10, 499)
+        yield between("people by the far exit", measured("judging", "far count"), 10, 499)
+        yield greater("time by the nearest exit over that judging queues", measured.ratio("nearest", "judging"))
 
-    set_up = "1,000 people start in the left half of a hall of 30 x 20 m, with two 1 m exits in one wall on the right."
-    trials = {"exits": Trial(scenario(plan, max_time=1800), counts, 2)}
+    set_up = (
+        "1,000 people start in the left half of a hall of 30 x 20 m, with two 1 m exits in one wall on the right. They "
+        "judge the queues, under routing 'jam_aware'. That must beat 'nearest', whose queue merely spills over."
+    )
+    routings = {"nearest": "nearest", "judging": "jam_aware"}
+    trials = {
+        name: Trial(scenario(plan, routing=routing, max_time=1800), counts, 3) for name, routing in routings.items()
+    }
     return Case("rimea-11", "RiMEA 11: a near and a far exit", set_up, trials, judge, picture_time=90)
 
 
@@ -71,7 +95,7 @@ def _two_routes() -> Case:
         "our limit is that routing 'nearest' takes the shorter."
     )
     trials = {"routes": Trial(scenario(lower, upper, stairs=stairs), counts)}
-    return Case("rimea-14", "RiMEA 14: a choice of routes", set_up, trials, judge, quick=True)
+    return Case("rimea-14", "RiMEA 14: a choice of routes", set_up, trials, judge, quick=True, basis=BY_CONSTRUCTION)
 
 
 def _group() -> Case:
@@ -103,7 +127,9 @@ def _closing_exit() -> Case:
 
     set_up = "Ten people start near an exit that closes after 1 s."
     trials = {"exits": Trial(scenario(plan), counts, 3)}
-    return Case("nist-4.1", "NIST 4.1: an exit closes", set_up, trials, judge, quick=True, picture_time=5)
+    return Case(
+        "nist-4.1", "NIST 4.1: an exit closes", set_up, trials, judge, quick=True, picture_time=5, basis=BY_CONSTRUCTION
+    )
 
 
 def cases() -> list[Case]:

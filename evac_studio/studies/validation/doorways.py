@@ -6,7 +6,15 @@ from functools import partial
 from itertools import pairwise
 
 from evac_studio.studies.sketches import Data, box, floor, named, scenario, stair
-from evac_studio.studies.validation.case import Case, Finding, Measured, Trial, between, greater
+from evac_studio.studies.validation.case import (
+    BY_CONSTRUCTION,
+    Case,
+    Finding,
+    Measured,
+    Trial,
+    between,
+    greater,
+)
 from evac_studio.studies.validation.measuring import counts, queues
 from evac_studio.studies.validation.walking import small_room
 
@@ -20,7 +28,9 @@ def _exit_flow() -> Case:
         "100 people leave a room of 8 x 5 m by a 1 m exit. Run in door mode 'design': in mode 'measured' the flow is "
         "that of fit volunteers, and lies above this limit."
     )
-    return Case("imo-4", "IMO 4: flow through an exit, in design mode", set_up, trials, judge, quick=True)
+    return Case(
+        "imo-4", "IMO 4: flow through an exit, in design mode", set_up, trials, judge, quick=True, basis=BY_CONSTRUCTION
+    )
 
 
 def _storey(level: int, speed: float) -> Data:

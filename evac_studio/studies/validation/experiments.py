@@ -1,9 +1,9 @@
 """Measured crowds: flow through bottlenecks and speed in corridors.
 
 The flows by width are those of Seyfried and others (2009) and of the Jülich series of 2006, as tabulated in
-JuPedSim's validation files. The others were measured on trajectories of the Pedestrian Dynamics Data Archive,
-Forschungszentrum Jülich: Hermes 2009 (doi:10.34735/ped.2009.14), CrowdQueue 2018 (doi:10.34735/ped.2018.1) and
-BaSiGo 2013.
+JuPedSim's validation files, and second-hand those of Kretz and others (2006) and of Hermes 2009. The others were
+measured on trajectories of the Pedestrian Dynamics Data Archive, Forschungszentrum Jülich: Hermes 2009
+(doi:10.34735/ped.2009.14), CrowdQueue 2018 (doi:10.34735/ped.2018.1) and BaSiGo 2013.
 """
 
 import math
@@ -14,8 +14,8 @@ from functools import partial
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.studies.sketches import Data, Outline, box, floor, moved, named, scenario
 from evac_studio.studies.statistics import estimate
-from evac_studio.studies.validation.case import Case, Finding, Measured, Trial, between, near
-from evac_studio.studies.validation.measuring import corridor_speed, counts
+from evac_studio.studies.validation.case import FITTED, INDEPENDENT, Case, Finding, Measured, Trial, between, near
+from evac_studio.studies.validation.measuring import corridor_speed, counts, counts_anywhere
 
 FLOW_TOLERANCE, MEAN_FLOW_TOLERANCE, SPEED_TOLERANCE = 0.2, 0.1, 0.15
 
@@ -33,6 +33,8 @@ _JUELICH = {
     2.2: 4.06,
     2.5: 5.12,
 }
+_KRETZ = {0.4: 0.89, 0.5: 1.03, 0.8: 1.43}
+_HERMES, _HERMES_PEOPLE = {2.4: 5.80, 4.4: 9.53}, 350
 _NARROW_EXITS = {0.7: (1.618, 148), 1.2: (2.335, 170)}
 _GATE_FLOW = 1.161
 # Density in persons/m²: speed in m/s.
@@ -48,8 +50,10 @@ SINGLE_FILE = {
     2.5: (0.02, 0.22),
 }
 # The calibration never sees these widths, the 1.2 m exit, or these densities.
-_HELD_OUT_WIDTHS = (0.9, 1.1, 1.4, 1.8, 2.2)
+_HELD_OUT_WIDTHS = (0.5, 0.9, 1.1, 1.4, 1.8, 2.2, 2.4)
 _HELD_OUT_DENSITIES = (0.516, 2.065)
+# It also sees Weidmann's curve and single file at these densities. The densest file only bounds one parameter.
+FITTED_DENSITIES, FITTED_SINGLE_FILE = (1.0, 2.0, 3.0, 4.0), (1.3, 1.7, 2.1, 2.5)
 
 
 @dataclass(frozen=True)
@@ -129,14 +133,23 @@ def single_file_trial(density: float, runs: int = 3) -> Trial:
 
 
 def flows() -> tuple[dict[str, Trial], list[Datum]]:
-    trials = {"gate 0.5 m": Trial(_gate(), counts, 10)}
+    trials = {"gate 0.5 m": Trial(_gate(), counts_anywhere, 10)}
     measured = [("CrowdQueue gate, 0.5 m", _GATE_FLOW, "gate 0.5 m", False)]
     for width, (flow, count) in _NARROW_EXITS.items():
-        trials[f"exit {width} m"] = Trial(_narrow_exit(width, count), counts, 10)
+        trials[f"exit {width} m"] = Trial(_narrow_exit(width, count), counts_anywhere, 10)
         measured.append((f"Hermes corridor exit, {width} m", flow, f"exit {width} m", width == 1.2))
-    for source, series in (("Seyfried 2009", _SEYFRIED), ("Jülich 2006", _JUELICH)):
+    for source, series in (
+        ("Kretz 2006", _KRETZ),
+        ("Seyfried 2009", _SEYFRIED),
+        ("Jülich 2006", _JUELICH),
+        ("Hermes 2009", _HERMES),
+    ):
         for width, flow in series.items():
-            trials[f"{width} m"] = Trial(scenario(bottleneck_floor(width)), counts, 10)
+            trials[f"{width} m"] = Trial(
+                scenario(bottleneck_floor(width, count=_HERMES_PEOPLE if series is _HERMES else None)),
+                counts_anywhere,
+                10,
+            )
             measured.append((f"{source}, {width} m", flow, f"{width} m", width in _HELD_OUT_WIDTHS))
     return trials, [
         Datum(label, flow, FLOW_TOLERANCE * flow, trial, "neck flow", held_out)
@@ -157,7 +170,8 @@ def speeds() -> tuple[dict[str, Trial], list[Datum]]:
 def _against(data: list[Datum], measured: Measured, what: str, criterion: str) -> Iterator[Finding]:
     for datum in data:
         quantity = f"{datum.label}: {what}, {'held out' if datum.held_out else 'fitted'}"
-        yield near(quantity, measured(datum.trial, datum.key), datum.published, datum.tolerance, criterion)
+        finding = near(quantity, measured(datum.trial, datum.key), datum.published, datum.tolerance, criterion)
+        yield finding.resting_on(INDEPENDENT if datum.held_out else FITTED)
 
 
 def _bottlenecks() -> Case:
@@ -168,12 +182,14 @@ def _bottlenecks() -> Case:
         for name, held_out in (("fitted", False), ("held-out", True)):
             means = [(measured(d.trial, d.key).mean, d.published) for d in data if d.held_out == held_out]
             errors = [100 * abs(ours / published - 1) for ours, published in means]
-            yield between(f"mean error of the {name} flows (%)", estimate(errors), 0, 100 * MEAN_FLOW_TOLERANCE)
+            finding = between(f"mean error of the {name} flows (%)", estimate(errors), 0, 100 * MEAN_FLOW_TOLERANCE)
+            yield finding.resting_on(INDEPENDENT if held_out else FITTED)
 
     set_up = (
-        "The two series by width are run in one set-up, since their own were not at hand: an opening 1 m long, fed "
+        "The four series by width are run in one set-up, since their own were not at hand: an opening 1 m long, fed "
         "from a wide room. The gate and the two corridor exits have the measured dimensions. Flow is taken between "
-        "the 10 % and the 90 % crossing. Held-out values took no part in the calibration."
+        "the 10 % and the 90 % crossing. Held-out values took no part in the calibration. "
+        "Each seed turns, shifts and perhaps mirrors the plan."
     )
     return Case("bottlenecks", "Measured flow through bottlenecks", set_up, trials, judge)
 
@@ -187,7 +203,7 @@ def _wide_openings() -> Case:
             yield near(f"flow at {width} m over that at 2.5 m", ratio, expected, 0.1 * expected, "ours: within 10 %")
 
     trials = {f"{w} m": Trial(scenario(bottleneck_floor(w, count=round(100 * w))), counts, 5) for w in widths}
-    set_up = "The same opening, wider than any that was measured, with 100 people for each metre."
+    set_up = "The same opening, with 100 people for each metre."
     return Case("wide-openings", "Flow grows in step with width", set_up, trials, judge)
 
 

@@ -10,10 +10,11 @@ import shapely
 from numpy.typing import NDArray
 
 from evac_studio.results.measures import density, inside, mean_flow
+from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import TICKS_PER_SECOND, Frame, RunRecord, State
 from evac_studio.studies.running.jobs import simulating
-from evac_studio.studies.sketches import Outline
+from evac_studio.studies.sketches import Outline, mirrored, moved
 from evac_studio.studies.validation.case import Figures
 
 if TYPE_CHECKING:
@@ -45,6 +46,14 @@ def counts(scenario: Scenario) -> Figures:
     """The evacuation `time`, and for each line its `count`, `flow`, and `first` and `last` crossing."""
     with simulating(scenario) as simulation:
         return line_figures(simulation, simulation.run())
+
+
+def counts_anywhere(scenario: Scenario) -> Figures:
+    """The `counts` of a plan that its seed has turned, shifted and perhaps mirrored."""
+    generator, data = np.random.default_rng(scenario.run.seed), to_data(scenario)
+    placing, is_mirrored = generator.uniform(0, (360, 1, 1)).tolist(), generator.random() < 0.5
+    drawn = {key: moved(mirrored(data[key]) if is_mirrored else data[key], *placing) for key in ("floors", "stairs")}
+    return counts(parse(data | drawn))
 
 
 def line_figures(simulation: Simulation, record: RunRecord) -> Figures:
@@ -106,7 +115,7 @@ def queues(scenario: Scenario, areas: Mapping[str, Outline], least: int) -> Figu
 def starts(scenario: Scenario) -> Figures:
     """How long after their delay people have walked their first metre: the `earliest` and the `latest`."""
     with simulating(scenario) as simulation:
-        delays = simulation.world.diary.delay
+        delays = simulation.world.log.delay
         under_way, home = np.full(len(delays), np.nan), None
         for frame in frames(simulation, 0.1):
             home = frame.position if home is None else home

@@ -32,5 +32,13 @@ _CAUSES: dict[str, dict[tuple[str, ...], str]] = {
 }
 
 
+_IN_ANY_MODEL = {
+    "library": "Fit volunteers pass doors far faster than this building's occupants did. Use door mode 'design'.",
+}
+
+
 def explain(movement: str, case: str) -> str:
-    return next((cause for cases, cause in _CAUSES.get(movement, {}).items() if case in cases), _UNEXPLAINED)
+    return next(
+        (cause for cases, cause in _CAUSES.get(movement, {}).items() if case in cases),
+        _IN_ANY_MODEL.get(case, _UNEXPLAINED),
+    )

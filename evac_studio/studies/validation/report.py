@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import partial
+from itertools import chain
 from pathlib import Path
 
 from evac_studio.results.charts.plan import draw_people, draw_plan, floor_panels
@@ -19,7 +20,7 @@ from evac_studio.results.report.document import (
 )
 from evac_studio.results.report.files import write_report
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.studies.comparison import Comparison
+from evac_studio.studies.comparison import Comparison, tally
 from evac_studio.studies.running.jobs import Job, simulating
 from evac_studio.studies.validation.case import Case
 from evac_studio.version import __version__
@@ -28,8 +29,9 @@ from evac_studio.version import __version__
 _LONGEST_SHOWN = 60.0
 _CAUTION = (
     "The standards' own texts were not at hand: the tests follow the JuPedSim team's public paraphrase of RiMEA 4.1.1, "
-    "IMO MSC.1/Circ.1533 and NIST TN 1822. This is no certification. Each criterion says whether its limit is the "
-    "standard's or ours."
+    "IMO MSC.1/Circ.1533 and NIST TN 1822, and other second-hand sources. "
+    "This is no certification. Each criterion says whether its limit is the "
+    "standard's or ours, and whether its figure was fitted, or follows by construction from a rule or an input."
 )
 
 
@@ -73,7 +75,12 @@ def write_validation_report(
             for case in cases
         ],
     )
-    totals = Highlights((("Tests passed", f"{sum(passed.values())} of {len(cases)}"), ("Movement model", movement)))
+    totals = Highlights(
+        (
+            *((f"{basis.capitalize()} criteria met", met) for basis, met in tally(chain(*rows.values())).items()),
+            ("Movement model", movement),
+        )
+    )
     sections = [_section(case, rows[case.id], image) for case, image in zip(cases, pictures, strict=True)]
     summary = Section("Summary", (totals, Notice(_CAUTION, "neutral"), overview))
     facts = (("Version", f"Evac Studio {__version__}"), ("Door mode", "measured, unless a test says otherwise"))
@@ -85,10 +92,18 @@ def _section(case: Case, rows: Sequence[Comparison], image: bytes | None) -> Sec
     if image:
         blocks.append(Picture(image, f"After {case.picture_time:g} s. Colours show the chosen exit."))
     cells: list[tuple[str | Badge, ...]] = [
-        (row.quantity, row.criterion, _figure(row.published), _figure(row.ours), _interval(row), _badge(row.passed))
+        (
+            row.quantity,
+            row.criterion,
+            _figure(row.published),
+            _figure(row.ours),
+            _interval(row),
+            row.basis,
+            _badge(row.passed),
+        )
         for row in rows
     ]
-    blocks.append(Table(("Quantity", "Criterion", "Expected", "Ours", "95 % interval", "Verdict"), cells))
+    blocks.append(Table(("Quantity", "Criterion", "Expected", "Ours", "95 % interval", "Basis", "Verdict"), cells))
     blocks += [Notice(note) for note in dict.fromkeys(row.note for row in rows if row.note)]
     return Section(case.title, blocks)
 

@@ -15,19 +15,21 @@ from evac_studio.storage.outputs import make_folder
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.running.jobs import Job
 from evac_studio.studies.running.runner import Runner
-from evac_studio.studies.validation import choices, doorways, experiments, walking
+from evac_studio.studies.validation import buildings, choices, doorways, experiments, invariance, stairs, walking
 from evac_studio.studies.validation.case import Case, Finding, Measured, Trial
 from evac_studio.studies.validation.misses import explain
 
 
 def all_cases() -> list[Case]:
-    """The standard tests by their numbers, then the experiments."""
+    """The standard tests by their numbers, then the experiments, the invariances and the whole buildings."""
+    standards = ("rimea", "imo", "nist", "iso")
 
     def number(case: Case) -> tuple[int, float]:
         standard, _, digits = case.id.partition("-")
-        return ("rimea", "imo", "nist").index(standard), float(digits)
+        return (standards.index(standard), float(digits)) if standard in standards else (len(standards), 0.0)
 
-    return [*sorted((*walking.cases(), *doorways.cases(), *choices.cases()), key=number), *experiments.cases()]
+    modules = (walking, doorways, choices, experiments, stairs, invariance, buildings)
+    return sorted((case for module in modules for case in module.cases()), key=number)
 
 
 def scenarios() -> dict[str, Scenario]:
@@ -100,7 +102,7 @@ def _titled(case: Case, trial: str) -> Scenario:
 
 def _row(case: Case, finding: Finding, movement: str) -> Comparison:
     note = "" if finding.passed else explain(movement, case.id)
-    return Comparison.of(
+    row = Comparison.of(
         case.id,
         finding.quantity,
         finding.published,
@@ -109,3 +111,4 @@ def _row(case: Case, finding: Finding, movement: str) -> Comparison:
         criterion=finding.criterion,
         note=note,
     )
+    return replace(row, basis=case.basis or finding.basis)

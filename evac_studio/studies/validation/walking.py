@@ -7,14 +7,30 @@ from itertools import pairwise
 
 from evac_studio.studies.sketches import Data, box, floor, moved, named, scenario, stair
 from evac_studio.studies.validation import measuring
-from evac_studio.studies.validation.case import Case, Finding, Measured, Trial, between, greater, near
+from evac_studio.studies.validation.case import (
+    BY_CONSTRUCTION,
+    FITTED,
+    INDEPENDENT,
+    Case,
+    Finding,
+    Measured,
+    Trial,
+    between,
+    greater,
+    near,
+)
 from evac_studio.studies.validation.experiments import (
+    FITTED_DENSITIES,
+    FITTED_SINGLE_FILE,
     SINGLE_FILE,
     SPEED_TOLERANCE,
     single_file_trial,
     weidmann_speed,
 )
 from evac_studio.studies.validation.measuring import counts, passage_time
+
+# A jam that passes less than this share of the greatest flow is frozen.
+_CREEPING = 0.02
 
 
 def _across(x: float, width: float) -> list[list[float]]:
@@ -39,7 +55,7 @@ def _free_walk() -> Case:
     ways = (("turned", 45), ("straight", 0))
     trials = {f"{speed} {way}": trial(speed, degrees) for way, degrees in ways for speed in (1.33, 1.0)}
     set_up = "One person walks 40 m along a corridor 2 m wide, also turned by 45°."
-    return Case("rimea-1", "RiMEA 1, IMO 1: walking speed", set_up, trials, judge, quick=True)
+    return Case("rimea-1", "RiMEA 1, IMO 1: walking speed", set_up, trials, judge, quick=True, basis=BY_CONSTRUCTION)
 
 
 def _stair_walk() -> Case:
@@ -58,7 +74,16 @@ def _stair_walk() -> Case:
 
     set_up = "One person takes a stair 2 m wide and 10 m long at 1 m/s along the slope."
     trials = {"up": trial(5), "down": trial(-5)}
-    return Case("rimea-2", "RiMEA 2 and 3, IMO 2 and 3: stairs", set_up, trials, judge, quick=True, picture_time=7)
+    return Case(
+        "rimea-2",
+        "RiMEA 2 and 3, IMO 2 and 3: stairs",
+        set_up,
+        trials,
+        judge,
+        quick=True,
+        picture_time=7,
+        basis=BY_CONSTRUCTION,
+    )
 
 
 def _fundamental_diagram() -> Case:
@@ -73,11 +98,14 @@ def _fundamental_diagram() -> Case:
     def judge(measured: Measured) -> Iterator[Finding]:
         for density in sorted(densities[2:]):
             speed, expected = measured(f"{density}", "speed"), round(weidmann_speed(density), 3)
-            quantity = f"speed at {density} persons/m² (m/s)"
-            yield near(quantity, speed, expected, SPEED_TOLERANCE, "ours: within 0.15 m/s of Weidmann")
+            tolerance = round(min(SPEED_TOLERANCE, expected / 2), 3)
+            criterion = f"ours: within {tolerance:g} m/s of Weidmann"
+            finding = near(f"speed at {density} persons/m² (m/s)", speed, expected, tolerance, criterion)
+            yield finding.resting_on(FITTED if density in FITTED_DENSITIES else INDEPENDENT)
         for density in (5, 6):
-            yield between(
-                f"flow at {density} over that at 2 persons/m²", measured.ratio(f"{density}", "2", "flow"), 0, 0.8
+            ratio = measured.ratio(f"{density}", "2", "flow")
+            yield between(f"flow at {density} over that at 2 persons/m²", ratio, _CREEPING, 0.8).resting_on(
+                BY_CONSTRUCTION
             )
 
     set_up = "A corridor of 10 x 1000 m, filled evenly. Means over 60 s, after the first 10, in 21 squares of 2 x 2 m."
@@ -99,7 +127,7 @@ def _delays() -> Case:
         "delays": Trial(scenario(small_room({"count": 10, "delay": {"uniform": [10, 100]}})), measuring.starts, 3)
     }
     set_up = "Ten people in a room of 8 x 5 m, with delays between 10 and 100 s."
-    return Case("rimea-5", "RiMEA 5, IMO 5: delays", set_up, trials, judge, quick=True)
+    return Case("rimea-5", "RiMEA 5, IMO 5: delays", set_up, trials, judge, quick=True, basis=BY_CONSTRUCTION)
 
 
 def _corner() -> Case:
@@ -112,7 +140,7 @@ def _corner() -> Case:
 
     trials = {"corner": Trial(scenario(plan), measuring.trespasses, 3)}
     set_up = "Twenty people take a left turn, 2 m wide with legs of 10 m."
-    return Case("rimea-6", "RiMEA 6, IMO 6: a corner", set_up, trials, judge, quick=True)
+    return Case("rimea-6", "RiMEA 6, IMO 6: a corner", set_up, trials, judge, quick=True, basis=BY_CONSTRUCTION)
 
 
 def _speed_distribution() -> Case:
@@ -131,7 +159,15 @@ def _speed_distribution() -> Case:
 
     trials = {"speeds": Trial(scenario(plan), partial(measuring.walked_speeds, length=length, low=low, high=high), 5)}
     set_up = "Fifty people walk 40 m side by side, at speeds between 0.97 and 1.62 m/s."
-    return Case("rimea-7", "RiMEA 7, IMO 7: a distribution of speeds", set_up, trials, judge, picture_time=20)
+    return Case(
+        "rimea-7",
+        "RiMEA 7, IMO 7: a distribution of speeds",
+        set_up,
+        trials,
+        judge,
+        picture_time=20,
+        basis=BY_CONSTRUCTION,
+    )
 
 
 def _counterflow() -> Case:
@@ -150,12 +186,12 @@ def _counterflow() -> Case:
     def judge(measured: Measured) -> Iterator[Finding]:
         for fewer, more in pairwise(against):
             yield greater(f"time against {more} over that against {fewer}", measured.ratio(more, fewer, "east last"))
-        finding = between("time against 100 (s)", measured("100", "east last"), 0, 300)
-        yield Finding(
-            finding.quantity, 136, finding.ours, finding.passed, "ours: no gridlock, at most 300; FDS+Evac: 136"
-        )
+        yield between("time against 100 (s)", measured("100", "east last"), 0, 300)
 
-    set_up = "Two rooms of 10 x 10 m joined by a corridor of 10 x 2 m. 100 people cross against 0, 10, 50 and 100."
+    set_up = (
+        "Two rooms of 10 x 10 m joined by a corridor of 10 x 2 m. 100 people cross against 0, 10, 50 and 100. "
+        "Our limit only rules out gridlock; FDS+Evac takes 136 s."
+    )
     return Case("imo-8", "IMO 8: counterflow", set_up, {n: trial(int(n)) for n in against}, judge, picture_time=40)
 
 
@@ -183,7 +219,8 @@ def _large_corner() -> Case:
 def _single_file() -> Case:
     def judge(measured: Measured) -> Iterator[Finding]:
         for density, (low, high) in SINGLE_FILE.items():
-            yield between(f"speed at {density} persons/m (m/s)", measured(f"{density}", "speed"), low, high)
+            finding = between(f"speed at {density} persons/m (m/s)", measured(f"{density}", "speed"), low, high)
+            yield finding.resting_on(FITTED if density in FITTED_SINGLE_FILE else INDEPENDENT)
 
     trials = {f"{density}": single_file_trial(density) for density in SINGLE_FILE}
     set_up = "People in single file along a lane 0.5 m wide. The limits are the measured 10th and 90th percentiles."

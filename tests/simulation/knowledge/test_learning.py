@@ -23,7 +23,7 @@ def hall(*crowds, walls=(), exits=EXITS, **model):
 def after(seconds, plan, facing=None):
     simulation = Simulation(plan, threads=1)
     if facing:
-        simulation.world.diary.facing[:] = facing
+        simulation.world.log.facing[:] = facing
         simulation.world.knows[:] = minds_of(simulation.world).sure[:] = False
     return advanced(simulation, seconds)
 

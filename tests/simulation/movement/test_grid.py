@@ -9,6 +9,7 @@ from evac_studio.simulation.engine import Simulation
 from evac_studio.simulation.movement.grid.payoffs import BARRED, STAY, best_step
 from evac_studio.space.checks import grid as grid_checks
 from evac_studio.space.layout import build_layout
+from evac_studio.space.topology import build_topology
 from evac_studio.studies.papers.exit_selection import rooms
 from tests.plans import box, floor, moved, random_building, run, scenario, stair
 
@@ -96,7 +97,7 @@ def test_people_who_meet_in_one_lane_swap(angle):
 
 def test_somebody_who_has_not_started_does_not_block_a_lane():
     crowds = [{"positions": [[1, 0.2]], "speed": 1.0}, {"positions": [[3, 0.2]], "delay": 30}]
-    watched = run(on_grid(floor(box(0, 0, 6, 0.4), exits={"out": [[6, 0], [6, 0.4]]}, crowds=crowds)))
+    watched = run(on_grid(floor(box(0, 0, 6, 0.5), exits={"out": [[6, 0], [6, 0.5]]}, crowds=crowds)))
     assert watched.record.end_time[0] < 8 < 30 < watched.record.end_time[1]
 
 
@@ -138,7 +139,7 @@ def test_everybody_gets_out_of_a_random_building_or_is_cut_off(seed):
 
 
 def messages(plan):
-    return [(problem.severity, problem.message) for problem in grid_checks.problems(build_layout(plan))]
+    return [(problem.severity, problem.message) for problem in grid_checks.problems(build_topology(build_layout(plan)))]
 
 
 @pytest.mark.parametrize(

@@ -1,41 +1,43 @@
 import numpy as np
 import pytest
-from scipy import sparse
 
 from evac_studio.scenario.parts.headway import Headway
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.movement.headway.streams import make_current
 from evac_studio.studies.validation.experiments import bottleneck_floor, corridor_trial
 from evac_studio.studies.validation.measuring import counts
 from tests.plans import box, floor, run, scenario
 
-HABITS = Headway()
+DEFAULTS = Headway()
 
 
 def view_weight(along, left):
     return np.maximum(1 - (along**2 + left**2) / 1.6**2, 0) * along / (along + 0.2)
 
 
-def plain_speed_and_turn(offsets, paces, wish):
+def plain_speed_and_turn(offsets, paces, wishes, wish):
     """The page's equations, for somebody who stands at the origin and sets off east among others who do."""
     seen = (offsets[:, 0] > 0) & (np.linalg.norm(offsets, axis=1) < 1.6)
     (along, left), parting = offsets[seen].T, np.maximum(paces[seen], 0)
     grid_along, grid_left = np.meshgrid(np.arange(0.002, 1.6, 0.004), np.arange(-1.598, 1.6, 0.004))
     weights = [
-        view_weight(a, b) * np.maximum(1 - (b / HABITS.view_width) ** 2, 0)
+        view_weight(a, b) * np.maximum(1 - (b / DEFAULTS.view_width) ** 2, 0)
         for a, b in ((along, left), (grid_along, grid_left))
     ]
-    density = weights[0] @ np.maximum(1 - HABITS.thinning * parting, 0) / (weights[1].sum() * 0.004**2)
-    crowded = wish / (1 + (density / HABITS.crowding) ** HABITS.crowding_exponent * wish / 1.34)
-    aside = (left / (HABITS.lane_width * 0.4)) ** 2
+    density = weights[0] @ np.maximum(1 - DEFAULTS.thinning * parting, 0) / (weights[1].sum() * 0.004**2)
+    walking = np.clip((6 - density) / 2, 0, 1) / (
+        1 + (density / DEFAULTS.crowding) ** DEFAULTS.crowding_exponent * wish / 1.34
+    )
+    shuffling = 1.3 * (1 / max(density, DEFAULTS.crowding) - 1 / 6) / 1.34
+    freedom = np.minimum(parting / wishes[seen], 1)
+    aside = (left / (DEFAULTS.lane_width * 0.4 * (1.15 - 0.46 * freedom**4))) ** 2
     limits = (
-        np.maximum(along - HABITS.body_depth * 0.4 * np.sqrt(np.maximum(1 - aside, 0)), 0) / HABITS.time_gap
+        np.maximum(along - DEFAULTS.body_depth * 0.4 * np.sqrt(np.maximum(1 - aside, 0)), 0) / DEFAULTS.time_gap
         + wish * aside
     )
-    limits += HABITS.anticipation * parting
-    turn = -HABITS.spreading * view_weight(along, left) @ (left / (abs(left) + 0.3))
-    turn -= HABITS.overtaking * np.maximum(1 - limits / wish, 0) @ (left / (abs(left) + 0.08))
-    return min(crowded * np.clip((5.4 - density) / 1.5, 0.05, 1), limits.min(initial=wish)), np.clip(turn, -1.5, 1.5)
+    limits += DEFAULTS.anticipation * parting
+    turn = -DEFAULTS.spreading * view_weight(along, left) @ (left / (abs(left) + 0.3))
+    turn -= DEFAULTS.overtaking * np.maximum(1 - limits / wish, 0) @ (left / (abs(left) + 0.08))
+    return min(wish * max(walking, shuffling, 0.002), limits.min(initial=wish)), np.clip(turn, -1.5, 1.5)
 
 
 @pytest.mark.parametrize("density", [0.7, 2, 4.5])
@@ -48,24 +50,11 @@ def test_the_kernel_matches_the_plain_equations(density):
     people.velocity[:, 0] = np.random.default_rng(1).uniform(-0.2, 0.5, len(people.speed))
     movement.propose()
     expected = [
-        plain_speed_and_turn(people.position - place, people.velocity[:, 0], wish)
+        plain_speed_and_turn(people.position - place, people.velocity[:, 0], people.speed, wish)
         for place, wish in zip(people.position, people.speed, strict=True)
     ]
     adapted = 1 - np.exp(-0.05 / 0.15)
-    np.testing.assert_allclose(np.column_stack(movement._gait[:2]) / adapted, expected, atol=2e-3)
-
-
-def test_a_current_solves_its_equation():
-    outline = [[0, 0], [20, 0], [20, 14], [16, 14], [16, 4], [0, 4]]
-    plan = floor(outline, exits={"out": [[16, 14], [20, 14]]}, crowds=[{"positions": [[1, 1]]}])
-    world = Simulation(scenario(plan)).world
-    links, distance = world.navigator.links(0), world.navigator.field(world.navigator.exits)
-    current = np.empty_like(distance)
-    make_current(world.terrain.raster, links, distance, 1e3, current)
-    cell, side = np.nonzero((links >= 0) & (distance > 0.3)[:, None])
-    neighbours = sparse.csr_array((np.full(len(cell), 900.0), (cell, links[cell, side])), (len(links),) * 2)
-    exact = sparse.linalg.spsolve(sparse.diags_array(1 + neighbours.sum(axis=1)) - neighbours, distance.astype(float))
-    assert np.abs(current - exact).max() < 0.1 * np.abs(distance - exact).max()
+    np.testing.assert_allclose(np.column_stack(movement._state[:2]) / adapted, expected, atol=2e-3)
 
 
 def test_a_crowd_keeps_to_the_nearest_exit():

@@ -94,7 +94,8 @@ def test_only_known_and_assigned_exits_are_chosen(routing):
 @both
 @pytest.mark.parametrize("others", ["nearest", "jam_aware", "stagewise"])
 def test_people_of_other_routings_count_in_the_queue(routing, others):
-    watched = watch(two_exits(crowd(90, exit="near"), crowd(6, routing={"type": routing})), others)
+    at_the_back = {"positions": [[7, y] for y in range(1, 7)], "speed": 1.3, "routing": {"type": routing}}
+    watched = watch(two_exits(crowd(90, exit="near"), at_the_back), others)
     assert (watched.record.exit[90:] == 1).sum() >= 3
 
 

@@ -47,7 +47,7 @@ def test_a_shut_branch_is_passed_over():
 
 
 def test_a_point_names_a_gap_and_no_shares_send_people_in_circles():
-    crowds = [{"polygon": box(0, 0, 4.5, 1.8), "count": 20}]
+    crowds = [{"polygon": box(0, 0, 3.6, 2.4), "count": 20}]
     ring = floor(
         box(0, 0, 16, 10), id="ground", obstacles=[box(5, 2, 11, 8)], exits={"out": [[16, 0], [16, 2]]}, crowds=crowds
     )

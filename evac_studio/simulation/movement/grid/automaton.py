@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
+from evac_studio.simulation.crossings import CrossingLog
 from evac_studio.simulation.movement.grid.board import Board
 from evac_studio.simulation.movement.grid.payoffs import (
     STAY,
@@ -17,9 +18,10 @@ from evac_studio.simulation.movement.grid.payoffs import (
     direction_parameters,
     step_length,
 )
-from evac_studio.simulation.movement.walking import own_line
+from evac_studio.simulation.movement.walking import Doorways, first_blocker
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.space.barriers import LINE, trace
+from evac_studio.space.barriers import KIND, Barriers
+from evac_studio.space.boundaries import WALL
 
 # Whoever wants less than this share of their own speed stands still.
 _RESTING = 0.1
@@ -262,11 +264,13 @@ def _to_target(board: Board, people: People, walkers: Walkers, person: int) -> t
 def glide(
     persons: Indices,
     board: Board,
-    around: Setting,
-    passable: Flags,
+    barriers: Barriers,
+    doorways: Doorways,
+    log: CrossingLog,
     people: People,
     walkers: Walkers,
     cells: Occupancy,
+    time: float,
     tick: float,
     velocity: Floats,
 ) -> None:
@@ -279,14 +283,11 @@ def glide(
         east, north = _to_target(board, people, walkers, person)
         share = min(walkers.stride[person] / max(math.sqrt(east * east + north * north), _ARRIVED), 1.0)
         east, north = share * east, share * north
-        if walkers.wish[person] != STAY and board.gate[cell, walkers.wish[person]] >= 0:
-            x, y, surface = people.position[person, 0], people.position[person, 1], wide(people.surface[person])
-            own = own_line(people, person, around.exit_count)
-            blocker = trace(around.barriers, passable, own, surface, x, y, x + east, y + north)[1]
-            line = around.barriers.role[blocker, LINE] if blocker >= 0 else -1
-            if line >= 0 and line != own and not passable[line]:
-                if not around.is_open[line]:
-                    walkers.cell[person], walkers.target[person], walkers.wish[person] = target, cell, STAY
-                    cells.occupant[cell] = person
-                continue
+        to_x, to_y = people.position[person, 0] + east, people.position[person, 1] + north
+        blocker = first_blocker(wide(person), people, barriers, doorways, log, to_x, to_y, time)
+        if blocker >= 0 and walkers.wish[person] != STAY and barriers.role[blocker, KIND] != WALL:
+            if doorways.clear[blocker] < people.least_gap[person]:
+                walkers.cell[person], walkers.target[person], walkers.wish[person] = target, cell, STAY
+                cells.occupant[cell] = person
+            continue
         velocity[person, 0], velocity[person, 1] = east / tick, north / tick

@@ -15,7 +15,6 @@ from evac_studio.simulation.movement.grid.board import Board, build_board, cut_s
 from evac_studio.simulation.movement.grid.payoffs import STAY, Setting
 from evac_studio.simulation.routing.critical_density import critical_densities
 from evac_studio.simulation.world import World
-from evac_studio.space.necks import find_necks
 from evac_studio.space.raster import Raster, build_raster, centres, locate
 
 
@@ -43,6 +42,11 @@ class GridMovement(Movement):
         self._cells = Occupancy(*(np.full(len(self.board.centre), value, np.int32) for value in (0, -1, 0, -1)))
         self._cells.holders[seats], self._cells.occupant[seats] = 1, np.arange(count)
         self._scratch = Workspace(np.empty(count, dtype=np.int32), np.empty(STAY), np.empty(STAY, dtype=bool))
+        self._distances = np.empty(len(self.board.steps)), np.full(len(self.board.steps), -1, dtype=np.int64)
+        kinds = [{terrain.topology.passages[each].kind for each in own} for own in terrain.topology.passages_of]
+        self._exits = world.people.assigned.copy(), np.array([each == {"threshold"} for each in kinds], dtype=bool)
+        # No cell lies beyond an exit in open space, so whoever steps on one leaves by it.
+        world.people.assigned[:] = -1
         self._notes = critical_densities(world)
 
     def notes(self) -> dict[str, Any]:
@@ -51,28 +55,27 @@ class GridMovement(Movement):
     def propose(self) -> None:
         world, terrain, navigator = self.world, self.world.terrain, self.world.navigator
         around = Setting(
-            terrain.raster,
-            terrain.barriers,
-            navigator.ways,
-            navigator.cost,
+            navigator.paths,
+            navigator.courses,
             world.fire.flame_distance,
             world.gates.open,
-            terrain.exit_count,
+            *self._exits,
+            *self._distances,
         )
         state = (world.people, self.walkers, self._cells)
         play(self.board, around, self._rules, *state, self._scratch, world.ticks)
-        glide(world.present, self.board, around, world.gates.passable, *state, TICK, self.velocity)
+        gates = (terrain.barriers, self.doorways, world.crossings.log())
+        glide(world.present, self.board, *gates, *state, world.time, TICK, self.velocity)
 
 
 def _board(world: World, raster: Raster) -> Board:
     """Gaps and exits that stop every body stay shut, even where a row of cells runs through them."""
-    terrain, middles, slimmest = world.terrain, centres(raster), min(world.navigator.body_widths)
+    terrain, middles, slimmest = world.terrain, centres(raster), world.navigator.bodies[0].least_gap
     kinds: list[str] = [line.kind for line in terrain.lines]
     board = build_board(raster, terrain.cells_at(middles, raster.surface), middles, terrain.barriers, kinds)
-    necks = find_necks(terrain.layout.surfaces, slimmest)
+    necks = [passage for passage in terrain.topology.passages if passage.width < slimmest]
     for surface in {neck.surface for neck in necks}:
         cut_steps(board, surface, np.array([neck.ends for neck in necks if neck.surface == surface]))
-    board.steps[np.isin(board.gate, [index for index, line in enumerate(terrain.lines) if line.width < slimmest])] = -1
     return board
 
 
@@ -93,6 +96,6 @@ def _take_seats(world: World, raster: Raster, board: Board) -> Indices:
         board.surface[seats],
         board.under[seats],
     )
-    world.diary.last_place[:, :2] = people.position
-    world.diary.last_place[:, 2] = terrain.in_space(people.position, people.surface)[:, 2]
+    world.log.last_place[:, :2] = people.position
+    world.log.last_place[:, 2] = terrain.in_space(people.position, people.surface)[:, 2]
     return seats

@@ -3,31 +3,39 @@
 import math
 from typing import NamedTuple
 
-from evac_studio.kernels.compiler import Flags, Floats, Singles, inlined, kernel, wide
+import numpy as np
+from numpy.typing import NDArray
+
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.simulation.movement.grid.board import STEP_X, STEP_Y, STRAIGHT_STEPS, Board
 from evac_studio.simulation.people import People
-from evac_studio.simulation.routing.following import Ways, way_direction
-from evac_studio.space.barriers import Barriers
-from evac_studio.space.fields import UNREACHED, cell_descent
-from evac_studio.space.raster import Raster, centre
+from evac_studio.simulation.routing.following import Courses, is_current
+from evac_studio.space.fields import UNREACHED
+from evac_studio.space.shortest_paths import NOWHERE, STAMP, Paths, find_path
 
 STAY = len(STEP_X)
 BARRED = -math.inf
-# Distances come from a raster, so payoffs within this share of max(D) count as equal.
+_MOST_WAYS = 1 << 24
+# Payoffs within this share of max(D) count as equal.
 _TIE = 0.02
 _FLAME_MARGIN = 0.3
 
 
 class Setting(NamedTuple):
-    """What people go by: the navigator's ways and costs, the flames, and the lines that are open."""
+    """What people go by: the navigator's paths, the flames, and the lines that are open.
 
-    raster: Raster
-    barriers: Barriers
-    ways: Ways
-    cost: Singles
+    Those `assigned` to an exit take no other that lies `on_outline`. `distance` remembers each cell's last, under
+    its `stamp`.
+    """
+
+    paths: Paths
+    courses: Courses
     flame_distance: Singles
     is_open: Flags
-    exit_count: int
+    assigned: Indices
+    on_outline: Flags
+    distance: Floats
+    stamp: NDArray[np.int64]
 
 
 @inlined
@@ -62,24 +70,21 @@ def direction_parameters(board: Board, around: Setting, people: People, person: 
 
 @inlined
 def _is_on_way(around: Setting, people: People, person: int) -> bool:
-    way, cell = people.way[person], people.cell[person]
-    if way < 0 or cell < 0:
+    way, waypoint = people.way[person], around.courses.waypoint[person]
+    if way < 0 or waypoint == NOWHERE or not is_current(around.paths, around.courses, person, way):
         return False
-    x, y = people.position[person, 0], people.position[person, 1]
-    east, north = way_direction(around.raster, around.barriers, around.ways, way, cell, x, y)
+    east, north = around.courses.direction[person, 0], around.courses.direction[person, 1]
     return east * people.direction[person, 0] + north * people.direction[person, 1] > 0.995
 
 
 @inlined
 def _distance(board: Board, around: Setting, way: int, cell: int) -> float:
-    """A way's field at a cell's centre, carried there from the centre of the finer cell under it."""
-    under, field = board.under[cell], around.ways.fields[way]
-    if field[under] >= UNREACHED or around.cost[under] >= UNREACHED:
-        return UNREACHED
-    east, north = cell_descent(around.ways.links[around.ways.link_set[way]], field, under)
-    x, y = centre(around.raster, under)
-    ahead = east * (board.centre[cell, 0] - x) + north * (board.centre[cell, 1] - y)
-    return float(field[under]) - ahead * around.cost[under] / around.raster.lattice.size
+    """From a cell's centre, along a way."""
+    stamp = around.paths.ways[way, STAMP] * _MOST_WAYS + way
+    if around.stamp[cell] != stamp:
+        place = (wide(board.surface[cell]), board.centre[cell, 0], board.centre[cell, 1])
+        around.distance[cell], around.stamp[cell] = find_path(around.paths, wide(way), *place, wide(NOWHERE))[1], stamp
+    return float(around.distance[cell])
 
 
 @inlined
@@ -91,7 +96,9 @@ def _is_toward_flames(board: Board, around: Setting, cell: int, other: int) -> b
 @inlined
 def _lets_pass(board: Board, around: Setting, people: People, person: int, cell: int, other: int, gate: int) -> bool:
     if other >= len(board.steps):
-        return around.is_open[gate] or (gate == people.exit[person] and gate >= around.exit_count)
+        if around.on_outline[gate] and gate != people.exit[person] == around.assigned[person] >= 0:
+            return False
+        return around.is_open[gate] or (gate == people.exit[person] and gate >= around.paths.barriers.exit_count)
     return around.is_open[gate] or board.surface[other] < board.surface[cell]
 
 

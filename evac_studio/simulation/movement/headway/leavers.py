@@ -51,7 +51,7 @@ class Leavers:
             people.speed[left], self._outside[left] = people.free_speed[left], True
             self._present = world.present
             self._keep(np.concatenate([self._leavers, left]))
-        elif self._leavers.size and world.diary.end_time[self._leavers[0]] < world.time - _SECONDS_OUTSIDE:
+        elif self._leavers.size and world.log.end_time[self._leavers[0]] < world.time - _SECONDS_OUTSIDE:
             self._keep(self._leavers)
         return self._walkers
 
@@ -60,7 +60,7 @@ class Leavers:
         _walk_on(self._leavers, people.position, people.velocity, velocity, step)
 
     def _keep(self, leavers: Indices) -> None:
-        recent = self._world.diary.end_time[leavers] >= self._world.time - _SECONDS_OUTSIDE
+        recent = self._world.log.end_time[leavers] >= self._world.time - _SECONDS_OUTSIDE
         self._outside[leavers[~recent]] = False
         self._leavers = leavers[recent]
         self._walkers = np.concatenate([self._present, self._leavers])

@@ -6,8 +6,7 @@ from typing import NamedTuple
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
 from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
-from evac_studio.simulation.movement.walking import own_line
-from evac_studio.simulation.people import MOVING, TRAPPED, WAITING, People
+from evac_studio.simulation.people import MOVING, TRAPPED, WAITING, People, own_line
 from evac_studio.space.barriers import REACH, Barriers, faces, is_solid, nearby, offset_from
 
 # The social force is dropped beyond this many decay lengths, where it is 0.2 % of its value at touch.
@@ -15,6 +14,8 @@ CUTOFF = 6.25
 # Somebody who makes less than this share of their speed is stalled, and fidgets fully after this many seconds.
 _STALLED_SHARE, _STALLED_SECONDS = 0.1, 2.0
 _FIDGET_SECONDS = 0.7
+# Whoever turns sideways in a gap minds its walls as if they were this many times that much further off.
+_TOLERANCE = 5.0
 _ONCOMING_COSINE, _ONCOMING_GAP = -0.9, 0.35
 
 
@@ -28,7 +29,6 @@ class Constants(NamedTuple):
     sliding_friction: float
     reach: float
     sight: float
-    exit_count: int
 
 
 class Moods(NamedTuple):
@@ -132,17 +132,19 @@ def _with_walls(
     """Equation 7. The walls' social force steers but does not brake, or nobody would enter a narrow door alone."""
     x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
     first, last = nearby(barriers, surface, x, y)
-    own, social_x, social_y = own_line(people, person, constants.exit_count), 0.0, 0.0
-    reach = people.radius[person] + CUTOFF * constants.repulsion_range
+    own, social_x, social_y = own_line(people, person, barriers.exit_count), 0.0, 0.0
+    half_width = min(people.radius[person], people.room[person])
+    tolerated = _TOLERANCE * (people.radius[person] - half_width)
+    reach = half_width + CUTOFF * constants.repulsion_range
     for segment in barriers.listed[first:last]:
         east, north = offset_from(barriers, segment, x, y)
         if east * east + north * north > reach * reach:
             continue
         if is_solid(barriers, segment, surface, is_open, own) and faces(barriers, segment, x, y):
             distance = max(math.sqrt(east * east + north * north), 1e-9)
-            normal_x, normal_y, overlap = east / distance, north / distance, people.radius[person] - distance
+            normal_x, normal_y, overlap = east / distance, north / distance, half_width - distance
             if people.state[person] != WAITING and _is_seen(constants, people, person, normal_x, normal_y, distance):
-                social = repulsion * decay(min(overlap / constants.repulsion_range, 5.0))
+                social = repulsion * decay(min((overlap - tolerated) / constants.repulsion_range, 5.0))
                 social_x, social_y = social_x + social * normal_x, social_y + social * normal_y
             if overlap > 0.0:
                 push = _with_contact(push, constants, overlap, normal_x, normal_y, 0.0, 0.0)

@@ -34,7 +34,6 @@ class SocialForceMovement(Movement):
             float(parameters.sliding_friction),
             reach,
             float(perception.radius if perception else 0.0),
-            world.terrain.exit_count,
         )
         self._fidget, self._key = float(parameters.fidget), stream_key(world.seed, "fidget")
         self._accelerate, self._wish = Repeated(accelerate), Repeated(wished_velocities)

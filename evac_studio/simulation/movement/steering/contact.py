@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
 from evac_studio.simulation.movement.neighbours import Neighbours, apart
-from evac_studio.simulation.movement.walking import own_line
-from evac_studio.simulation.people import TRAPPED, People
+from evac_studio.simulation.people import TRAPPED, People, own_line
 from evac_studio.space.barriers import Barriers, faces, is_solid, nearby, offset_from
 
 # Whoever has precedence edges on at this speed, in m/s, until bodies overlap by this many metres.
@@ -17,6 +16,8 @@ _PATIENCE, _SQUEEZE_RATE, _MOST_SQUEEZE = 3.0, 0.1, 0.9
 _RECOVERY, _FASTEST_RECOVERY = 0.15, 0.8
 # Shoulders turn, so that the middle of a body comes this near a wall, as a share of its radius.
 _WALL_SHARE = 0.7
+# The cosine below which two wished directions are opposite.
+_HEAD_ON = -0.9
 
 
 class Queue(NamedTuple):
@@ -46,6 +47,23 @@ def _limit(person: int, other: int, people: People, queue: Queue) -> tuple[float
 
 
 @inlined
+def _keeping_right(person: int, people: People, queue: Queue, others: Indices) -> tuple[float, float]:
+    """Somebody's wished velocity, turned to the right while another comes straight at them."""
+    east, north = queue.wish[person, 0], queue.wish[person, 1]
+    speed = math.sqrt(east * east + north * north)
+    for other in others:
+        other_x, other_y = queue.wish[other, 0], queue.wish[other, 1]
+        oncoming = east * other_x + north * other_y < _HEAD_ON * speed * math.sqrt(other_x**2 + other_y**2)
+        if oncoming and people.state[other] <= TRAPPED:
+            to_x = people.position[other, 0] - people.position[person, 0]
+            to_y = people.position[other, 1] - people.position[person, 1]
+            width = people.radius[person] + people.radius[other]
+            if to_x * east + to_y * north > 0.0 and abs(to_y * east - to_x * north) < width * speed:
+                return (east + north) * math.sqrt(0.5), (north - east) * math.sqrt(0.5)
+    return east, north
+
+
+@inlined
 def _clear_of_walls(
     person: int, people: People, barriers: Barriers, is_open: Flags, own: int, step: float, east: float, north: float
 ) -> tuple[float, float]:
@@ -55,7 +73,7 @@ def _clear_of_walls(
         if is_solid(barriers, segment, surface, is_open, own) and faces(barriers, segment, x, y):
             away_x, away_y = offset_from(barriers, segment, x, y)
             distance = max(math.sqrt(away_x * away_x + away_y * away_y), 1e-9)
-            gap = distance - _WALL_SHARE * people.radius[person]
+            gap = distance - min(_WALL_SHARE * people.radius[person], 0.95 * people.room[person])
             excess = -(east * away_x + north * away_y) / distance - gap / (step if gap > 0.0 else _RECOVERY)
             if excess > 0.0:
                 east, north = east + excess * away_x / distance, north + excess * away_y / distance
@@ -71,15 +89,14 @@ def avoid_overlap(
     neighbours: Neighbours,
     barriers: Barriers,
     is_open: Flags,
-    exit_count: int,
     queue: Queue,
     step: float,
     velocity: Floats,
 ) -> None:
     """Slide past the person who is most in the way, slow down for the rest, and back out of any overlap."""
     for person in persons[first:last]:
-        own, others = own_line(people, person, exit_count), neighbours.of[person, : neighbours.number[person]]
-        east, north = queue.wish[person, 0], queue.wish[person, 1]
+        own, others = own_line(people, person, barriers.exit_count), neighbours.of[person, : neighbours.number[person]]
+        east, north = _keeping_right(person, people, queue, others)
         worst, slide_x, slide_y, back_x, back_y = 0.0, 0.0, 0.0, 0.0, 0.0
         for other in others:
             if people.state[other] <= TRAPPED:

@@ -39,7 +39,7 @@ class SteeringMovement(Movement):
         self._minds, self._senses = minds_of(world), Senses(world)
         self._is_guide = np.isin(np.arange(world.count), guides_of(world))
         self._log_factorial, self._counts = log_factorials(world.count), np.zeros((3, BINS), dtype=np.int32)
-        count, facing = world.count, np.arctan2(world.diary.facing[:, 1], world.diary.facing[:, 0])
+        count, facing = world.count, np.arctan2(world.log.facing[:, 1], world.log.facing[:, 0])
         self.views = Views(np.zeros(count, np.float32), np.zeros(count), np.zeros((count, 2)), np.zeros(count))
         self.to_exit = np.zeros(count)
         slant, allowance, deflection = np.zeros((3, count))
@@ -66,13 +66,12 @@ class SteeringMovement(Movement):
     def propose(self) -> None:
         world = self.world
         crowd = (world.present, world.people, self._search.lists)
-        space = (world.terrain.barriers, world.gates.open, world.terrain.exit_count)
+        space = (world.terrain.barriers, world.gates.open)
         world.threads.run(avoid_overlap, len(world.present), *crowd, *space, self._queue, self.step, self.velocity)
 
     def _rank(self) -> None:
-        people = self.world.people
-        distance = self.world.navigator.ways.fields[people.way, people.cell]
-        self.to_exit[:] = np.where((people.way >= 0) & (people.cell >= 0), np.minimum(distance, _ASTRAY), _ASTRAY)
+        people, present = self.world.people, self.world.present
+        self.to_exit[present] = np.minimum(self.world.navigator.remaining(present), _ASTRAY)
         rank = np.where(self._courses.behaviour >= REJOINING, _ASTRAY, self.to_exit)
         self._queue.rank[:] = np.where(people.speed > 0, rank, _RESTING) + 1e-3 * self._tie_break
 

@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Indices
-from evac_studio.simulation.people import MOVING, TRAPPED
-from evac_studio.simulation.routing.graph.itineraries import keep_track, steer_detours
+from evac_studio.simulation.people import MOVING
+from evac_studio.simulation.routing.graph.itineraries import keep_track
 from evac_studio.simulation.routing.graph.legs import route_on
 from evac_studio.simulation.routing.graph.network import Network
 from evac_studio.simulation.routing.graph.picture import route_line
@@ -18,9 +18,6 @@ from evac_studio.simulation.strokes import Polyline
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
-
-# Whoever gains less than this many metres on a detour in this many seconds gives it up.
-_LEAST_HEADWAY, _PATIENCE = 0.3, 30.0
 
 
 class GraphRouting(NearestRouting):
@@ -31,24 +28,26 @@ class GraphRouting(NearestRouting):
         self.network = world.shared(Network)
         self._is_member = np.zeros(world.count, dtype=bool)
         self._is_member[members] = True
-        self._free = np.empty(0, dtype=np.int32)
-        self._last_seen = np.full((len(members), 2), np.inf)
+        self._free = self._guided = np.empty(0, dtype=np.int32)
 
     def plan(self, persons: Indices) -> None:
         """`adopt` routes for some of these, who are under way and have one. Called every `interval`."""
         raise NotImplementedError
 
     def update(self) -> None:
-        world, plans = self.world, self.network.plans
-        keep_track(self.members, self.network.ground, world.people, plans)
-        if world.every(_PATIENCE):
-            self._release_the_stuck()
+        self.network.locate()
+        keep_track(self.members, self.network.ground, self.world.people, self.network.plans)
         super().update()
+
+    def steer(self) -> None:
+        world, people, plans = self.world, self.world.people, self.network.plans
         if world.every(self.interval):
             self._review_others()
-            self.plan(self._free[(world.people.state[self._free] == MOVING) & (plans.length[self._free] > 0)])
-        if plans.guided.any():
-            steer_detours(self.members, self.network.ground, world.terrain.barriers, world.people, plans)
+            self.plan(self._free[(people.state[self._free] == MOVING) & (plans.length[self._free] > 0)])
+        guided = self.members[plans.guided[self.members]]
+        people.via[self._guided] = -1
+        people.via[guided], self._guided = self.network.legs.way[people.body[guided], plans.target[guided]], guided
+        super().steer()
 
     def decide(self, persons: Indices) -> Indices:
         people, plans = self.world.people, self.network.plans
@@ -71,14 +70,17 @@ class GraphRouting(NearestRouting):
         )
 
     def traits(self) -> dict[str, NDArray[Any]]:
-        return {"target": self.network.plans.target, "detour": self.network.plans.detour.view(np.uint8)}
+        # Recordings whose targets were numbered on the raster hold them as "target", which is passed over.
+        return {"next_target": self.network.plans.target, "detour": self.network.plans.detour.view(np.uint8)}
 
     def restore(self) -> None:
         """A recording keeps the next target and the exit. Between them the shortest route is assumed."""
         network, people, plans = self.network, self.world.people, self.network.plans
         network.refresh(at_once=True)
+        network.locate(anew=True)
         plans.length[:] = 0
-        persons = np.flatnonzero((plans.target >= 0) & (people.state <= TRAPPED) & (people.cell >= 0)).astype(np.int32)
+        present = self.world.present
+        persons = present[(plans.target[present] >= 0) & (network.room_of[present] >= 0)]
         chosen = people.exit[persons, None] == np.arange(self.world.terrain.exit_count)
         group, exits, bodies = network.groups(persons, chosen)
         for index, body in enumerate(bodies.tolist()):
@@ -90,14 +92,6 @@ class GraphRouting(NearestRouting):
         if plans.detour[person] and plans.length[person]:
             return route_line(self.network, person, plans.route[person, : plans.length[person]])
         return super().route(person)
-
-    def _release_the_stuck(self) -> None:
-        plans, places = self.network.plans, self.world.people.position[self.members]
-        still = np.linalg.norm(places - self._last_seen, axis=1) < _LEAST_HEADWAY
-        stuck = self.members[still & plans.guided[self.members]]
-        plans.detour[stuck], plans.guided[stuck] = False, False
-        plans.turns[stuck] += 1
-        self._last_seen = np.where(plans.guided[self.members, None], places, np.inf)
 
     def _review_others(self) -> None:
         """Routings off the graph keep no routes, but their people queue too."""

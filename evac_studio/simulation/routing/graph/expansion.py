@@ -1,7 +1,7 @@
 """Step-by-step expansion with jam layers: sections 2.2 and 2.3 of Yue and others (2014), in any building.
 
 A front spreads from each exit, and the one with the least estimated distance S takes its next nearest seeker. S
-changes only where somebody stands, so the seekers are people, and for a picture some cells that weigh nothing.
+changes only where somebody stands, so the seekers are people, and for a picture some spots that weigh nothing.
 Where a front passes a vertex it starts a new front, whose people queue there and at every vertex down to the exit.
 """
 
@@ -15,13 +15,13 @@ from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.graph.itineraries import Ground, Itineraries, adopt
-from evac_studio.simulation.routing.graph.legs import Legs, distance_to, measure_route, passes, write_route
+from evac_studio.simulation.routing.graph.legs import Legs, distance_to, landing, measure_route, passes, write_route
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.graph.route_graph import Graph
+from evac_studio.space.route_graph import Graph
 
 # Equation 4 measures to the middle of an exit cell, half a cell beyond the exit, and adds one.
 _LAST_CELLS = 1.5
-# Cells straight before an exit lie on the very start of a layer, and the raster's error must not decide.
+# Cells straight before an exit lie on the very start of a layer, and rounding must not decide.
 _LAYER_SLACK = 0.05
 # Of two fronts that wait in the same jam, the nearer goes first.
 _TIE_BREAK = 0.01
@@ -39,13 +39,13 @@ class Jams(NamedTuple):
 
 
 class Seekers(NamedTuple):
-    """Sorted by group and region; `first[group * regions + region]` is where each begins.
+    """Sorted by group and room; `first[group * rooms + room]` is where each begins.
 
     `only` is the one target that may take a seeker, or -1. The rest is the answer: the target that did, or -1, the
     actual distance M, and the imaginary distance Q at a cognition of 1.
     """
 
-    cell: Indices
+    spot: Indices
     weight: Indices
     only: Indices
     first: Indices
@@ -110,8 +110,8 @@ def expand(graph: Graph, legs: Legs, jams: Jams, seekers: Seekers, fronts: Front
         group, target = front // targets, front % targets
         while _has_next(seekers, fronts, group, target):
             item = item_of(fronts.pool[fronts.start[group, target]])
-            cell = seekers.cell[item] if item < len(seekers.cell) else graph.landing[item - len(seekers.cell)]
-            walk = fronts.base[group, target] + distance_to(graph, legs, fronts.body[group], target, cell)
+            spot = seekers.spot[item] if item < len(seekers.spot) else landing(legs, item - len(seekers.spot))
+            walk = fronts.base[group, target] + distance_to(legs, fronts.body[group], target, spot)
             actual, imaginary = (
                 walk + _LAST_CELLS * jams.layer,
                 _longest_queue(graph, jams, fronts, group, target, walk),
@@ -120,11 +120,11 @@ def expand(graph: Graph, legs: Legs, jams: Jams, seekers: Seekers, fronts: Front
             if waiting > 0 and turn > fronts.order[0]:
                 waiting = push(fronts.order, waiting, turn)
                 break
-            if item < len(seekers.cell):
+            if item < len(seekers.spot):
                 seekers.target[item], seekers.actual[item], seekers.imaginary[item] = target, actual, imaginary
                 _join_queues(graph, jams, fronts, group, target if seekers.weight[item] else -1, walk)
             else:
-                earlier = item - len(seekers.cell)
+                earlier = item - len(seekers.spot)
                 used = _open_front(graph, legs, seekers, fronts, group, earlier, target, walk, used)
                 waiting = push(fronts.order, waiting, turn - front + group * targets + earlier)
 
@@ -141,17 +141,17 @@ def _open_front(
     base: float,
     used: int,
 ) -> int:
-    """Line up the seekers and the entrances of a target's region by their distance. Returns the pool's new end."""
-    region, body, heap, size = graph.before[target], fronts.body[group], fronts.pool[used:], 0
-    place = group * (len(graph.first_cell) - 1) + region
+    """Line up the seekers and the entrances of a target's room by their distance. Returns the pool's new end."""
+    room, body, heap, size = graph.before[target], fronts.body[group], fronts.pool[used:], 0
+    place = group * (len(graph.first_target) - 1) + room
     for seeker in range(seekers.first[place], seekers.first[place + 1]):
-        distance = distance_to(graph, legs, body, target, seekers.cell[seeker])
+        distance = distance_to(legs, body, target, seekers.spot[seeker])
         if distance < UNREACHED and seekers.target[seeker] < 0 and seekers.only[seeker] in (-1, target):
             size = push(heap, size, entry(distance, seeker))
-    for earlier in graph.entries[graph.first_entry[region] : graph.first_entry[region + 1]]:
-        distance = distance_to(graph, legs, body, target, graph.landing[earlier])
+    for earlier in graph.entries[graph.first_entry[room] : graph.first_entry[room + 1]]:
+        distance = distance_to(legs, body, target, landing(legs, earlier))
         if distance < UNREACHED and graph.vertex[earlier] != graph.vertex[target]:
-            size = push(heap, size, entry(distance, len(seekers.cell) + earlier))
+            size = push(heap, size, entry(distance, len(seekers.spot) + earlier))
     fronts.onward[group, target], fronts.base[group, target] = onward, base
     fronts.start[group, target], fronts.size[group, target] = used, size
     return used + size
@@ -160,7 +160,7 @@ def _open_front(
 @inlined
 def _has_next(seekers: Seekers, fronts: Fronts, group: int, target: int) -> bool:
     """Passes over whatever has been taken meanwhile."""
-    heap, count = fronts.pool[fronts.start[group, target] :], len(seekers.cell)
+    heap, count = fronts.pool[fronts.start[group, target] :], len(seekers.spot)
     while fronts.size[group, target] > 0:
         item = item_of(heap[0])
         if seekers.target[item] < 0 if item < count else fronts.base[group, item - count] >= UNREACHED:
@@ -201,7 +201,7 @@ def weigh_routes(
     """What people face if nobody changes route. For Q they must come nearest first, and `jams.counts` be zero."""
     for person in persons:
         route, body = plans.route[person, : plans.length[person]], wide(people.body[person])
-        walk = measure_route(ground.graph, ground.legs, body, wide(people.cell[person]), route, distances)
+        walk = measure_route(ground.graph, ground.legs, body, wide(person), route, distances)
         out.actual[person], out.imaginary[person], out.worst[person] = walk + _LAST_CELLS * jams.layer, 0.0, -1
         for index in range(len(route) if walk < UNREACHED else 0):
             vertex = ground.graph.vertex[route[index]]

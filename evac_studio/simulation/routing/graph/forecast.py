@@ -11,6 +11,7 @@ from evac_studio.simulation.routing.graph.legs import (
     distance_from,
     distance_to,
     edge_time,
+    landing,
     passes,
     write_route,
 )
@@ -104,7 +105,8 @@ def _serve(forecast: Forecast, vertex: int) -> None:
     done = 0.0
     for index in range(BINS):
         if forecast.queue[vertex, index] > 0.5:
-            done = max(done, (index / _BINS_PER_ROOT) ** 2) + forecast.queue[vertex, index] * forecast.headway[vertex]
+            arrival = ((index + 0.5) / _BINS_PER_ROOT) ** 2
+            done = max(done, arrival) + forecast.queue[vertex, index] * forecast.headway[vertex]
         forecast.served[vertex, index + 1] = done
 
 
@@ -119,32 +121,31 @@ def _turn_at(forecast: Forecast, vertex: int, seconds: float) -> float:
 @inlined
 def _book(ground: Ground, forecast: Forecast, people: People, person: int, route: Indices, persons: float) -> None:
     """Enter somebody's arrivals along a route, or with -1 take them out again."""
-    graph, cell, speed = ground.graph, people.cell[person], people.free_speed[person]
+    graph, spot, speed = ground.graph, wide(person), people.free_speed[person]
     expected, free = 0.0, 0.0
     for target in route:
-        length = distance_to(graph, ground.legs, people.body[person], target, cell)
+        length = distance_to(ground.legs, people.body[person], target, spot)
         if length >= UNREACHED:
             return
         expected, free = expected + edge_time(forecast.traffic, target, length, speed), free + length / speed
         _add_arrival(forecast.arrivals[graph.vertex[target]], expected, persons)
         forecast.queue[graph.vertex[target], math.floor(_bin(free))] += persons
-        cell = graph.landing[target]
+        spot = landing(ground.legs, target)
 
 
 @kernel
 def predict(persons: Indices, ground: Ground, people: People, plans: Itineraries, forecast: Forecast) -> None:
     """Fill an empty forecast from everybody's route."""
     for person in persons:
-        if _is_on_route(ground, people, plans, person):
+        if _is_on_route(ground, plans, person):
             _book(ground, forecast, people, wide(person), plans.route[person, : plans.length[person]], 1.0)
     for vertex in range(len(forecast.headway)):
         _serve(forecast, vertex)
 
 
 @inlined
-def _is_on_route(ground: Ground, people: People, plans: Itineraries, person: int) -> bool:
-    cell = people.cell[person]
-    return cell >= 0 and ground.graph.region[cell] == ground.graph.before[plans.target[person]]
+def _is_on_route(ground: Ground, plans: Itineraries, person: int) -> bool:
+    return bool(ground.legs.spots.room[person] == ground.graph.before[plans.target[person]])
 
 
 @kernel
@@ -152,10 +153,10 @@ def estimate(
     ground: Ground, judgement: Judgement, forecast: Forecast, people: People, person: int, here: float, route: Indices
 ) -> Estimate:
     """Equations 2 to 4. `here` is the weight of the vertex that somebody stands at."""
-    graph, cell, speed = ground.graph, people.cell[person], people.free_speed[person]
+    graph, spot, speed = ground.graph, wide(person), people.free_speed[person]
     first, rest, queued, free, worst = 0.0, 0.0, 0.0, 0.0, -1
     for index, target in enumerate(route):
-        length = distance_to(graph, ground.legs, people.body[person], target, cell)
+        length = distance_to(ground.legs, people.body[person], target, spot)
         if length >= UNREACHED:
             return Estimate(UNREACHED, UNREACHED, UNREACHED, wide(-1))
         seconds = edge_time(forecast.traffic, target, length, speed)
@@ -167,7 +168,7 @@ def estimate(
         if judgement.queues:
             seconds = min(seconds, max(MOST_HEADWAYS * (queued - free) + free - first - rest, length / speed))
         first, rest = (first, rest + seconds) if index else (seconds, 0.0)
-        cell = graph.landing[target]
+        spot = landing(ground.legs, target)
     ahead = weight(judgement, crowd_at(forecast.arrivals[graph.vertex[route[0]]], here * first, judgement.window))
     return Estimate(here * first + ahead * rest, queued, free, wide(worst))
 
@@ -181,10 +182,10 @@ def cost(judgement: Judgement, found: Estimate) -> float:
 @kernel
 def weight_here(ground: Ground, judgement: Judgement, forecast: Forecast, people: People, person: int) -> float:
     """ω of the vertex that somebody has just passed, if they are still near one."""
-    graph, cell = ground.graph, people.cell[person]
-    region, reach = graph.region[cell], people.free_speed[person] * judgement.window
+    graph = ground.graph
+    room, reach = ground.legs.spots.room[person], people.free_speed[person] * judgement.window
     crowd = 0.0
-    for target in graph.entries[graph.first_entry[region] : graph.first_entry[region + 1]]:
+    for target in graph.entries[graph.first_entry[room] : graph.first_entry[room + 1]]:
         if distance_from(graph, target, people.position[person, 0], people.position[person, 1]) <= reach:
             crowd = max(crowd, crowd_at(forecast.arrivals[graph.vertex[target]], 0.0, judgement.window))
     return weight(judgement, crowd)
@@ -215,7 +216,7 @@ def replan(
     for index in range(len(persons)):
         person, group, best = wide(persons[index]), choices.group[index], -1
         choices.extra[index] = math.nan
-        if _is_on_route(ground, people, plans, person):
+        if _is_on_route(ground, plans, person):
             best = _better_target(ground, judgement, forecast, people, plans, choices, index, person)
         if commit and best >= 0:
             length = write_route(ground.graph, choices.onward[group], best, choices.route)
@@ -244,8 +245,8 @@ def _better_target(
         return -1
     # Another way to the same jam gains nothing.
     jam = present.worst if judgement.queues else -1
-    best, least, region = -1, staying - margin, graph.before[own[0]]
-    for target in range(graph.first_target[region], graph.first_target[region + 1]):
+    best, least, room = -1, staying - margin, graph.before[own[0]]
+    for target in range(graph.first_target[room], graph.first_target[room + 1]):
         route = choices.route[: write_route(graph, choices.onward[group], target, choices.route)]
         if len(route) and choices.exits[group, graph.vertex[route[-1]]] and not passes(graph, route, jam):
             other = estimate(ground, judgement, forecast, people, person, here, route)

@@ -6,29 +6,36 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.simulation.routing.following import APPROACH, Ways, through_exit
-from evac_studio.simulation.routing.graph.legs import Legs, distance_from, distance_to, field_of, measure_route
-from evac_studio.space.barriers import LINE, Barriers
-from evac_studio.space.fields import UNREACHED, cell_descent, unit_vector, value_beside
-from evac_studio.space.graph.route_graph import Graph
-from evac_studio.space.raster import Raster, centre
+from evac_studio.simulation.routing.following import Courses, is_current
+from evac_studio.simulation.routing.graph.legs import Legs, distance_from, measure_route
+from evac_studio.space.barriers import BEYOND, SURFACE, crossed_at, straight_walk
+from evac_studio.space.fields import UNREACHED
+from evac_studio.space.roadmap import nearest_node
+from evac_studio.space.route_graph import Graph
+from evac_studio.space.shortest_paths import NOWHERE, STAMP, find_path, place_of, slot_in
 
 # To be worth a change of route, a gain must exceed a model's threshold and this share of the whole, since long
 # journeys are harder to judge. Each turn that somebody has made multiplies both.
 LEAST_SHARE, RELUCTANCE = 0.04, 3.0
-# Somebody may pass this many small regions within a tick or two.
+# Somebody may pass this many small rooms within a tick or two.
 _MOST_SKIPPED = 4
-_AT_TARGET, _JAMB_MARGIN = 1.0, 0.1
+# People get a new node after this many metres.
+_RELOCATING = 0.5
+# A path is taken up again this many metres past the line that it has crossed.
+_PAST = 1e-5
 _MOST_WAYS = 1 << 24
+# The columns of `Hops.numbers`.
+_WAYPOINT, _NEXT_TARGET, _NEXT_WAYPOINT, _NEXT_SURFACE = range(4)
 
 
 class Itineraries(NamedTuple):
     """One row a person. `route[:length]` lists their targets, the next one first; `target` repeats it, or is -1.
 
     Most follow the navigator's shortest way, and their route only describes it. A `detour` is a route of their own
-    choosing, and they are `guided` wherever it parts from that way. `arrived` is set on entering a new region.
+    choosing, and they are `guided` wherever it parts from that way. `arrived` is set on entering a new room.
+    `located_at` is where they were given their node.
     """
 
     route: Indices
@@ -38,79 +45,128 @@ class Itineraries(NamedTuple):
     guided: Flags
     arrived: Flags
     turns: Indices
+    located_at: Floats
 
 
 class Hops(NamedTuple):
-    """For each cell, where a way leaves its region: the target and the first cell beyond. Valid under its `stamp`."""
+    """For each target: how the last path that passed it went on. It holds for the same `stamp` and waypoint."""
 
-    target: Indices
-    landing: Indices
     stamp: NDArray[np.int64]
+    numbers: Indices
+    place: Floats
 
 
 class Ground(NamedTuple):
-    """What the kernels need of the building. `version` is the navigator's."""
+    """What the kernels need of the building."""
 
     graph: Graph
     legs: Legs
-    raster: Raster
-    ways: Ways
+    courses: Courses
     hops: Hops
-    version: int
+
+
+@kernel
+def locate(persons: Indices, legs: Legs, enclosing: Singles, people: People, plans: Itineraries) -> None:
+    """Keep people's spots where they are, each with a node of their room."""
+    paths, spots = legs.paths, legs.spots
+    for person in persons:
+        x, y, surface = people.position[person, 0], people.position[person, 1], wide(people.surface[person])
+        node, then_x, then_y = spots.node[person], plans.located_at[person, 0], plans.located_at[person, 1]
+        stays = (
+            node >= 0
+            and paths.roadmap.surface[node] == surface
+            and (x - then_x) ** 2 + (y - then_y) ** 2 < _RELOCATING**2
+        )
+        if not stays or straight_walk(paths.barriers, enclosing, surface, then_x, then_y, x, y)[1] != surface:
+            node = spots.node[person] = nearest_node(paths.roadmap, paths.barriers, enclosing, surface, x, y)
+            plans.located_at[person, 0], plans.located_at[person, 1] = x, y
+        spots.place[person, 0], spots.place[person, 1] = x, y
+        spots.room[person] = paths.roadmap.room[node] if node >= 0 else -1
 
 
 @inlined
-def _lower_neighbour(ways: Ways, way: int, cell: int) -> int:
-    links, field = ways.links[ways.link_set[way]], ways.fields[way]
-    best, least = -1, field[cell]
-    for side in range(4):
-        if value_beside(links, field, cell, side) < least:
-            best, least = links[cell, side], value_beside(links, field, cell, side)
-    return best
-
-
-@inlined
-def _hop(ground: Ground, way: int, start: int) -> int:
-    """The target by which a way leaves the region of a cell, or -1. All cells on the way remember it."""
-    graph, hops, stamp = ground.graph, ground.hops, ground.version * _MOST_WAYS + way
-    last, landing = start, wide(-1)
-    while hops.stamp[last] != stamp:
-        landing = _lower_neighbour(ground.ways, way, last)
-        if landing < 0 or graph.region[landing] != graph.region[start]:
-            hops.target[last] = _nearest_target(ground, last, graph.region[landing] if landing >= 0 else -1)
-            hops.landing[last], hops.stamp[last] = landing, stamp
-        else:
-            last = landing
-    while hops.stamp[start] != stamp:
-        hops.target[start], hops.landing[start], hops.stamp[start] = hops.target[last], hops.landing[last], stamp
-        start = _lower_neighbour(ground.ways, way, start)
-    return hops.target[last]
-
-
-@inlined
-def _nearest_target(ground: Ground, cell: int, beyond: int) -> int:
-    """Of those that lead from a cell's region to `beyond`; -1 if there is none."""
-    graph, (x, y) = ground.graph, centre(ground.raster, cell)
+def _nearest_target(graph: Graph, room: int, x: float, y: float, beyond: int) -> int:
+    """Of those that lead from a room to `beyond`; -1 if there is none."""
     best, least = -1, UNREACHED
-    for target in range(graph.first_target[graph.region[cell]], graph.first_target[graph.region[cell] + 1]):
-        if graph.beyond[target] == beyond:
-            distance = distance_from(graph, target, x, y)
-            if distance < least:
-                best, least = target, distance
+    for target in range(graph.first_target[room], graph.first_target[room + 1]):
+        if graph.beyond[target] == beyond and distance_from(graph, target, x, y) < least:
+            best, least = target, distance_from(graph, target, x, y)
     return best
 
 
 @inlined
-def _shortest_route(ground: Ground, way: int, cell: int, route: Indices) -> int:
-    """The targets along a way. Returns how many, or 0 if it does not end at an exit."""
-    for index in range(len(route) if way >= 0 and ground.ways.fields[way, cell] < UNREACHED else 0):
-        target = route[index] = _hop(ground, way, cell)
-        if target < 0:
+def _target_at(ground: Ground, room: int, segment: int, x: float, y: float) -> int:
+    """The target by which crossing a segment at a point leaves a room, or -1."""
+    graph, places, best, least = ground.graph, ground.legs.paths.roadmap.place, -1, UNREACHED
+    for target in range(graph.first_target[room], graph.first_target[room + 1]):
+        squared = (places[graph.anchor[target], 0] - x) ** 2 + (places[graph.anchor[target], 1] - y) ** 2
+        if graph.vertex[target] == graph.vertex_at[segment] and squared < least:
+            best, least = target, squared
+    return wide(best)
+
+
+@kernel
+def _hop(
+    ground: Ground, way: int, room: int, surface: int, x: float, y: float, waypoint: int
+) -> tuple[int, int, int, float, float]:
+    """The target by which a path leaves a room, or -1; and its waypoint, surface and place just beyond."""
+    paths = ground.legs.paths
+    while waypoint != NOWHERE:
+        to_x, to_y = place_of(paths, waypoint, x, y)
+        reached = straight_walk(paths.barriers, ground.graph.dividing, surface, x, y, to_x, to_y)[1]
+        if reached >= 0 and waypoint < 0:
+            return _target_at(ground, room, -2 - waypoint, to_x, to_y), waypoint, reached, to_x, to_y
+        if reached >= 0:
+            x, y, surface, waypoint = to_x, to_y, reached, wide(paths.waypoint[slot_in(paths, way, waypoint)])
+            continue
+        segment, role = -1 - reached, paths.barriers.role
+        if ground.graph.vertex_at[segment] < 0:
             break
-        if ground.graph.beyond[target] < 0:
+        share = crossed_at(paths.barriers, segment, x, y, to_x, to_y) + _PAST / math.hypot(to_x - x, to_y - y)
+        x, y = x + share * (to_x - x), y + share * (to_y - y)
+        surface = wide(role[segment, BEYOND] if role[segment, BEYOND] >= 0 else role[segment, SURFACE])
+        target = _target_at(ground, room, segment, x, y)
+        if target >= 0:
+            return target, waypoint, surface, x, y
+    return wide(-1), waypoint, surface, x, y
+
+
+@kernel
+def _shortest_route(ground: Ground, people: People, person: int, route: Indices) -> int:
+    """The first targets along somebody's way, as many as fit. Returns how many, or 0 if it breaks off."""
+    paths, hops, way, room = (
+        ground.legs.paths,
+        ground.hops,
+        wide(people.way[person]),
+        wide(ground.legs.spots.room[person]),
+    )
+    if way < 0 or room < 0:
+        return 0
+    x, y, surface = people.position[person, 0], people.position[person, 1], wide(people.surface[person])
+    present = ground.courses.waypoint[person] if is_current(paths, ground.courses, person, way) else NOWHERE
+    waypoint = find_path(paths, way, surface, x, y, wide(present))[0]
+    stamp, last = paths.ways[way, STAMP] * _MOST_WAYS + way, -1
+    for index in range(len(route)):
+        if last >= 0 and hops.stamp[last] == stamp and hops.numbers[last, _WAYPOINT] == waypoint:
+            known, x, y = hops.numbers[last], hops.place[last, 0], hops.place[last, 1]
+            target, waypoint, surface = (
+                wide(known[_NEXT_TARGET]),
+                wide(known[_NEXT_WAYPOINT]),
+                wide(known[_NEXT_SURFACE]),
+            )
+        else:
+            target, following, surface, x, y = _hop(ground, way, room, surface, x, y, waypoint)
+            if last >= 0:
+                hops.stamp[last], hops.place[last, 0], hops.place[last, 1] = stamp, x, y
+                for column, number in enumerate((waypoint, target, following, surface)):
+                    hops.numbers[last, column] = number
+            waypoint = following
+        if target < 0:
+            return 0
+        route[index], last, room = target, target, wide(ground.graph.beyond[target])
+        if room < 0:
             return index + 1
-        cell = wide(ground.hops.landing[cell])
-    return 0
+    return len(route)
 
 
 @inlined
@@ -118,10 +174,13 @@ def _take_up(ground: Ground, people: People, plans: Itineraries, person: int, le
     """After a change of route."""
     plans.length[person], plans.target[person] = length, plans.route[person, 0] if length else -1
     plans.detour[person] &= length > 0
-    way, cell = wide(people.way[person]), wide(people.cell[person])
-    plans.guided[person] = plans.detour[person] and (way < 0 or _hop(ground, way, cell) != plans.target[person])
+    plans.guided[person] = False
     if plans.detour[person]:
         people.exit[person] = ground.graph.vertex[plans.route[person, length - 1]]
+        # The person's own row of `target` serves as a route of one.
+        found = _shortest_route(ground, people, wide(person), plans.target[person : person + 1])
+        plans.guided[person] = not found or plans.target[person] != plans.route[person, 0]
+        plans.target[person] = plans.route[person, 0]
 
 
 @inlined
@@ -146,17 +205,18 @@ def review(persons: Indices, ground: Ground, people: People, plans: Itineraries,
 
     Ending one where it meets the shortest way would let a jostle send its people back again.
     """
-    for person in persons:
-        cell, body, route = wide(people.cell[person]), wide(people.body[person]), plans.route[person]
-        if cell < 0:
+    for listed in persons:
+        person, graph = wide(listed), ground.graph
+        body, route, length = wide(people.body[person]), plans.route[person], wide(plans.length[person])
+        if ground.legs.spots.room[person] < 0:
             continue
-        length = wide(plans.length[person])
         if plans.detour[person]:
             plans.detour[person] = (
-                measure_route(ground.graph, ground.legs, body, cell, route[:length], distances) < UNREACHED
+                measure_route(graph, ground.legs, body, person, route[:length], distances) < UNREACHED
             )
         if not plans.detour[person]:
-            length = _shortest_route(ground, wide(people.way[person]), cell, route)
+            length = _shortest_route(ground, people, person, route)
+            length *= length > 0 and graph.beyond[route[length - 1]] < 0
         _take_up(ground, people, plans, person, length)
 
 
@@ -165,26 +225,26 @@ def keep_track(persons: Indices, ground: Ground, people: People, plans: Itinerar
     """Strike off the targets that have been passed. Whoever was pushed off their route is led back to it."""
     graph = ground.graph
     for person in persons:
-        cell, target = people.cell[person], plans.target[person]
-        if target < 0 or cell < 0 or graph.region[cell] == graph.before[target] or people.state[person] > TRAPPED:
+        room, target = ground.legs.spots.room[person], plans.target[person]
+        if target < 0 or room < 0 or room == graph.before[target] or people.state[person] > TRAPPED:
             continue
         route, length = plans.route[person], plans.length[person]
-        passed, back = 0, -1
+        x, y, passed, back = people.position[person, 0], people.position[person, 1], 0, -1
         for index in range(min(length, _MOST_SKIPPED) - 1, -1, -1):
-            twin = _twin(graph, route[index], graph.region[cell])
+            twin = _twin(graph, route[index], room)
             if twin >= 0:
                 passed, back = index + 1, twin
                 break
             if back < 0:
-                passed, back = index, _nearest_target(ground, cell, graph.before[route[index]])
+                passed, back = index, _nearest_target(graph, room, x, y, graph.before[route[index]])
         plans.arrived[person] = True
         _take_up(ground, people, plans, person, _splice(route, length, passed, back))
 
 
 @inlined
-def _twin(graph: Graph, target: int, region: int) -> int:
-    """The target of a region that crosses the same vertex to the same side, or -1. One exit may span regions."""
-    for other in range(graph.first_target[region], graph.first_target[region + 1]):
+def _twin(graph: Graph, target: int, room: int) -> int:
+    """The target of a room that crosses the same vertex to the same side, or -1. One exit may span rooms."""
+    for other in range(graph.first_target[room], graph.first_target[room + 1]):
         if graph.vertex[other] == graph.vertex[target] and graph.beyond[other] == graph.beyond[target]:
             return other
     return -1
@@ -202,64 +262,3 @@ def _splice(route: Indices, length: int, passed: int, first: int) -> int:
     if first >= 0:
         route[0] = first
     return length - shift
-
-
-@kernel
-def steer_detours(persons: Indices, ground: Ground, barriers: Barriers, people: People, plans: Itineraries) -> None:
-    """Point the guided at their next target. If it has just been barred, they keep the navigator's direction."""
-    graph = ground.graph
-    for person in persons:
-        cell, target, body = people.cell[person], plans.target[person], people.body[person]
-        if not plans.guided[person] or cell < 0 or people.state[person] > TRAPPED:
-            continue
-        distance = distance_to(graph, ground.legs, body, target, cell)
-        if distance >= UNREACHED:
-            continue
-        links, values = field_of(graph, ground.legs, body, target)
-        east, north = cell_descent(links, values, graph.local[cell])
-        segment, x, y = ground.ways.approach[cell], people.position[person, 0], people.position[person, 1]
-        margin = people.radius[person] + _JAMB_MARGIN
-        if graph.beyond[target] >= 0:
-            if distance < _AT_TARGET and _borders(ground, cell, graph.beyond[target]):
-                east, north = _across(graph, target, x, y, margin, east, north)
-        elif segment >= 0 and distance <= APPROACH + 0.1 and barriers.role[segment, LINE] == graph.vertex[target]:
-            east, north = through_exit(barriers, segment, x, y, margin)
-        if east != 0.0 or north != 0.0:
-            people.direction[person, 0], people.direction[person, 1] = east, north
-
-
-@inlined
-def _across(
-    graph: Graph, target: int, x: float, y: float, margin: float, east: float, north: float
-) -> tuple[float, float]:
-    """The way over a target's line: straight, but first clear of its ends. `east` and `north` are the field's way."""
-    ends = graph.ends[graph.vertex[target]]
-    length = math.sqrt((ends[1, 0] - ends[0, 0]) ** 2 + (ends[1, 1] - ends[0, 1]) ** 2)
-    along_x, along_y = (ends[1, 0] - ends[0, 0]) / length, (ends[1, 1] - ends[0, 1]) / length
-    along, margin = (x - ends[0, 0]) * along_x + (y - ends[0, 1]) * along_y, min(margin, 0.5 * length)
-    aside = (min(max(along, margin), length - margin) - along) / _JAMB_MARGIN
-    return unit_vector(
-        0.5 * east + graph.normal[target, 0] + aside * along_x, 0.5 * north + graph.normal[target, 1] + aside * along_y
-    )
-
-
-@inlined
-def _borders(ground: Ground, cell: int, region: int) -> bool:
-    found = False
-    for other in ground.raster.links[cell]:
-        found |= other >= 0 and ground.graph.region[other] == region
-    return found
-
-
-@kernel
-def speeds_along(persons: Indices, ground: Ground, people: People, plans: Itineraries, speeds: Floats) -> None:
-    """How fast each person walks along the edge to their next target."""
-    graph = ground.graph
-    for index, person in enumerate(persons):
-        cell, target = people.cell[person], plans.target[person]
-        east, north = 0.0, 0.0
-        if cell >= 0 and graph.region[cell] == graph.before[target]:
-            links, values = field_of(graph, ground.legs, people.body[person], target)
-            east, north = cell_descent(links, values, graph.local[cell])
-        along, across = people.velocity[person, 0], people.velocity[person, 1]
-        speeds[index] = along * east + across * north if east or north else math.sqrt(along * along + across * across)

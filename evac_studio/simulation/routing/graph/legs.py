@@ -5,18 +5,30 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel, single
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
-from evac_studio.space.fields import UNREACHED, cell_descent
-from evac_studio.space.graph.route_graph import Graph
+from evac_studio.space import shortest_paths
+from evac_studio.space.fields import UNREACHED
+from evac_studio.space.route_graph import Graph
+from evac_studio.space.shortest_paths import Paths, slot_in
+
+
+class Spots(NamedTuple):
+    """Places that walks start from, each with the nearest node of its room, or -1.
+
+    The people come first, by their numbers; from `first_landing` on, the place behind each target.
+    """
+
+    node: Indices
+    room: Indices
+    place: Floats
+    first_landing: int
 
 
 class Legs(NamedTuple):
-    """For each class of body: every target's distance field over its own region, and the links within regions.
+    """`way[body, target]` holds the paths to a target from within its room."""
 
-    Both are in the order of `Graph.cells`, and links hold places within the region.
-    """
-
-    values: Singles
-    links: Indices
+    paths: Paths
+    way: Indices
+    spots: Spots
 
 
 class Traffic(NamedTuple):
@@ -27,9 +39,29 @@ class Traffic(NamedTuple):
 
 
 @inlined
-def distance_to(graph: Graph, legs: Legs, body: int, target: int, cell: int) -> float:
-    """From a cell of the target's region; `UNREACHED` if fire, a shut door or a narrow gap bars the way."""
-    return float(legs.values[body, graph.first_value[target] + graph.local[cell]])
+def landing(legs: Legs, target: int) -> int:
+    """The spot behind a target."""
+    return legs.spots.first_landing + target
+
+
+@inlined
+def distance_to(legs: Legs, body: int, target: int, spot: int) -> float:
+    """From a spot of the target's room; `UNREACHED` if fire, a shut door or a narrow gap bars the way."""
+    paths, node = legs.paths, legs.spots.node[spot]
+    slot = slot_in(paths, legs.way[body, target], node)
+    if slot < 0 or paths.value[slot] >= UNREACHED:
+        return UNREACHED
+    waypoint, spots, nodes = paths.waypoint[slot], legs.spots.place, paths.roadmap.place
+    from_node = shortest_paths.distance_to(paths, waypoint, nodes[node, 0], nodes[node, 1])
+    return max(paths.value[slot] - from_node, 0.0) + shortest_paths.distance_to(
+        paths, waypoint, spots[spot, 0], spots[spot, 1]
+    )
+
+
+@kernel
+def distances_from_spots(legs: Legs, bodies: Indices, target: int, spots: Indices, distances: Singles) -> None:
+    for index, spot in enumerate(spots):
+        distances[index] = distance_to(legs, bodies[index], target, spot)
 
 
 @inlined
@@ -39,15 +71,6 @@ def distance_from(graph: Graph, target: int, x: float, y: float) -> float:
     east, north, from_x, from_y = ends[1, 0] - ends[0, 0], ends[1, 1] - ends[0, 1], x - ends[0, 0], y - ends[0, 1]
     share = min(max((east * from_x + north * from_y) / (east * east + north * north), 0.0), 1.0)
     return math.sqrt((from_x - share * east) ** 2 + (from_y - share * north) ** 2)
-
-
-@inlined
-def field_of(graph: Graph, legs: Legs, body: int, target: int) -> tuple[Indices, Singles]:
-    region = graph.before[target]
-    return (
-        legs.links[body, graph.first_cell[region] : graph.first_cell[region + 1]],
-        legs.values[body, graph.first_value[target] : graph.first_value[target + 1]],
-    )
 
 
 @inlined
@@ -72,7 +95,7 @@ def search_onward(
     """τ from each target to the best of those that have `times` already, and the next target on that route, or -1.
 
     One search backward gives what A* would give for each target. No route turns back at a vertex, or leads through
-    the `avoided` region.
+    the `avoided` room.
     """
     size = 0
     for target in range(len(onward)):
@@ -82,11 +105,11 @@ def search_onward(
     while size > 0:
         least, size = pop(heap, size)
         target = item_of(least)
-        region = graph.before[target]
-        if least != entry(single(times[target]), target) or region == avoided:
+        room = graph.before[target]
+        if least != entry(single(times[target]), target) or room == avoided:
             continue
-        for earlier in graph.entries[graph.first_entry[region] : graph.first_entry[region + 1]]:
-            length = distance_to(graph, legs, body, target, graph.landing[earlier])
+        for earlier in graph.entries[graph.first_entry[room] : graph.first_entry[room + 1]]:
+            length = distance_to(legs, body, target, landing(legs, earlier))
             if length < UNREACHED and graph.vertex[earlier] != graph.vertex[target]:
                 time = single(times[target] + edge_time(traffic, target, length, speed))
                 if time < times[earlier]:
@@ -125,36 +148,15 @@ def write_route(graph: Graph, onward: Indices, target: int, route: Indices) -> i
 
 
 @inlined
-def measure_route(graph: Graph, legs: Legs, body: int, cell: int, route: Indices, distances: Floats) -> float:
-    """The walk from a cell to each target of a route. Returns the whole, or `UNREACHED` if the route is barred."""
+def measure_route(graph: Graph, legs: Legs, body: int, spot: int, route: Indices, distances: Floats) -> float:
+    """The walk from a spot to each target of a route. Returns the whole, or `UNREACHED` if the route is barred."""
     walked = 0.0
-    if not len(route) or cell < 0 or graph.region[cell] != graph.before[route[0]]:
+    if not len(route) or legs.spots.room[spot] != graph.before[route[0]]:
         return UNREACHED
     for index, target in enumerate(route):
-        walked = distances[index] = walked + distance_to(graph, legs, body, target, cell)
-        cell = graph.landing[target]
+        walked = distances[index] = walked + distance_to(legs, body, target, spot)
+        spot = landing(legs, target)
     return min(walked, UNREACHED)
-
-
-@kernel
-def cells_along(graph: Graph, legs: Legs, body: int, target: int, cell: int, cells: Indices) -> int:
-    """The cells on the way from a cell to a target of its region. Returns how many."""
-    links, values = field_of(graph, legs, body, target)
-    place, first = graph.local[cell], graph.first_cell[graph.before[target]]
-    owed_x, owed_y = 0.0, 0.0
-    for count in range(len(cells)):
-        cells[count] = graph.cells[first + place]
-        east, north = cell_descent(links, values, place)
-        if east == 0.0 and north == 0.0:
-            return count + 1
-        # Steps go along x or y in the proportion that the slope asks for.
-        share = abs(east) / (abs(east) + abs(north))
-        owed_x, owed_y = owed_x + share, owed_y + 1.0 - share
-        if north == 0.0 or (east != 0.0 and owed_x > owed_y):
-            place, owed_x = links[place, 0 if east > 0.0 else 1], owed_x - 1.0
-        else:
-            place, owed_y = links[place, 2 if north > 0.0 else 3], owed_y - 1.0
-    return len(cells)
 
 
 @kernel

@@ -8,21 +8,20 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.simulation.annotations import Strokes
-from evac_studio.simulation.routing.capacity import capacity, mean_speed
+from evac_studio.simulation.routing.capacity import exit_capacity, mean_speed, passage_capacity
 from evac_studio.simulation.routing.graph import itineraries
 from evac_studio.simulation.routing.graph.itineraries import Ground, Hops, Itineraries
-from evac_studio.simulation.routing.graph.legs import Legs, Traffic, search_onward
+from evac_studio.simulation.routing.graph.legs import Legs, Spots, Traffic, distances_from_spots, search_onward
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.graph.route_graph import build_route_graph
+from evac_studio.space.roadmap import locate_nodes
+from evac_studio.space.route_graph import build_route_graph
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
 
 _LONGEST_ROUTE = 512
-# Where cuts meet at a corner, a region may touch a vertex with a cell or two. Routes avoid that, at this many metres.
-_SLIVER_TOLL = 2.0
-# Following the fire may take this many seconds for each raster's worth of cells, up to a longest lag.
-_SECONDS_PER_RASTER, _LONGEST_LAG = 1.0, 4.0
+# Following the fire may take this many seconds for each roadmap's worth of nodes, up to a longest lag.
+_SECONDS_PER_ROADMAP, _LONGEST_LAG = 1.0, 4.0
 
 
 class Network:
@@ -33,14 +32,20 @@ class Network:
 
     def __init__(self, world: World) -> None:
         self.world, navigator, count = world, world.navigator, world.count
-        self.route_graph = build_route_graph(world.terrain, [navigator.seeds(line)[0] for line in navigator.exits])
+        roadmap = navigator.paths.roadmap
+        self.route_graph = build_route_graph(world.terrain, roadmap)
         self.graph = graph = self.route_graph.graph
-        self.speed = mean_speed(world)
-        self.headway = 1 / np.array([capacity(world, cut.ends, cut.width, cut.line) for cut in self.route_graph.cuts])
-        bodies, cells, targets = len(navigator.body_widths), len(graph.cells), len(graph.vertex)
-        self.legs = Legs(np.empty((bodies, graph.first_value[-1]), np.float32), np.empty((bodies, cells, 4), np.int32))
+        self.speed, targets = mean_speed(world), len(graph.vertex)
+        flows = (
+            passage_capacity(world, each.passage) if each.passage >= 0 else exit_capacity(world, each.lines[0])
+            for each in self.route_graph.vertices
+        )
+        self.headway = 1 / np.fromiter(flows, dtype=float)
+        self._ways = np.zeros((len(navigator.bodies), targets), dtype=np.int32)
+        node = np.concatenate([np.full(count, -1, dtype=np.int32), graph.landing])
+        self._spots = Spots(node, np.append(roadmap.room, np.int32(-1))[node], roadmap.place[node], count)
         self.free_traffic = Traffic(np.full(targets, np.inf), np.zeros(targets))
-        longest = min(len(graph.first_cell) + 2, _LONGEST_ROUTE)
+        longest = min(len(graph.first_target) + 2, _LONGEST_ROUTE)
         self.plans = Itineraries(
             np.empty((count, longest), dtype=np.int32),
             np.zeros(count, dtype=np.int32),
@@ -49,39 +54,69 @@ class Network:
             guided=np.zeros(count, dtype=bool),
             arrived=np.zeros(count, dtype=bool),
             turns=np.zeros(count, dtype=np.int32),
+            located_at=np.zeros((count, 2)),
         )
         self.spare, self.distances = np.empty(longest, dtype=np.int32), np.empty(longest)
-        self._hops = Hops(np.empty(cells, np.int32), np.empty(cells, np.int32), np.full(cells, -1, np.int64))
+        self._hops = Hops(np.full(targets, -1, np.int64), np.empty((targets, 4), np.int32), np.empty((targets, 2)))
         self._heap = np.empty(targets + int(np.diff(graph.first_entry)[graph.before].sum()) + 1, dtype=np.int64)
-        sizes = np.array([len(cells) for cells, _ in self.route_graph.crossings], dtype=np.int64)
-        whole = np.zeros(len(self.headway), dtype=np.int64)
-        np.maximum.at(whole, graph.vertex, sizes)
-        self._tolls = np.where((sizes <= 2) & (3 * sizes <= whole[graph.vertex]), _SLIVER_TOLL, 0).astype(np.float32)
-        self._cost, self._period, self._due = navigator.cost, -1, 0.0
+        self._work = (
+            np.bincount(roadmap.room, minlength=len(graph.first_target) - 1)
+            * np.diff(graph.first_target)
+            / len(roadmap.room)
+        )
+        self._endangered = np.empty(0, dtype=np.int32)
+        self._version, self._period, self._due, self._located_at = navigator.version, -1, 0.0, -1
         self.picture: tuple[Strokes, ...] | None = None
         self.refresh()
 
     @property
+    def legs(self) -> Legs:
+        return Legs(self.world.navigator.paths, self._ways, self._spots)
+
+    @property
     def ground(self) -> Ground:
-        navigator = self.world.navigator
-        return Ground(self.graph, self.legs, self.world.terrain.raster, navigator.ways, self._hops, navigator.version)
+        return Ground(self.graph, self.legs, self.world.navigator.courses, self._hops)
+
+    @property
+    def room_of(self) -> Indices:
+        """Each person's room, or -1."""
+        return self._spots.room[: self.world.count]
+
+    def locate(self, *, anew: bool = False) -> None:
+        """Find the room of everybody present, once a tick."""
+        world = self.world
+        if anew:
+            self._spots.node[: world.count] = -1
+        if anew or self._located_at != world.ticks:
+            self._located_at = world.ticks
+            itineraries.locate(world.present, self.legs, self.route_graph.enclosing, world.people, self.plans)
+
+    def with_spots(self, points: Floats, surfaces: Indices) -> tuple[Legs, Indices]:
+        """The legs with further spots, and the numbers of these."""
+        paths, own = self.world.navigator.paths, self._spots
+        node = locate_nodes(paths.roadmap, paths.barriers, self.route_graph.enclosing, points, surfaces)
+        room = np.append(paths.roadmap.room, np.int32(-1))[node]
+        spots = own._replace(
+            node=np.append(own.node, node), room=np.append(own.room, room), place=np.vstack([own.place, points])
+        )
+        return self.legs._replace(spots=spots), np.arange(len(own.node), len(spots.node), dtype=np.int32)
 
     def refresh(self, *, at_once: bool = False) -> None:
-        """Measure again: all regions when a door has changed, else those that the fire has touched."""
-        world, graph = self.world, self.graph
+        """Measure again: all rooms when a door has changed, else those that the fire has touched."""
+        world, navigator = self.world, self.world.navigator
         if self._period != world.gates.period:
-            self._period = world.gates.period
-            self._relink()
-            changed = np.arange(len(graph.first_cell) - 1)
-        elif self._cost is not world.navigator.cost and (at_once or world.time >= self._due):
-            changed = np.unique(graph.region[self._cost != world.navigator.cost])
-            work = (np.diff(graph.first_cell) * np.diff(graph.first_target))[changed].sum() / len(graph.cells)
-            self._due = world.time + min(_SECONDS_PER_RASTER * work, _LONGEST_LAG)
+            self._period, changed = world.gates.period, np.arange(len(self._work))
+        elif self._version != navigator.version and (at_once or world.time >= self._due):
+            changed = np.union1d(self._endangered, navigator.store.rooms_near_hazard())
+            self._due = world.time + min(_SECONDS_PER_ROADMAP * self._work[changed].sum(), _LONGEST_LAG)
         else:
             return
-        self._cost, self.picture = world.navigator.cost, None
-        for region in changed.tolist():
-            self._measure(region)
+        self._version, self._endangered, self.picture = navigator.version, navigator.store.rooms_near_hazard(), None
+        for room in changed.tolist():
+            for target in self.route_graph.targets_of(room):
+                for body, ways in enumerate(self._ways):
+                    given = (self.route_graph.segments[target], navigator.rules(body), room)
+                    ways[target] = navigator.store.way(("leg", target, body), *given)
 
     def review(self, persons: Indices) -> None:
         """Bring some people's routes into line with their ways and with the state of the building."""
@@ -104,11 +139,10 @@ class Network:
         return onward, times
 
     def distances_to(self, target: int, persons: Indices) -> Singles:
-        """From people in the target's region."""
-        people, graph = self.world.people, self.graph
-        return np.asarray(
-            self.legs.values[people.body[persons], graph.first_value[target] + graph.local[people.cell[persons]]]
-        )
+        """From people in the target's room."""
+        distances = np.empty(len(persons), dtype=np.float32)
+        distances_from_spots(self.legs, self.world.people.body[persons], int(target), persons, distances)
+        return distances
 
     def groups(self, persons: Indices, options: Flags) -> tuple[Indices, Flags, Indices]:
         """People with the same exits to choose from and the same body: each one's group, and each group's two."""
@@ -120,35 +154,6 @@ class Network:
         return group.reshape(-1).astype(np.int32), options[firsts], bodies[firsts]
 
     def vertex_name(self, vertex: int) -> str:
-        cut, terrain = self.route_graph.cuts[vertex], self.world.terrain
-        x, y = cut.ends.mean(axis=0) + terrain.layout.origin
-        return terrain.lines[cut.line].id if cut.line >= 0 else f"gap at ({x:.1f}, {y:.1f})"
-
-    def _relink(self) -> None:
-        graph = self.graph
-        for body, links in enumerate(self.legs.links):
-            beside = self.world.navigator.links(body)[graph.cells]
-            within = (beside >= 0) & (graph.region[beside] == graph.region[graph.cells, None])
-            links[:] = np.where(within, graph.local[beside], -1)
-
-    def _measure(self, region: int) -> None:
-        graph, cost = self.graph, self._cost[self.route_graph.cells_of(region)]
-        for body, (values, links) in enumerate(zip(*self.legs, strict=True)):
-            within = links[graph.first_cell[region] : graph.first_cell[region + 1]]
-            for target in self.route_graph.targets_of(region):
-                cells, distances = self._seeds(target, body)
-                field = values[graph.first_value[target] : graph.first_value[target + 1]]
-                self.world.marcher.march(graph.local[cells], distances, cost, links=within, out=field)
-
-    def _seeds(self, target: int, body: int) -> tuple[Indices, Singles]:
-        """The cells from which a body can cross a target now, and what crossing costs there."""
-        navigator, cost, (cells, sides) = self.world.navigator, self._cost, self.route_graph.crossings[target]
-        if self.graph.beyond[target] < 0:
-            line = int(self.graph.vertex[target])
-            cells, distances = navigator.doorsteps.free_seeds(line, cost)
-            usable = (self.graph.region[cells] == self.graph.before[target]) & navigator.is_usable(line, body)
-        else:
-            beyond = navigator.links(body)[cells, sides]
-            distances, usable = cost[beyond], (beyond >= 0) & (cost[beyond] < UNREACHED)
-        usable &= cost[cells] < UNREACHED
-        return cells[usable], distances[usable] + self._tolls[target]
+        own, terrain = self.route_graph.vertices[vertex], self.world.terrain
+        x, y = own.ends.mean(axis=0) + terrain.layout.origin
+        return terrain.lines[own.lines[0]].id if own.lines else f"gap at ({x:.1f}, {y:.1f})"

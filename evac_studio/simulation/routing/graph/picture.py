@@ -4,54 +4,35 @@ from itertools import combinations
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, kernel
+from evac_studio.kernels.compiler import Floats, Indices, Singles
 from evac_studio.simulation.annotations import Strokes
-from evac_studio.simulation.routing.graph.legs import cells_along
 from evac_studio.simulation.routing.graph.network import Network
 from evac_studio.simulation.strokes import Polyline, marks, polylines
-from evac_studio.space.barriers import Barriers, reached_surface
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import EAST, NORTH, centres
+from evac_studio.space.roadmap import twins
 from evac_studio.space.terrain import Terrain
 
-_SPACING = 4
-# In a region with more vertices than this, each is drawn with its nearest ones only.
+# In a room with more vertices than this, each is drawn with its nearest ones only.
 _FULLY_DRAWN, _NEAREST_DRAWN = 4, 2
 
 
-def leg_cells(network: Network, body: int, target: int, cell: int) -> Indices:
-    """Cells along the walk from a cell to a target of its region."""
-    graph = network.graph
-    distance = network.legs.values[body, graph.first_value[target] + graph.local[cell]]
-    if graph.region[cell] != graph.before[target] or distance >= UNREACHED:
-        return np.array([cell], dtype=np.int32)
-    cells = np.empty(int(2 * distance / network.world.terrain.raster.lattice.size) + 2, dtype=np.int32)
-    count = cells_along(graph, network.legs, int(body), int(target), int(cell), cells)
-    return np.append(cells[: count - 1 : _SPACING], cells[count - 1])
-
-
-def line_through(network: Network, cells: Indices) -> Polyline:
-    raster = network.world.terrain.raster
-    return centres(raster, cells), raster.surface[cells]
-
-
 def route_line(network: Network, person: int, route: Indices) -> Polyline:
-    people, graph = network.world.people, network.graph
-    cell, legs = int(people.cell[person]), []
+    people, store, nodes = network.world.people, network.world.navigator.store, network.legs.paths.roadmap
+    start, surface, legs = people.position[person], int(people.surface[person]), []
     for target in route.tolist():
-        legs.append(leg_cells(network, people.body[person], target, cell))
-        across = network.world.terrain.raster.links[legs[-1][-1]]
-        across = across[(across >= 0) & (graph.region[across] == graph.beyond[target])]
-        cell = across[0] if across.size else graph.landing[target]
-    points, surfaces = line_through(network, np.concatenate(legs))
-    points[0] = people.position[person]
-    return points, surfaces
+        legs.append(store.polyline(network.legs.way[people.body[person], target], start, surface))
+        anchor = network.graph.anchor[target : target + 1]
+        across = twins(nodes, network.world.terrain.barriers, anchor)[0] - nodes.place[anchor[0]]
+        start, surface = legs[-1][0][-1] + across, int(nodes.surface[network.graph.landing[target]])
+    return np.concatenate([leg[0] for leg in legs]), np.concatenate([leg[1] for leg in legs])
 
 
 def vertex_places(network: Network) -> tuple[Indices, Floats, Indices]:
     """The vertices that routes can pass, each with a point and its surface."""
     vertices, targets = np.unique(network.graph.vertex, return_index=True)
-    return vertices, *line_through(network, network.graph.anchor[targets])
+    nodes, anchors = network.legs.paths.roadmap, network.graph.anchor[targets]
+    return vertices, nodes.place[anchors], nodes.surface[anchors]
 
 
 def graph_strokes(network: Network) -> tuple[Strokes, ...]:
@@ -64,39 +45,36 @@ def graph_strokes(network: Network) -> tuple[Strokes, ...]:
 
 
 def _drawn_edges(network: Network) -> list[Polyline]:
-    graph, terrain, edges = network.graph, network.world.terrain, []
-    for region in range(len(graph.first_cell) - 1):
-        targets = {int(graph.vertex[each]): each for each in network.route_graph.targets_of(region)}
-        entries = graph.entries[graph.first_entry[region] : graph.first_entry[region + 1]]
+    graph, nodes, store, edges = network.graph, network.legs.paths.roadmap, network.world.navigator.store, []
+    for room in range(len(graph.first_target) - 1):
+        targets = {int(graph.vertex[each]): each for each in network.route_graph.targets_of(room)}
+        entries = graph.entries[graph.first_entry[room] : graph.first_entry[room + 1]]
         starts = {vertex: int(graph.anchor[each]) for vertex, each in targets.items()}
         starts |= dict(zip(graph.vertex[entries].tolist(), graph.landing[entries].tolist(), strict=True))
         for start, end in _chosen_pairs(network, starts, targets):
-            cells = np.append(leg_cells(network, 0, targets[end], starts[start]), graph.anchor[targets[end]])
-            points, surfaces = line_through(network, cells)
-            count = _pull_taut(terrain.barriers, terrain.all_open, int(surfaces[0]), points)
-            edges.append((points[:count], surfaces[:count]))
+            node, anchor = starts[start], graph.anchor[targets[end]]
+            points, surfaces = store.polyline(network.legs.way[0, targets[end]], nodes.place[node], nodes.surface[node])
+            points[-1] = nodes.place[anchor]
+            edges.append(_corners_only(points, surfaces))
     return edges
 
 
-@kernel
-def _pull_taut(barriers: Barriers, passable: Flags, surface: int, points: Floats) -> int:
-    """Keep only the points at which a line must bend, at the front of `points`. Returns how many."""
-    count = 1
-    for index in range(1, len(points)):
-        x, y, to = points[count - 1, 0], points[count - 1, 1], min(index + 1, len(points) - 1)
-        if to == index or reached_surface(barriers, passable, surface, x, y, points[to, 0], points[to, 1]) != surface:
-            points[count, 0], points[count, 1] = points[index, 0], points[index, 1]
-            count += 1
-    return count
+def _corners_only(points: Floats, surfaces: Indices) -> Polyline:
+    """An edge runs straight from its last corner to the middle of its vertex."""
+    steps = np.diff(points[:-1], axis=0)
+    turns = np.abs(steps[:-1, 0] * steps[1:, 1] - steps[:-1, 1] * steps[1:, 0]) > 1e-6
+    kept = np.unique([0, *(np.flatnonzero(turns) + 1), len(points) - 1])
+    return points[kept], surfaces[kept]
 
 
 def _chosen_pairs(network: Network, starts: dict[int, int], targets: dict[int, int]) -> list[tuple[int, int]]:
-    """Pairs of vertices: all in a simple region; else a spanning tree, and each with its nearest."""
-    graph, lengths = network.graph, {}
+    """Pairs of vertices: all in a simple room; else a spanning tree, and each with its nearest."""
+    legs, lengths = network.legs, {}
     for pair in combinations(starts, 2):
         start, end = pair if pair[1] in targets else pair[::-1]
         if end in targets:
-            lengths[start, end] = network.legs.values[0, graph.first_value[targets[end]] + graph.local[starts[start]]]
+            first, _, offset = legs.paths.ways[legs.way[0, targets[end]], :3].tolist()
+            lengths[start, end] = legs.paths.value[offset + starts[start] - first]
     pairs = sorted((pair for pair, length in lengths.items() if length < UNREACHED), key=lengths.__getitem__)
     if len(starts) <= _FULLY_DRAWN:
         return pairs

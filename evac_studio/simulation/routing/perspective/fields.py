@@ -6,15 +6,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Floats, Indices, Singles, kernel
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
-from evac_studio.simulation.hazards.shying import HESITATION
+from evac_studio.simulation.hazards.flame_avoidance import HESITATION
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.space.fields import UNREACHED, ascent, descent, unit_vector, upwind_value, value_beside
-from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster
+from evac_studio.simulation.routing.following import clear_of_corners
+from evac_studio.space.barriers import Barriers, reached_surface
+from evac_studio.space.fields import UNREACHED, ascent, step_down, unit_vector, upwind_value, value_beside
+from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
 
 # This near an exit, in metres, all routes are one.
 _LAST_STEPS = 1.0
+_CELLS_AHEAD = 6
 # People swerve if this many seconds at their velocity would take them within these distances of flames: a little
 # at the first, and fully at the second.
 _ANTICIPATION, _UNEASY, _ALARMED = 0.6, 0.7, 0.2
@@ -59,21 +62,49 @@ def march_above(links: Indices, cost: Singles, floor: Singles, seeds: Indices, v
 
 @kernel
 def follow_bearings(
-    persons: Indices, people: People, raster: Raster, links: Indices, ways: Singles, fields: Singles, courses: Bearings
+    persons: Indices,
+    people: People,
+    raster: Raster,
+    barriers: Barriers,
+    is_open: Flags,
+    links: Indices,
+    fields: Singles,
+    courses: Bearings,
 ) -> None:
-    """Equation A6: point people along their routes. Those without a field keep to the navigator's `ways`."""
+    """Equation A6: point people along their routes. Those with no field, or with a `via`, keep their direction."""
     for person in persons:
-        cell, way, row = people.cell[person], people.way[person], courses.field[person]
-        if min(cell, row) < 0 or people.state[person] > TRAPPED or (way >= 0 and ways[way, cell] < _LAST_STEPS):
+        cell, row = people.cell[person], courses.field[person]
+        if (
+            min(cell, row) < 0
+            or people.state[person] > TRAPPED
+            or (people.way[person] >= 0 and fields[row, cell] < _LAST_STEPS)
+        ):
             continue
+        x, y = people.position[person, 0], people.position[person, 1]
         if fields[row, cell] <= courses.sets_off[person]:
             courses.sets_off[person] = math.inf
             east, north = math.cos(courses.bearing[person]), math.sin(courses.bearing[person])
+        elif people.via[person] < 0:
+            to_x, to_y = _ahead(raster, barriers, is_open, links[people.body[person]], fields[row], cell, x, y)
+            east, north, _ = clear_of_corners(barriers, is_open, people, person, to_x, to_y, 0.0)
         else:
-            x, y = people.position[person, 0], people.position[person, 1]
-            east, north = descent(raster, links[people.body[person]], fields[row], cell, x, y)
+            continue
         if east != 0.0 or north != 0.0:
             people.direction[person, 0], people.direction[person, 1] = east, north
+
+
+@inlined
+def _ahead(
+    raster: Raster, barriers: Barriers, is_open: Flags, links: Indices, field: Singles, cell: int, x: float, y: float
+) -> tuple[float, float]:
+    """The furthest point in view of the next few on the way down a field."""
+    surface, (to_x, to_y), seen_x, seen_y = raster.surface[cell], centre(raster, cell), x, y
+    for step in range(_CELLS_AHEAD):
+        cell, to_x, to_y = step_down(raster, links, field, cell, to_x, to_y)
+        if cell < 0 or (step and reached_surface(barriers, is_open, surface, x, y, to_x, to_y) < 0):
+            break
+        seen_x, seen_y = to_x, to_y
+    return seen_x, seen_y
 
 
 @kernel

@@ -53,6 +53,7 @@ class Judge:
         self._lines = world.terrain.way_out_count
         widths = np.array([line.width for line in world.terrain.lines[: self._lines]])
         self._expected_flow = parameters.exit_flow * widths
+        self._most_flow = np.array([world.gates.flow_of(line) for line in range(self._lines)])
 
     def queues(self) -> Queues:
         """Everybody who is under way to an exit, whatever their routing."""
@@ -61,7 +62,7 @@ class Judge:
         exits, places = people.exit[persons], np.empty(len(persons), dtype=np.int32)
         for line in np.unique(exits).tolist():
             places[exits == line] = _places(self._distances(persons[exits == line], line))
-        queues = Queues(np.zeros((self._lines, STEPS + 1), dtype=np.int32), 1 / self._flows())
+        queues = Queues(np.zeros((self._lines, STEPS + 1), dtype=np.int32), 1 / np.maximum(self._flows(), 1e-6))
         join(queues, exits, places, 1)
         return queues
 
@@ -100,16 +101,16 @@ class Judge:
     def _flows(self) -> Floats:
         """Persons/s through each exit: what is expected of its width, or what it has just been seen to pass if more."""
         world = self._world
-        recent = world.people.exit[world.diary.end_time > world.time - _FLOW_WINDOW]
+        recent = world.people.exit[world.log.end_time > world.time - _FLOW_WINDOW]
         seen = np.bincount(recent[recent >= 0], minlength=self._lines) / _FLOW_WINDOW
-        return np.asarray(np.minimum(np.maximum(self._expected_flow, seen), world.gates.flow[: self._lines]))
+        return np.asarray(np.minimum(np.maximum(self._expected_flow, seen), self._most_flow))
 
     def _distances(self, persons: Indices, line: int) -> NDArray[np.float32]:
         """To an exit as if nothing burned."""
         people, outlook = self._world.people, self.planner.outlook
         if not outlook.sees_fire:
             return self._world.navigator.reach(persons, (line,)).distance
-        rows = np.array([outlook.direct(line, body) for body in range(len(self._world.navigator.body_widths))])
+        rows = np.array([outlook.direct(line, body) for body in range(len(self._world.navigator.bodies))])
         return np.asarray(outlook.fields[rows[people.body[persons]], people.cell[persons]])
 
     def _note_plain_routes(self, verdict: Verdict, rows: NDArray[np.intp], line: int, lengths: Floats) -> None:

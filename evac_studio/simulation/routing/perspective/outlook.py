@@ -55,22 +55,22 @@ class Outlook:
 
     def ground(self, body: int) -> Hazards:
         terrain = self._world.terrain
-        links = self._world.navigator.links(body)
+        links = self._world.navigator.raster.links[body]
         return Hazards(terrain.raster, links, terrain.relief.slope, self.threat, self.slowness)
 
     def time_left(self, line: int) -> float:
         """Until an exit burns, on average over its width."""
-        cells = self._world.navigator.seeds(line)[0]
+        cells = self._world.navigator.raster.exit_cells.seeds[line][0]
         return float(self.threat[cells].mean()) if cells.size else 0.0
 
     def direct(self, line: int, body: int) -> int:
         """The row in `fields` of the distance to an exit as if nothing burned. This may replace `fields`."""
         row, is_fresh = self._row("direct", line, body)
         if not is_fresh:
-            navigator = self._world.navigator
-            seeds, distances = navigator.seeds(line)
-            links = navigator.links(body)
-            self._world.marcher.march(seeds, distances, navigator.plain_cost, links=links, out=self.fields[row])
+            raster = self._world.navigator.raster
+            seeds, distances = raster.exit_cells.seeds[line]
+            links = raster.links[body]
+            self._world.marcher.march(seeds, distances, raster.plain_cost, links=links, out=self.fields[row])
         return row
 
     def safest(self, line: int, body: int) -> int:
@@ -80,23 +80,23 @@ class Outlook:
         """
         row, is_fresh = self._row("safest", line, body)
         if not is_fresh:
-            navigator, values = self._world.navigator, self.fields[row]
-            cost = np.where(navigator.cost < UNREACHED, navigator.plain_cost, navigator.cost)
-            seeds, distances = navigator.doorsteps.free_seeds(line, cost)
+            raster, values = self._world.navigator.raster, self.fields[row]
+            cost = np.where(raster.cost < UNREACHED, raster.plain_cost, raster.cost)
+            seeds, distances = raster.exit_cells.free_seeds(line, cost)
             floor = self._head_start(min(float(self.threat[seeds].max(initial=0.0)), HORIZON))
             values.fill(UNREACHED)
             values[seeds] = np.maximum(distances, floor[seeds])
-            march_above(navigator.links(body), cost, floor, seeds, values, self._heap)
+            march_above(raster.links[body], cost, floor, seeds, values, self._heap)
         return row
 
     def refuge(self, body: int) -> int:
         """The row in `fields` that leads to where the fire comes last, if the time won is more than the walk takes."""
         row, is_fresh = self._row("refuge", -1, body)
         if not is_fresh:
-            navigator = self._world.navigator
-            cells = np.flatnonzero(navigator.cost < UNREACHED).astype(np.int32)
+            raster = self._world.navigator.raster
+            cells = np.flatnonzero(raster.cost < UNREACHED).astype(np.int32)
             values = np.maximum(self._head_start(HORIZON)[cells], 0)
-            self._world.marcher.march(cells, values, navigator.cost, links=navigator.links(body), out=self.fields[row])
+            self._world.marcher.march(cells, values, raster.cost, links=raster.links[body], out=self.fields[row])
         return row
 
     def _head_start(self, last_moment: float) -> Singles:

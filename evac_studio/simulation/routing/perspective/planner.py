@@ -60,7 +60,7 @@ class Planner:
         people, thoughts, parameters = self._world.people, self._thoughts, self._parameters
         found, shadow = np.zeros((len(persons), SAFEST + 1, len(search.FINDINGS))), np.zeros(len(persons))
         bodies = people.body[persons]
-        for body in range(len(self._world.navigator.body_widths)):
+        for body in range(len(self._world.navigator.bodies)):
             if (own := np.flatnonzero(bodies == body)).size:
                 found[own], shadow[own] = self._search(persons[own], line, body, daring)
         perspective = thoughts.perspective[persons, None]
@@ -81,7 +81,7 @@ class Planner:
 
     def goal(self, line: int, body: int) -> Goal:
         row, angle = self.outlook.direct(line, body), math.radians(self._parameters.exploration_angle)
-        round_flames = self._world.navigator.field((line,), body)
+        round_flames = self._world.navigator.raster.round_flames(line, body)
         return Goal(self.outlook.fields[row], round_flames, angle, float(self._parameters.comfortable_width))
 
     def searchers(self, persons: Indices, goal: Goal, doubts: Flags, daring: bool) -> Searchers:

@@ -50,14 +50,14 @@ class PerspectiveRouting(Routing):
     def steer(self) -> None:
         super().steer()
         if self._outlook.sees_fire:
-            world, ways = self.world, self.world.navigator.ways
-            fields = (ways.links, ways.fields, self._outlook.fields)
-            follow_bearings(self.members, world.people, world.terrain.raster, *fields, self._courses)
+            world, links = self.world, self.world.navigator.raster.links
+            space = (world.terrain.raster, world.terrain.barriers, world.gates.open, links, self._outlook.fields)
+            follow_bearings(self.members, world.people, *space, self._courses)
             swerve(
                 self.members,
                 world.people,
-                world.diary.at_bay,
-                ways.links,
+                world.log.at_bay,
+                links,
                 world.fire.flame_distance,
                 self._outlook.slowness,
             )
@@ -152,9 +152,10 @@ class PerspectiveRouting(Routing):
         self._count_changes(persons, exits, routes)
         if self._outlook.sees_fire:
             self._remember(verdict)
+        self.assign(persons, exits, self.to_exits(persons, exits).way)
+        if self._outlook.sees_fire:
             self._set_courses(persons, exits, routes, verdict.course[rows, exits])
         self._thoughts.route[persons], self._thoughts.daring[persons] = routes, verdict.daring
-        self.assign(persons, exits, self.to_exits(persons, exits).way)
         self._last_exit[persons] = np.where(people.state[persons] == MOVING, exits, -1)
 
     def _count_changes(self, persons: Indices, exits: Indices, routes: NDArray[np.int8]) -> None:
@@ -187,14 +188,17 @@ class PerspectiveRouting(Routing):
             courses.field[persons[keys == key]] = (self._outlook.safest if is_safest else self._outlook.direct)(
                 line, body
             )
+            if not is_safest:
+                direct = self.world.navigator.way((line,), body, heed_fire=False)
+                self.world.people.via[persons[(keys == key) & (routes != ROUND)]] = direct
         courses.field[persons[routes == ROUND]] = -1
 
     def _kinds_of_field(self) -> tuple[int, int, int]:
-        return self.world.terrain.way_out_count, len(self.world.navigator.body_widths), 2
+        return self.world.terrain.way_out_count, len(self.world.navigator.bodies), 2
 
     def traits(self) -> dict[str, NDArray[Any]]:
         # Replay needs the times of leaving for the flow through each exit.
-        return self._thoughts.traits() | {"end_time": self.world.diary.end_time}
+        return self._thoughts.traits() | {"end_time": self.world.log.end_time}
 
     def restore(self) -> None:
         self._outlook.refresh()

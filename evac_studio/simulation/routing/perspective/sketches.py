@@ -78,7 +78,7 @@ class Sketcher:
 
     def _path(self, field: Singles, cell: int, point: Floats) -> Polyline:
         raster = self._world.terrain.raster
-        points, cells = path_down(raster, self._world.navigator.links(self._body), field, cell, point, _SPACING)
+        points, cells = path_down(raster, self._world.navigator.raster.links[self._body], field, cell, point, _SPACING)
         return points, raster.surface[cells]
 
 

@@ -5,18 +5,22 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Floats, Indices
+from evac_studio.kernels.compiler import Floats, Indices, inlined
+from evac_studio.simulation.people import People
 
-# The columns of `Log.entries`.
+# The columns of `CrossingLog.entries`.
 PERSON, LINE, SENSE, VISIT = range(4)
 _ROOM_EACH = 4
+_TICKETS = 8
+# A visit to some lines is over this far from where the last was crossed, in metres.
+_VISIT_RADIUS = 0.9
 
 
-class Log(NamedTuple):
+class CrossingLog(NamedTuple):
     """Kernels append to `entries` and `times`, and count them in `size[0]`.
 
     Somebody jostled to and fro on a line makes many entries in one `visit`, which ends once they are away from
-    their `last_crossing`; `last_crossed` is that line's number plus one, signed by the sense.
+    their `last_crossing`. Until then they keep `tickets` for the gates whose capacity they have used.
     `entered_by` is the sense of the end by which they stepped on to their stair.
     """
 
@@ -25,24 +29,63 @@ class Log(NamedTuple):
     size: NDArray[np.int64]
     visit: Indices
     last_crossing: Floats
-    last_crossed: Indices
+    tickets: Indices
     entered_by: Indices
 
 
-class Passages:
+@inlined
+def note_crossing(log: CrossingLog, people: People, person: int, line: int, sense: int, time: float) -> None:
+    row = log.size[0]
+    if row < len(log.times):
+        log.size[0] += 1
+        log.times[row] = time
+        log.entries[row, PERSON], log.entries[row, LINE] = person, line
+        log.entries[row, SENSE], log.entries[row, VISIT] = sense, log.visit[person]
+    _prolong_visit(log, people, person)
+
+
+@inlined
+def has_ticket(log: CrossingLog, person: int, gate: int) -> bool:
+    found = False
+    for ticket in log.tickets[person]:
+        found |= ticket == gate
+    return found
+
+
+@inlined
+def take_ticket(log: CrossingLog, people: People, person: int, gate: int) -> None:
+    for place in range(_TICKETS - 1, -1, -1):
+        log.tickets[person, place] = log.tickets[person, place - 1] if place else gate
+    _prolong_visit(log, people, person)
+
+
+@inlined
+def _prolong_visit(log: CrossingLog, people: People, person: int) -> None:
+    log.last_crossing[person, 0], log.last_crossing[person, 1] = people.position[person, 0], people.position[person, 1]
+
+
+@inlined
+def end_visit(log: CrossingLog, person: int, x: float, y: float) -> None:
+    away = (x - log.last_crossing[person, 0]) ** 2 + (y - log.last_crossing[person, 1]) ** 2
+    if _VISIT_RADIUS**2 < away < np.inf:
+        log.visit[person] += 1
+        log.last_crossing[person, 0], log.tickets[person, :] = np.inf, -1
+
+
+class CrossingRecorder:
     def __init__(self, people: int) -> None:
         self._room = _ROOM_EACH * people + 64
-        self._log = Log(
+        self._log = CrossingLog(
             entries=np.empty((2 * self._room, 4), dtype=np.int32),
             times=np.empty(2 * self._room),
             size=np.zeros(1, dtype=np.int64),
             visit=np.zeros(people, dtype=np.int32),
             last_crossing=np.full((people, 2), np.inf),
-            last_crossed=np.zeros(people, dtype=np.int32),
+            tickets=np.full((people, _TICKETS), -1, dtype=np.int32),
             entered_by=np.zeros(people, dtype=np.int32),
         )
 
-    def log(self) -> Log:
+    def log(self) -> CrossingLog:
         """The log, with room for one more tick."""
         log = self._log
         if log.size[0] + self._room > len(log.times):

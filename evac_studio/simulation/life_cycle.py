@@ -4,8 +4,8 @@ import math
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
 from evac_studio.kernels.prefetch import prefetch, upcoming
-from evac_studio.simulation.passages import Log
-from evac_studio.simulation.people import BURNED, MOVING, TRAPPED, WAITING, Diary, People
+from evac_studio.simulation.crossings import CrossingLog, end_visit
+from evac_studio.simulation.people import BURNED, MOVING, TRAPPED, WAITING, People, PersonLog
 from evac_studio.space.barriers import Barriers
 from evac_studio.space.heights import Relief, height_at
 from evac_studio.space.lattice import Lattice, slot_of
@@ -13,33 +13,33 @@ from evac_studio.space.raster import Raster, cell_at
 
 _WAITING_SPEED = 0.2
 _TURNING_SPEED = 0.5
-# A visit to a line is over this far from where it was crossed.
-_VISIT_RADIUS = 0.6
 
 
 @kernel
-def wake(persons: Indices, people: People, diary: Diary, flame_distance: Singles, alarm: float, time: float) -> None:
+def wake(persons: Indices, people: People, log: PersonLog, flame_distance: Singles, alarm: float, time: float) -> None:
     """Start those whose delay is over or whom fire approaches, and let everybody wish for full speed."""
     for person in persons:
         people.pace[person] = 1.0
-        if math.isnan(diary.start_time[person]):
+        if math.isnan(log.start_time[person]):
             cell = people.cell[person]
-            if diary.delay[person] <= time + 1e-9 or (cell >= 0 and flame_distance[cell] <= alarm):
-                diary.start_time[person] = time
+            if log.delay[person] <= time + 1e-9 or (cell >= 0 and flame_distance[cell] <= alarm):
+                log.start_time[person] = time
                 if people.state[person] == WAITING:
                     people.state[person] = MOVING
 
 
 @kernel
-def set_speeds(persons: Indices, people: People, diary: Diary, relief: Relief) -> None:
+def set_speeds(persons: Indices, people: People, log: PersonLog, relief: Relief) -> None:
     """The speed on the plan that gives each person their own speed along the ground."""
     for person in persons:
         east, north, surface = people.direction[person, 0], people.direction[person, 1], people.surface[person]
         speed = people.free_speed[person]
         if relief.rise[surface] != 0.0:
             climb = east * relief.slope[surface, 0] + north * relief.slope[surface, 1]
-            speed = (people.up_speed if climb > 0.0 else people.down_speed)[person] / math.sqrt(1.0 + climb * climb)
-        resting = math.isnan(diary.start_time[person]) or (east == 0.0 and north == 0.0)
+            up = int(climb > 0.0)
+            speed = (people.up_speed if up else people.down_speed)[person] / math.sqrt(1.0 + climb * climb)
+            speed *= relief.pace[surface, up] if people.by_steepness[person, up] else 1.0
+        resting = math.isnan(log.start_time[person]) or (east == 0.0 and north == 0.0)
         people.speed[person] = 0.0 if resting else speed * people.pace[person]
 
 
@@ -49,13 +49,13 @@ def settle(
     last: int,
     persons: Indices,
     people: People,
-    diary: Diary,
+    log: PersonLog,
     raster: Raster,
     barriers: Barriers,
     relief: Relief,
     is_open: Flags,
     is_burning: Flags,
-    log: Log,
+    crossings: CrossingLog,
     time: float,
     tick: float,
 ) -> int:
@@ -67,12 +67,12 @@ def settle(
         prefetch(is_burning, soon)
         _prefetch_square(raster.lattice, people, upcoming(persons, index))
         x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
-        _keep_diary(person, people, diary, x, y, height_at(relief, surface, x, y), tick)
-        _end_visit(log, person, x, y)
+        _log_step(person, people, log, x, y, height_at(relief, surface, x, y), tick)
+        end_visit(crossings, person, x, y)
         if people.state[person] <= TRAPPED:
             cell = people.cell[person] = cell_at(raster, barriers, is_open, surface, x, y)
             if cell >= 0 and is_burning[cell]:
-                people.state[person], people.exit[person], diary.end_time[person] = BURNED, -1, time
+                people.state[person], people.exit[person], log.end_time[person] = BURNED, -1, time
         if people.state[person] > TRAPPED:
             people.velocity[person, 0], people.velocity[person, 1] = 0.0, 0.0
             gone += 1
@@ -89,23 +89,15 @@ def _prefetch_square(lattice: Lattice, people: People, person: int) -> None:
 
 
 @inlined
-def _keep_diary(person: int, people: People, diary: Diary, x: float, y: float, z: float, tick: float) -> None:
-    place: Floats = diary.last_place
+def _log_step(person: int, people: People, log: PersonLog, x: float, y: float, z: float, tick: float) -> None:
+    place: Floats = log.last_place
     east, north, up = x - place[person, 0], y - place[person, 1], z - place[person, 2]
     place[person, 0], place[person, 1], place[person, 2] = x, y, z
     walked = math.sqrt(east * east + north * north + up * up)
-    diary.distance[person] += walked
+    log.distance[person] += walked
     if people.state[person] == MOVING and walked < tick * min(_WAITING_SPEED, 0.5 * people.free_speed[person]):
-        diary.waiting_time[person] += tick
+        log.waiting_time[person] += tick
     if people.speed[person] > 0.0:
         # In a jam people face where they want to go, not where they are jostled.
-        diary.facing[person, 0] = east + tick * _TURNING_SPEED * people.direction[person, 0]
-        diary.facing[person, 1] = north + tick * _TURNING_SPEED * people.direction[person, 1]
-
-
-@inlined
-def _end_visit(log: Log, person: int, x: float, y: float) -> None:
-    away = (x - log.last_crossing[person, 0]) ** 2 + (y - log.last_crossing[person, 1]) ** 2
-    if _VISIT_RADIUS**2 < away < math.inf:
-        log.visit[person] += 1
-        log.last_crossing[person, 0], log.last_crossed[person] = math.inf, 0
+        log.facing[person, 0] = east + tick * _TURNING_SPEED * people.direction[person, 0]
+        log.facing[person, 1] = north + tick * _TURNING_SPEED * people.direction[person, 1]

@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, inlined
-from evac_studio.simulation.movement.walking import own_line
-from evac_studio.simulation.people import People
+from evac_studio.simulation.people import People, own_line
 from evac_studio.space.barriers import Barriers, faces, is_solid, nearby, offset_from
 
 # Walls matter within this many metres, and the gap to one closes no faster than in this many seconds.
@@ -14,10 +13,9 @@ _RANGE, _CLOSING = 0.7, 0.1
 _SQUEEZED = 0.95
 
 
-class WallHabits(NamedTuple):
+class WallParameters(NamedTuple):
     gap: float
     foresight: float
-    exit_count: int
 
 
 @inlined
@@ -26,7 +24,7 @@ def beside_walls(
     people: People,
     barriers: Barriers,
     is_open: Flags,
-    habits: WallHabits,
+    parameters: WallParameters,
     east: float,
     north: float,
     turn: float,
@@ -35,23 +33,15 @@ def beside_walls(
     x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
     first, last = nearby(barriers, surface, x, y)
     wish_x, wish_y = people.direction[person, 0], people.direction[person, 1]
-    own, on_left, on_right, low, high = own_line(people, person, habits.exit_count), _RANGE, _RANGE, last, first
+    own = own_line(people, person, barriers.exit_count)
+    gap = min(parameters.gap * people.radius[person], _SQUEEZED * people.room[person])
     for index in range(first, last):
-        away_x, away_y, distance = _from_wall(barriers, barriers.listed[index], surface, is_open, own, x, y)
-        if distance < _RANGE:
-            low, high = min(low, index), index + 1
-            if away_y * wish_x - away_x * wish_y > 0.0:
-                on_right = min(on_right, distance)
-            else:
-                on_left = min(on_left, distance)
-    gap = min(habits.gap * people.radius[person], _SQUEEZED * 0.5 * (on_left + on_right))
-    for index in range(low, high):
         away_x, away_y, distance = _from_wall(barriers, barriers.listed[index], surface, is_open, own, x, y)
         if distance < _RANGE:
             excess = max((gap - distance) / _CLOSING - east * away_x - north * away_y, 0.0)
             east, north = east + excess * away_x, north + excess * away_y
             leftward = away_y * wish_x - away_x * wish_y
-            slack = max((distance - gap) / habits.foresight + away_x * wish_x + away_y * wish_y, 0.0)
+            slack = max((distance - gap) / parameters.foresight + away_x * wish_x + away_y * wish_y, 0.0)
             if turn * leftward < -slack:
                 turn = -slack / leftward
     return east, north, turn

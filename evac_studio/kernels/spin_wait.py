@@ -53,7 +53,7 @@ def _compiled_glance(counter: Any) -> Any:
 
 
 @kernel
-def ring_and_linger(own: Counter, rings: int, other: Counter, awaited: int, grace: bool) -> None:
+def signal_and_spin(own: Counter, rings: int, other: Counter, awaited: int, grace: bool) -> None:
     """Set one's own count, and wait a moment for the other thread's to reach `awaited`.
 
     With `grace`, wait a little longer, until the other thread has let go of the GIL. Asking for it sooner means sleep.

@@ -1,0 +1,126 @@
+"""The building as costs and links on the raster, for weighing routes against fire and for exploring in the dark.
+
+Its links are cut at the same passages that bar the exact paths. All of it is made only when first asked for.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evac_studio.kernels.compiler import Indices, Singles
+from evac_studio.simulation.gates import Gates
+from evac_studio.simulation.hazards.flame_avoidance import FLAME_MARGIN
+from evac_studio.simulation.people import People
+from evac_studio.simulation.routing.exit_cells import ExitCells
+from evac_studio.simulation.routing.path_store import PathStore, Rules
+from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL
+from evac_studio.space.fields import UNREACHED, Marcher
+from evac_studio.space.raster import links_across
+from evac_studio.space.terrain import Terrain
+
+# Ground nearer to flames or walls than these distances costs extra, up to the given multiple of its length.
+_FLAME_COMFORT, _FLAME_PENALTY = 2.0, 60.0
+_WALL_PENALTY = 1.5
+_ELBOW = 0.1
+# Distances to flames are known at least this far beyond their comfort, and this exactly.
+_LONGEST_FREE_RUN, _CELL_ERROR = 2.7, 0.3
+
+
+class RasterFields:
+    def __init__(self, terrain: Terrain, marcher: Marcher, people: People, gates: Gates, store: PathStore) -> None:
+        self._terrain, self._marcher, self._gates, self._store = terrain, marcher, gates, store
+        self._bodies = int(people.body.max(initial=0)) + 1
+        self._comfort = _ELBOW + (float(np.median(people.radius)) if people.radius.size else 0.0)
+        self._surcharge: Singles | None = None
+        self._cost: Singles | None = None
+        self._links: Indices | None = None
+        self._cuts: dict[int, NDArray[np.int64]] = {}
+        self._fields: dict[tuple[int, int], Singles] = {}
+
+    @cached_property
+    def exit_cells(self) -> ExitCells:
+        return ExitCells(self._terrain)
+
+    @cached_property
+    def plain_cost(self) -> Singles:
+        """Of crossing each cell as if nothing burned."""
+        terrain = self._terrain
+        cost = terrain.cell_length * (1 + _penalty(terrain.raster.clearance, self._comfort, _WALL_PENALTY))
+        toll = self._store.tolls(Rules(0, True, False))
+        for segment in np.flatnonzero(np.isfinite(toll) & (toll >= SQUEEZE_TOLL)).tolist():
+            cost[self._across(segment) // 4] = SQUEEZE_TOLL / 2
+        return cost
+
+    @property
+    def cost(self) -> Singles:
+        """The same with the fire as it was at the last replanning: `UNREACHED` too near the flames."""
+        if self._surcharge is None:
+            return self.plain_cost
+        if self._cost is None:
+            self._cost = np.where(
+                self.is_barred(slice(None)),
+                np.float32(UNREACHED),
+                self.plain_cost * (1 + np.maximum(self._surcharge, 0)),
+            )
+        return self._cost
+
+    @property
+    def links(self) -> Indices:
+        """For each class of body: the raster's links less those through shut doors and too narrow gaps."""
+        if self._links is None:
+            self._links = np.repeat(self._terrain.raster.links[None], self._bodies, axis=0)
+            for body, links in enumerate(self._links):
+                for segment in np.flatnonzero(np.isinf(self._store.tolls(Rules(body, False, False)))).tolist():
+                    links.reshape(-1)[self._across(segment)] = -1
+        return self._links
+
+    def is_barred(self, cells: Indices | slice) -> NDArray[np.bool_]:
+        """Which cells are too near the flames for any route."""
+        if self._surcharge is None:
+            return np.zeros_like(self._terrain.raster.plain[cells])
+        return np.asarray(self._surcharge[cells] >= UNREACHED)
+
+    def is_burned(self, line: int, flame_distance: Singles) -> bool:
+        cells = self.exit_cells.seeds[line][0][self.exit_cells.in_opening(line)]
+        return bool(cells.size and (self._body_to_flames(flame_distance, cells) < FLAME_MARGIN).all())
+
+    def round_flames(self, line: int, body: int) -> Singles:
+        """The cost from each cell to an exit."""
+        if (line, body) not in self._fields:
+            seeds, distances = self.exit_cells.free_seeds(line, self.cost)
+            self._fields[line, body] = self._marcher.march(seeds, distances, self.cost, links=self.links[body])
+        return self._fields[line, body]
+
+    def follow_doors(self) -> None:
+        self._links = None
+        self._fields.clear()
+
+    def follow_fire(self, flame_distance: Singles) -> Singles:
+        """Returns each cell's surcharge, as `shortest_paths.Costs` has it."""
+        surcharge = -np.clip(flame_distance - np.float32(_FLAME_COMFORT + _CELL_ERROR), 0, _LONGEST_FREE_RUN)
+        near = np.flatnonzero(flame_distance < _FLAME_COMFORT).astype(np.int32)
+        distance = self._body_to_flames(flame_distance, near)
+        surcharge[near] = np.where(
+            distance < FLAME_MARGIN, UNREACHED, _penalty(distance, _FLAME_COMFORT, _FLAME_PENALTY)
+        )
+        self._surcharge, self._cost = surcharge, None
+        self._fields.clear()
+        return surcharge
+
+    def _body_to_flames(self, flame_distance: Singles, cells: Indices) -> Singles:
+        """A body cannot stand as near to a wall as a cell's centre may, so squeezing by gains it no distance."""
+        displaced = np.maximum(self._comfort - self._terrain.raster.clearance[cells], 0.0)
+        return np.asarray(flame_distance[cells] - displaced, dtype=np.float32)
+
+    def _across(self, segment: int) -> NDArray[np.int64]:
+        if segment not in self._cuts:
+            own = self._terrain.segments[segment]
+            self._cuts[segment] = (
+                np.empty(0, np.int64) if own.reversed else links_across(self._terrain.raster, own.surface, own.ends)
+            )
+        return self._cuts[segment]
+
+
+def _penalty(distance: Singles, comfort: float, most: float) -> Singles:
+    return np.asarray(most * np.square(np.maximum(1 - distance / comfort, 0)), dtype=np.float32)

@@ -1,0 +1,39 @@
+"""What passing each segment costs a body, as the metres of detour that people would rather walk."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from evac_studio.kernels.compiler import Flags, Floats, Singles
+from evac_studio.simulation.people import People
+from evac_studio.space.bodies import least_gap, walking_gap
+from evac_studio.space.terrain import Terrain
+
+# People go sideways through a gap only to save more than this.
+SQUEEZE_TOLL = 100.0
+# A gap under the first width costs a little, and at the second this much.
+_COMFORTABLE, _TIGHT, _TIGHT_TOLL = 0.7, 0.4, 1.0
+
+
+class Body(NamedTuple):
+    least_gap: float
+    walking_gap: float
+
+
+def classify_bodies(terrain: Terrain, people: People, *, doors_change: bool) -> list[Body]:
+    """People to whom all gaps are alike share a class, which is written to `people.body`. The slimmest comes first."""
+    gaps, of_person = np.unique(
+        np.column_stack([least_gap(people.radius), walking_gap(people.radius)]), axis=0, return_inverse=True
+    )
+    widths = np.sort([passage.width for passage in terrain.topology.passages])
+    alike = gaps if doors_change else widths.searchsorted(gaps)
+    _, firsts, classes = np.unique(alike, axis=0, return_index=True, return_inverse=True)
+    people.body[:] = classes.reshape(-1)[of_person.reshape(-1)]
+    return [Body(*row) for row in gaps[firsts].tolist()] or [Body(float(least_gap(0.0)), float(walking_gap(0.0)))]
+
+
+def tolls(clear: Floats, is_slit: Flags, body: Body) -> Singles:
+    """For segments with some clear widths."""
+    tightness = np.maximum(_COMFORTABLE - clear, 0.0) / (_COMFORTABLE - _TIGHT)
+    toll = np.where(is_slit, 0.0, _TIGHT_TOLL * tightness**2 + SQUEEZE_TOLL * (clear < body.walking_gap))
+    return np.where(clear < body.least_gap, np.inf, toll).astype(np.float32)
