@@ -6,7 +6,6 @@ import numpy as np
 
 from evac_studio.simulation.engine import Simulation
 from evac_studio.simulation.frames import OUTCOMES
-from evac_studio.space.checks import find_problems
 from evac_studio.studies.sketches import box, mirrored, moved, scenario, stair
 
 # By how much things that are meant to meet miss each other, in metres.
@@ -28,19 +27,18 @@ def as_scenario(plan, **model):
 
 
 def fault_of(plan, **model):
-    """What is wrong with a run: somebody stuck, or the checks and the run at odds. None if nothing, or if refused."""
-    built = as_scenario(plan, **model)
-    problems = find_problems(built)
-    if any(problem.severity == "error" for problem in problems):
-        return None
-    simulation = Simulation(built, threads=1)
+    """What is wrong with a run: somebody stuck, or the checks and the run at odds. None if nothing.
+
+    Raises `InputError` if the checks refuse the plan.
+    """
+    simulation = Simulation(as_scenario(plan, **model), threads=1)
     world = simulation.world
     floors, starts = world.people.surface.copy(), world.people.position.copy()
     record = simulation.run()
     if record.status != "complete":
         return "stuck"
     topology, confined = world.terrain.topology, record.outcome == OUTCOMES.index("confined")
-    warned = {problem.message for problem in problems if "confined" in problem.message}
+    warned = {message for message in record.warnings if "confined" in message}
     for person, gap in enumerate(world.people.least_gap.tolist()):
         face = topology.faces_at(floors[person], starts[person, None])
         if topology.reachability(gap).has_way_out(face)[0] == confined[person]:

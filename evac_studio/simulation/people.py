@@ -49,6 +49,12 @@ def own_line(people: People, person: int, exit_count: int) -> int:
     return wide(line if line >= exit_count or line == people.assigned[person] else -1)
 
 
+@inlined
+def own_stair(people: People, person: int, exit_count: int) -> int:
+    """`own_line` for keeping off walls. Another's exit is open air: nobody shies from it, though some may not cross."""
+    return wide(people.exit[person] if people.exit[person] >= exit_count else -1)
+
+
 class PersonLog(NamedTuple):
     """What is kept of each person's way out. `last_place` is x, y, z at the end of the last tick.
 

@@ -16,17 +16,17 @@ from pathlib import Path
 
 from evac_studio.errors import InputError
 from evac_studio.scenario.files import save
-from evac_studio.space.checks import find_problems
 from tests.random_buildings import as_scenario, awkward_building, fault_of
 
 KINDS = ("crowds", "obstacles", "counters", "walls", "doors", "exits")
+PASSED, REFUSED = "passed", "refused by check"
 
 
 def verdict(plan, model):
     try:
-        return fault_of(plan, **model)
+        return fault_of(plan, **model) or PASSED
     except InputError:
-        return None
+        return REFUSED
     except Exception as error:
         return f"{type(error).__name__}: {error}"[:80]
 
@@ -57,12 +57,10 @@ def shrunk(plan, fault, model):
 
 def examine(seed, model, out):
     plan = awkward_building(seed)
-    if fault := verdict(plan, model):
-        if out:
-            save(as_scenario(shrunk(plan, fault, model), **model), out / f"building-{seed}.json")
-        return fault
-    refused = any(problem.severity == "error" for problem in find_problems(as_scenario(plan, **model)))
-    return "refused by check" if refused else "passed"
+    found = verdict(plan, model)
+    if out and found not in (PASSED, REFUSED):
+        save(as_scenario(shrunk(plan, found, model), **model), out / f"building-{seed}.json")
+    return found
 
 
 def main():
@@ -78,14 +76,14 @@ def main():
     job = partial(examine, model={"movement": given.movement, "routing": given.routing}, out=given.out)
     tally, first = Counter(), given.first
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
-        while missing := given.count - tally.total() + tally["refused by check"]:
+        while missing := given.count - tally.total() + tally[REFUSED]:
             seeds, first = range(first, first + missing), first + missing
             for seed, found in zip(seeds, pool.map(job, seeds), strict=True):
                 tally[found] += 1
-                if found not in ("passed", "refused by check"):
+                if found not in (PASSED, REFUSED):
                     print(f"building {seed}: {found}", flush=True)
     print(dict(tally))
-    sys.exit(tally["passed"] < given.count)
+    sys.exit(tally[PASSED] < given.count)
 
 
 if __name__ == "__main__":

@@ -37,13 +37,21 @@ def measure(name):
     return under_way - start, (time.perf_counter() - under_way) / simulation.time, memory
 
 
-def main():
+def compile_kernels():
     for routing in ROUTINGS:
         Simulation(hall_of_assigned_exits(routing, exits=2, people=2)).run()
+
+
+def in_own_process(job, *arguments):
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(job, *arguments).result()
+
+
+def main():
+    in_own_process(compile_kernels)
     costs = []
     for name in PLANS:
-        with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-            start, cost, memory = pool.submit(measure, name).result()
+        start, cost, memory = in_own_process(measure, name)
         costs.append(cost)
         print(f"{name}: under way in {start:.1f} s, {1 / cost:.2f} times real time, {memory:.0f} MiB", flush=True)
     print(f"100,000 people cost {costs[1] / costs[0]:.1f} times as much as 10,000")

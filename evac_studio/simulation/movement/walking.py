@@ -167,7 +167,7 @@ def first_blocker(
             if gate >= 0 and doorways.free_at[gate] > time and not has_ticket(log, person, gate):
                 return segment
         if _way_out(barriers, segment, own) >= 0:
-            return wide(-1)
+            return segment if people.state[person] == TRAPPED else wide(-1)
         if barriers.role[segment, KIND] == PORTAL:
             surface, segment = wide(barriers.role[segment, BEYOND]), wide(-1)
     return segment

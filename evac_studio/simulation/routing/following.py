@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.people import TRAPPED, People, own_line
+from evac_studio.simulation.people import TRAPPED, People, own_line, own_stair
 from evac_studio.space.barriers import (
     ALONG_X,
     ALONG_Y,
@@ -94,6 +94,10 @@ def clear_of_corners(
         if not is_solid(barriers, segment, surface, is_open, own):
             continue
         blocked |= 0.0 <= crossed_at(barriers, segment, x, y, to_x, to_y) * length < REACH
+        if own >= 0 and not is_solid(
+            barriers, segment, surface, is_open, own_stair(people, person, barriers.exit_count)
+        ):
+            continue
         for end in range(2):
             berth, offset = (
                 min(barriers.shape[segment, ROOM_AT_START + end], _BERTH * people.radius[person], people.room[person]),

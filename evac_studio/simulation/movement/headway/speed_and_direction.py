@@ -169,7 +169,10 @@ def _jostle(
             east, north = apart(person, other, east, north)
             give = (touch / math.sqrt(east * east + north * north) - 1.0) / _GIVE
             axis_x, axis_y, edging = ahead_x, ahead_y, 0.0 if same_way else state.held_up[person] / _PATIENCE
-            if people.speed[person] == 0.0 and people.speed[other] > 0.0:
+            if people.speed[other] == 0.0 and people.speed[person] > 0.0:
+                # Somebody who stands and has nowhere to step must not wedge those who pass against a wall.
+                give *= 1.0 - edging
+            elif people.speed[person] == 0.0 and people.speed[other] > 0.0:
                 axis_x, axis_y, edging = people.direction[other, 0], people.direction[other, 1], 1.0
             ignored = edging * (east * axis_x + north * axis_y)
             push_x, push_y = push_x - give * (east - ignored * axis_x), push_y - give * (north - ignored * axis_y)

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, inlined
-from evac_studio.simulation.people import People, own_line
+from evac_studio.simulation.people import People, own_stair
 from evac_studio.space.barriers import Barriers, faces, is_solid, nearby, offset_from
 
 # Walls matter within this many metres, and the gap to one closes no faster than in this many seconds.
@@ -33,7 +33,7 @@ def beside_walls(
     x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
     first, last = nearby(barriers, surface, x, y)
     wish_x, wish_y = people.direction[person, 0], people.direction[person, 1]
-    own = own_line(people, person, barriers.exit_count)
+    own = own_stair(people, person, barriers.exit_count)
     gap = min(parameters.gap * people.radius[person], _SQUEEZED * people.room[person])
     for index in range(first, last):
         away_x, away_y, distance = _from_wall(barriers, barriers.listed[index], surface, is_open, own, x, y)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
 from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
-from evac_studio.simulation.people import MOVING, TRAPPED, WAITING, People, own_line
+from evac_studio.simulation.people import MOVING, TRAPPED, WAITING, People, own_stair
 from evac_studio.space.barriers import REACH, Barriers, faces, is_solid, nearby, offset_from
 
 # The social force is dropped beyond this many decay lengths, where it is 0.2 % of its value at touch.
@@ -132,7 +132,7 @@ def _with_walls(
     """Equation 7. The walls' social force steers but does not brake, or nobody would enter a narrow door alone."""
     x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
     first, last = nearby(barriers, surface, x, y)
-    own, social_x, social_y = own_line(people, person, barriers.exit_count), 0.0, 0.0
+    own, social_x, social_y = own_stair(people, person, barriers.exit_count), 0.0, 0.0
     half_width = min(people.radius[person], people.room[person])
     tolerated = _TOLERANCE * (people.radius[person] - half_width)
     reach = half_width + CUTOFF * constants.repulsion_range

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
 from evac_studio.simulation.movement.neighbours import Neighbours, apart
-from evac_studio.simulation.people import TRAPPED, People, own_line
+from evac_studio.simulation.people import TRAPPED, People, own_stair
 from evac_studio.space.barriers import Barriers, faces, is_solid, nearby, offset_from
 
 # Whoever has precedence edges on at this speed, in m/s, until bodies overlap by this many metres.
@@ -95,7 +95,7 @@ def avoid_overlap(
 ) -> None:
     """Slide past the person who is most in the way, slow down for the rest, and back out of any overlap."""
     for person in persons[first:last]:
-        own, others = own_line(people, person, barriers.exit_count), neighbours.of[person, : neighbours.number[person]]
+        own, others = own_stair(people, person, barriers.exit_count), neighbours.of[person, : neighbours.number[person]]
         east, north = _keeping_right(person, people, queue, others)
         worst, slide_x, slide_y, back_x, back_y = 0.0, 0.0, 0.0, 0.0, 0.0
         for other in others:
