@@ -1,7 +1,8 @@
 import pytest
 from PIL import Image
 
-from evac_studio.scenario.files import load
+import evac_studio
+from evac_studio.scenario.files import load, parse, to_data
 from tests.formats import drawings
 
 
@@ -87,3 +88,12 @@ def test_bad_input_writes_nothing(run_import, tmp_path, line, message):
     assert status == 2
     assert message in text
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_imports_and_building_examples_start_in_design_mode_and_a_file_without_the_key_does_not(run_import):
+    run_import("clinic.dxf --out clinic.json")
+    started = ("clinic.json", "office", "hall", "school", "stadium", "tower", "venue")
+    assert {evac_studio.load(name).model.door_mode for name in started} == {"design"}
+    data = to_data(load("clinic.json"))
+    del data["model"]["door_mode"]
+    assert parse(data).model.door_mode == "measured"

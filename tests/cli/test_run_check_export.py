@@ -231,3 +231,14 @@ def test_help_gives_flags_no_value(evac):
     text = evac("run", "--help")[1]
     assert "--overwrite" in text
     assert "bool" not in text.lower()
+
+
+@pytest.mark.parametrize("error", [MemoryError(), RuntimeError("std::bad_alloc")])
+def test_running_out_of_memory_gives_a_message(evac, tmp_path, monkeypatch, error):
+    def exhausted(*_):
+        raise error
+
+    monkeypatch.setattr("evac_studio.simulation.engine.build_terrain", exhausted)
+    status, _, complaint = evac("run", "office", "--out", tmp_path / "results")
+    assert status == 2
+    assert "run out of memory" in complaint

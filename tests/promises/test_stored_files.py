@@ -11,7 +11,7 @@ from evac_studio.render.replay import Replay
 from evac_studio.results.analysis.findings import analyse
 from evac_studio.scenario.files import to_data
 from evac_studio.simulation.annotations import Request
-from evac_studio.simulation.engine import Simulation
+from evac_studio.simulation.frames import Cells
 from tests.results.samples import read_csv
 
 HERE = Path(__file__).parent
@@ -66,11 +66,13 @@ def test_a_run_can_be_analysed_and_replayed_with_all_its_maps(path):
 
 
 @stored("run")
-def test_the_raster_still_numbers_its_cells_as_the_recording_does(path):
-    """Replay hands stored cell numbers to today's engine. Another raster needs a translation of them."""
-    result = evac_studio.Result.load(path)
-    then, now = result.stage.cells, Simulation(result.scenario).stage.cells
-    np.testing.assert_array_equal([now.surface, now.column, now.row], [then.surface, then.column, then.row])
+def test_stored_cells_are_translated_to_any_numbering(path):
+    then = evac_studio.Result.load(path).stage.cells
+    kept = np.random.default_rng(1).permutation(len(then.row))[10:]
+    now = Cells(then.size, then.column[kept], then.row[kept], then.surface[kept], then.height[kept])
+    numbers = then.numbers_in(now)
+    assert numbers[kept].tolist() == list(range(len(kept)))
+    assert np.delete(numbers, kept).tolist() == [-1] * 10
 
 
 @stored("study")

@@ -1,0 +1,28 @@
+"""A sample of the benchmark `nobody_stuck`."""
+
+import pytest
+
+from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
+from tests.random_buildings import awkward_building
+
+# Each of these has shown a fault.
+HARD = (2017, 2059, 2268, 2645, 2709, 3004, 5003, 5540, 5903)
+
+
+@pytest.mark.parametrize("seed", HARD)
+def test_the_hard_buildings(seed):
+    assert verdict(awkward_building(seed), {}) == PASSED
+
+
+def test_everybody_gets_out_unless_the_checks_warn():
+    verdicts = {seed: verdict(awkward_building(seed), {}) for seed in range(60)}
+    assert {seed: found for seed, found in verdicts.items() if found not in (PASSED, REFUSED)} == {}
+    assert list(verdicts.values()).count(PASSED) > 45
+
+
+def test_a_failure_is_found_and_shrunk():
+    plan = {"floors": [awkward_building(5903)["floors"][0]], "max_time": 0.1}
+    plan["floors"][0] |= {"doors": [], "walls": [], "obstacles": plan["floors"][0]["obstacles"][:3]}
+    assert verdict(plan, {}) == "stuck"
+    (left,) = shrunk(plan, "stuck", {})["floors"]
+    assert [len(left[kind]) for kind in ("exits", "crowds", "obstacles")] == [1, 1, 0]
