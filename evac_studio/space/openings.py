@@ -102,7 +102,7 @@ def lay_openings(layout: Layout, floor: int, drawn: Sequence[Drawn], first_stair
         marks[span.edge].append((span, _Mark("shadow")))
     pieces = list(_with_newels(_pieces(outline, marks)))
     walls = np.concatenate([np.delete(outline.edges, list(marks), axis=0), _ends(pieces, opened=False)])
-    opened = [piece for piece in pieces if piece.lines]
+    walls, opened = _without_splinters(walls, [piece for piece in pieces if piece.lines])
     carrying: dict[int, list[Ends]] = defaultdict(list)
     for piece in opened:
         for line in piece.lines:
@@ -185,6 +185,18 @@ def _with_newels(pieces: list[_Piece]) -> Iterator[_Piece]:
             continue
         yield from (_Piece(part_of(piece.ends, low, high)) for low, high in ((0, first), (1 - last, 1)) if low < high)
         yield piece._replace(ends=part_of(piece.ends, first, 1 - last))
+
+
+def _without_splinters(walls: Ends, opened: list[_Piece]) -> tuple[Ends, list[_Piece]]:
+    """The tip of a thin wall is gone too if an exit has opened both its faces."""
+    starts, ends = ({tuple(each.ends[end].tolist()): each for each in opened if each.flight < 0} for end in (0, 1))
+    splinters = {
+        index: ends[first]._replace(ends=walls[index])
+        for index in np.flatnonzero(np.linalg.norm(walls[:, 1] - walls[:, 0], axis=1) < TOUCHING).tolist()
+        for first, last in [map(tuple, walls[index].tolist())]
+        if first in ends and last in starts
+    }
+    return np.delete(walls, list(splinters), axis=0), [*opened, *splinters.values()]
 
 
 def _carried(marks: frozenset[_Mark]) -> tuple[tuple[int, ...], int]:

@@ -16,6 +16,8 @@ _STALLED_SHARE, _STALLED_SECONDS = 0.1, 2.0
 _FIDGET_SECONDS = 0.7
 # Whoever turns sideways in a gap minds its walls as if they were this many times that much further off.
 _TOLERANCE = 5.0
+# Turned so, they take up this share of the gap.
+_SHARE_OF_ROOM = 0.85
 _ONCOMING_COSINE, _ONCOMING_GAP = -0.9, 0.35
 
 
@@ -133,7 +135,7 @@ def _with_walls(
     x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
     first, last = nearby(barriers, surface, x, y)
     own, social_x, social_y = own_stair(people, person, barriers.exit_count), 0.0, 0.0
-    half_width = min(people.radius[person], people.room[person])
+    half_width = min(people.radius[person], _SHARE_OF_ROOM * people.room[person])
     tolerated = _TOLERANCE * (people.radius[person] - half_width)
     reach = half_width + CUTOFF * constants.repulsion_range
     for segment in barriers.listed[first:last]:
