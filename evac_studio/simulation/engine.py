@@ -248,7 +248,7 @@ class Simulation:
             columns={key: values.copy() for part in self.parts for key, values in part.columns().items()},
             series={key: values for part in self.parts for key, values in part.series().items()},
             notes={key: value for part in self.parts for key, value in part.notes().items()},
-            warnings=self._warnings + tuple(self._stalls.warnings()),
+            warnings=self._warnings + tuple(warning for part in self.parts for warning in part.warnings()),
         )
 
 

@@ -69,6 +69,10 @@ class Part:
         """More columns for timeline.csv, with a value for each whole second so far."""
         return {}
 
+    def warnings(self) -> list[str]:
+        """What the reader of the results should know about the run so far."""
+        return []
+
     def notes(self) -> dict[str, Any]:
         """More entries for summary.json."""
         return {}

@@ -23,6 +23,7 @@ ADJUSTING = (
     "evac_studio.simulation.knowledge.searching:Searching",
     "evac_studio.simulation.knowledge.relatives:Relatives",
     "evac_studio.simulation.squeezing:Squeezing",
+    "evac_studio.simulation.blocked_leaves:BlockedLeaves",
 )
 OBSERVING = (
     "evac_studio.simulation.knowledge.display:KnowledgeDisplay",

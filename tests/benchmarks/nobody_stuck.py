@@ -82,6 +82,8 @@ def main():
                 tally[found] += 1
                 if found not in (PASSED, REFUSED):
                     print(f"building {seed}: {found}", flush=True)
+                if tally.total() % 1000 == 0:
+                    print(dict(tally), flush=True)
     print(dict(tally))
     sys.exit(tally[PASSED] < given.count)
 

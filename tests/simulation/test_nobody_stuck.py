@@ -6,7 +6,27 @@ from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
 from tests.random_buildings import awkward_building
 
 # Each of these has shown a fault.
-HARD = (2017, 2059, 2268, 2645, 2709, 3004, 5003, 5540, 5903, 20013)
+HARD = (
+    851,
+    2017,
+    2059,
+    2268,
+    2645,
+    2709,
+    3004,
+    3006,
+    3688,
+    4415,
+    5003,
+    5540,
+    5903,
+    8066,
+    8107,
+    8402,
+    9320,
+    11316,
+    20013,
+)
 
 
 @pytest.mark.parametrize("seed", HARD)

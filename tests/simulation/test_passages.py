@@ -139,3 +139,12 @@ def test_a_crowd_stands_the_same_way_wherever_its_plan_lies(seed):
         return watched.frames[0].position[:, :2] + watched.simulation.stage.layout.origin
 
     np.testing.assert_allclose(moved(starts(0, 0).tolist(), 30, 0.07), starts(30, 0.07), atol=1e-3)
+
+
+def test_people_take_the_next_leaf_when_theirs_is_blocked_and_the_result_says_so():
+    exits = {"free": [[8, 0], [9, 0]], "own": [[9, 0], [9.9, 0]]}
+    crowds = [{"positions": [[7, 2]], "radius": 0.3, "exit": "own"}]
+    plan = floor(box(0, 0, 12, 4), exits=exits, obstacles=[box(9.1, 0.12, 9.9, 0.4)], crowds=crowds)
+    record = run(scenario(plan), every=20).record
+    assert record.outcomes["evacuated"] == 1
+    assert any("'own' for 30 s" in warning for warning in record.warnings)

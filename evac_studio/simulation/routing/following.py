@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.simulation.people import TRAPPED, People, own_line, own_stair
+from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL
 from evac_studio.space.barriers import (
     ALONG_X,
     ALONG_Y,
@@ -17,9 +18,11 @@ from evac_studio.space.barriers import (
     Barriers,
     X,
     Y,
+    beside,
     crossed_at,
     is_solid,
     nearby,
+    straight_walk,
 )
 from evac_studio.space.fields import UNREACHED, unit_vector
 from evac_studio.space.shortest_paths import (
@@ -128,11 +131,26 @@ def heading(
 ) -> tuple[float, float, bool]:
     """`clear_of_corners` for a waypoint. On the brink of a goal, the way is straight across it."""
     x, y = people.position[person, 0], people.position[person, 1]
+    waypoint = _or_its_goal(paths, way, waypoint, wide(people.surface[person]), x, y)
     to_x, to_y = place_of(paths, waypoint, x, y)
     if waypoint < 0 and abs(to_x - x) + abs(to_y - y) < _BRINK:
         return paths.barriers.shape[-2 - waypoint, ALONG_Y], -paths.barriers.shape[-2 - waypoint, ALONG_X], False
     side = _turning(paths, way, waypoint, x, y) if waypoint >= 0 and abs(to_x - x) + abs(to_y - y) < REACH else 0.0
     return clear_of_corners(paths.barriers, is_open, people, person, to_x, to_y, side)
+
+
+@inlined
+def _or_its_goal(paths: Paths, way: int, waypoint: int, surface: int, x: float, y: float) -> int:
+    """A node at the very end of a goal saves a toll for a point, but a body must make for the goal itself."""
+    if waypoint < 0 or distance_to(paths, waypoint, x, y) > _ROUNDING:
+        return waypoint
+    goal, node = wide(paths.waypoint[slot_in(paths, way, waypoint)]), paths.roadmap.place[waypoint]
+    if goal >= NOWHERE or distance_to(paths, goal, node[0], node[1]) > _SAME_CORNER:
+        return waypoint
+    to_x, to_y = place_of(paths, goal, x, y)
+    toll, reached = straight_walk(paths.barriers, paths.costs.toll[paths.ways[way, RULES]], surface, x, y, to_x, to_y)
+    is_free = reached == surface and toll < SQUEEZE_TOLL and beside(paths.barriers, -2 - goal, x, y)[1] > 0.0
+    return goal if is_free else waypoint
 
 
 @inlined

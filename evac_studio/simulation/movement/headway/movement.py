@@ -35,9 +35,7 @@ class HeadwayMovement(Movement):
             walls=WallParameters(float(parameters.wall_gap), float(parameters.wall_foresight)),
         )
         self._stride = Repeated(stride)
-        self._state = HeadwayState(
-            np.zeros(world.count), np.zeros(world.count), np.zeros(world.count), np.zeros(world.count, dtype=bool)
-        )
+        self._state = HeadwayState._make((*np.zeros((4, world.count)), np.zeros(world.count, dtype=bool)))
         self._leavers = Leavers(world, self._state.outside)
         self._spread_out, self._mouths = Repeated(spread_out), find_mouths(world.terrain, world.gates.openings)
         self._streams, self._tally = no_streams(world.count), ranks.no_tally(len(world.terrain.segments))

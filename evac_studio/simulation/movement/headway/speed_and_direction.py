@@ -36,6 +36,10 @@ _SHARPEST_TURN = 1.5
 _REACTION, _GIVE = 0.15, 0.2
 # After this many seconds face to face, people edge past each other at this speed.
 _PATIENCE, _EDGING_SPEED = 2.0, 0.3
+# Whoever tries to walk, at more than this speed, and makes less than this share of it is wedged in an arch of bodies.
+_TRYING, _WEDGED_SHARE = 0.05, 0.2
+# After this many seconds they twist free, within one more.
+_TWISTING = 10.0
 
 
 class Parameters(NamedTuple):
@@ -59,11 +63,12 @@ class Parameters(NamedTuple):
 
 
 class HeadwayState(NamedTuple):
-    """By person: the speed, the tangent of the turn to the left of the wished direction, and the time held up."""
+    """By person: the speed, the tangent of the turn to the left, and the seconds held up and wedged."""
 
     speed: Floats
     turn: Floats
     held_up: Floats
+    wedged: Floats
     outside: Flags
 
 
@@ -216,7 +221,8 @@ def stride(
         if nearest < (people.radius[person] + parameters.largest_radius) ** 2:
             others = neighbours.of[person, : neighbours.number[person]]
             push_x, push_y = _jostle(person, people, state, streams, others, ahead_x, ahead_y)
-            east, north = east + push_x, north + push_y
+            yielding = 1.0 - max(state.wedged[person] - _TWISTING, 0.0)
+            east, north = east + yielding * push_x, north + yielding * push_y
         turn = min(max(outlook.turn, -_SHARPEST_TURN), _SHARPEST_TURN)
         if not state.outside[person]:
             east, north, turn = beside_walls(person, people, barriers, is_open, parameters.walls, east, north, turn)
@@ -251,4 +257,6 @@ def _aimed_speed(
     )
     blocked = (outlook.meeting < 0.5 * wish and free < edging) or (outlook.meeting < wish and progress < 0.3 * edging)
     state.held_up[person] = min(max(state.held_up[person] + (step if blocked else -step), 0.0), _PATIENCE)
+    lag = 1.0 - progress / (_WEDGED_SHARE * state.speed[person]) if state.speed[person] > _TRYING else -1.0
+    state.wedged[person] = min(max(state.wedged[person] + step * lag, 0.0), _TWISTING + 1.0)
     return min(max(free, edging * state.held_up[person] / _PATIENCE), outlook.following)

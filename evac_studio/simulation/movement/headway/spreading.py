@@ -39,6 +39,7 @@ from evac_studio.space.shortest_paths import NOWHERE, RULES, Paths, place_of, sl
 _ALONE, _CROWD, _ADAPTING = 1.0, 6.0, 1.0
 # The cosine below which somebody has been turned off their way, as by flames or a relative.
 _ON_THE_WAY = 0.9
+_LEADING_BACK = -0.2
 _FLAME_DISTANCE = 3.0
 # People look this many metres ahead for a passage, and this far past their next corner.
 _LOOK_AHEAD, _PAST_CORNER = 20.0, 0.5
@@ -123,7 +124,9 @@ def spread_out(
         )
         streams.at_mouth[person] = max(streams.at_mouth[person], nearness)
         east, north, aim = people.direction[person, 0], people.direction[person, 1], streams.aim
-        if east * courses.direction[person, 0] + north * courses.direction[person, 1] > _ON_THE_WAY:
+        # An aim that lies round the other side of a post may lead back.
+        leads_on = east * aim[person, 0] + north * aim[person, 1] > _LEADING_BACK
+        if leads_on and east * courses.direction[person, 0] + north * courses.direction[person, 1] > _ON_THE_WAY:
             east, north = unit_vector(east + share * (aim[person, 0] - east), north + share * (aim[person, 1] - north))
             people.direction[person, 0], people.direction[person, 1] = east, north
 
