@@ -11,6 +11,7 @@ _CAUSES: dict[str, dict[tuple[str, ...], str]] = {
             "Those behind push those ahead on, and the published constants were meant for wider bodies. Openings and "
             "stairs pass too many, the more so the larger the crowd."
         ),
+        ("widths",): "Flow rises by over a fifth in one step of 5 cm; it never falls. The model is not calibrated.",
     },
     "grid": {
         ("bottlenecks", "numerics"): (
