@@ -14,7 +14,7 @@ _CAUSES: dict[str, dict[tuple[str, ...], str]] = {
         ("widths",): "Flow rises by over a fifth in one step of 5 cm; it never falls. The model is not calibrated.",
     },
     "grid": {
-        ("bottlenecks", "numerics"): (
+        ("bottlenecks", "numerics", "placement", "widths"): (
             "Openings are whole lanes of 0.4 m, so flow comes in steps and depends on how the plan lies on the cells."
         ),
         ("rimea-4", "rimea-16", "corridors"): (
