@@ -78,10 +78,10 @@ def _check_places(watched):
         assert not len(outside), f"somebody is inside a solid on {layout.surface_ids[index]}, at {outside[0]}"
 
 
-def random_building(seed, *, storeys=2, people=12, fire=False):
+def random_building(seed, *, storeys=2, people=12, fire=False, second_stair=False):
     """Floors and stairs: a grid of rooms on each storey, all joined by doors, turned by a random angle."""
     generator = np.random.default_rng(seed)
-    xs = np.cumsum([0, 8, *generator.uniform(3, 7, generator.integers(1, 4))]).tolist()
+    xs = np.cumsum([0, 8, *generator.uniform(3, 7, generator.integers(1, 4)), *[8] * second_stair]).tolist()
     ys = np.cumsum([0, 6.5, *generator.uniform(3, 6, generator.integers(1, 3))]).tolist()
     floors, stairs = [], []
     for level in range(storeys):
@@ -100,6 +100,9 @@ def random_building(seed, *, storeys=2, people=12, fire=False):
             south, width = 1.2 + 2.3 * (level % 2), generator.uniform(0.9, 1.6)
             top, foot = ([[x, south], [x, south + width]] for x in generator.permutation([1.8, 6.2]).tolist())
             stairs.append(stair(f"stair-{level}", f"level-{level}", top, f"level-{level - 1}", foot))
+        if level and second_stair:
+            top, foot = ([[x + xs[-2], y] for x, y in line] for line in (top, foot))
+            stairs.append(stair(f"far-stair-{level}", f"level-{level}", top, f"level-{level - 1}", foot))
     floors[0]["exits"] = [
         {"id": "east", "line": [[xs[-1], y] for y in _span(generator, *ys[-2:])]},
         {"id": "north", "line": [[x, ys[-1]] for x in _span(generator, *xs[:2])]},

@@ -43,6 +43,13 @@ NEW_MODEL = {"door_mode": "design"}
 
 class Run(Frozen):
     seed: StrictInt = setting(1, "Seed", "The same seed gives the same run.", within=(0, 2**63 - 1))
+    min_time: Number = setting(
+        0.0,
+        "Least time",
+        "The run goes on until then, even with nobody under way.",
+        unit="s",
+        within=(0.0, MAX_DURATION),
+    )
     max_time: Number = setting(1800.0, "Time limit", "The run stops here.", unit="s", within=(0.05, MAX_DURATION))
     time_step: Number | None = setting(
         None,

@@ -137,7 +137,8 @@ class Simulation:
         for part in self._observing:
             part.update()
         if people.state.min(initial=TRAPPED) > MOVING:
-            self.status = "complete"
+            run = self.scenario.run
+            self.status = "complete" if world.time >= min(run.min_time, run.max_time) - 1e-9 else "running"
         elif world.time >= self.scenario.run.max_time - 1e-9 or self._stalls.hopeless:
             self.status = "timed_out"
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats
 from evac_studio.space.barriers import LENGTH, PASSAGE
-from evac_studio.space.lanes import closed_lines
 from evac_studio.space.passages import Passage
 from evac_studio.space.terrain import Terrain
 
@@ -47,7 +46,7 @@ class Gates:
         self._terrain, topology = terrain, terrain.topology
         scenario, lines = terrain.layout.scenario, terrain.lines
         self._is_design = scenario.model.door_mode == "design"
-        never_open = closed_lines(scenario, lines)
+        never_open = topology.never_open
         self._timed = {
             line: door for line, door in topology.openings.items() if door.is_timed and line not in never_open
         }

@@ -20,7 +20,9 @@ class People(NamedTuple):
     state: NDArray[np.uint8]
     # Who they are. Stair speeds are along the slope, and those on a usual flight where `by_steepness` is set for
     # down and up. `body` is the navigator's class of body, and `assigned` the exit that they keep to or -1.
+    # They aim to pass a corner with `berth` metres between it and their middle, where there is room for that.
     radius: Floats
+    berth: Floats
     least_gap: Floats
     free_speed: Floats
     down_speed: Floats

@@ -11,7 +11,7 @@ from evac_studio.scenario.crowd import Crowd, Walker
 from evac_studio.scenario.distributions import draw
 from evac_studio.simulation.people import People, PersonLog
 from evac_studio.space.barriers import FIRST, KIND, LAST, LINE, PASSAGE, REACH
-from evac_studio.space.bodies import least_gap, walking_gap
+from evac_studio.space.bodies import walking_gap
 from evac_studio.space.boundaries import THRESHOLD
 from evac_studio.space.heights import USUAL_STAIR_SHARES
 from evac_studio.space.placement import Bodies
@@ -73,7 +73,8 @@ def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, Peopl
         cell=terrain.cells_at(position, surface),
         state=np.zeros(count, dtype=np.uint8),
         radius=bodies[:, 2].copy(),
-        least_gap=least_gap(bodies[:, 2]),
+        berth=terrain.layout.scenario.model.movement.corner_berth * bodies[:, 2],
+        least_gap=terrain.topology.least_gap(bodies[:, 2]),
         free_speed=free_speed,
         down_speed=down_speed,
         up_speed=up_speed,

@@ -18,7 +18,10 @@ ROUTINGS = {
 }
 
 # Optional parts, each built where its `is_needed` holds: before routing, between routing and movement, and after.
-LEARNING = ("evac_studio.simulation.knowledge.learning:Learning",)
+LEARNING = (
+    "evac_studio.simulation.knowledge.fire_awareness:FireAwareness",
+    "evac_studio.simulation.knowledge.learning:Learning",
+)
 ADJUSTING = (
     "evac_studio.simulation.knowledge.searching:Searching",
     "evac_studio.simulation.knowledge.relatives:Relatives",

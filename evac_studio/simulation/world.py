@@ -44,7 +44,7 @@ class World:
         self.marcher = Marcher(terrain.raster)
         self.gates = Gates(terrain)
         self.fire = Fire(terrain, self.marcher)
-        self.navigator = Navigator(terrain, self.marcher, self.people, self.gates, self.fire, self.threads)
+        self.navigator = Navigator(terrain, self.people, self.gates, self.fire, self.threads)
         self.crossings = CrossingRecorder(self.count)
         self._shared: dict[Any, Any] = {}
 

@@ -27,6 +27,12 @@ def raster_width(ends: ArrayLike, size: float) -> float:
     return float(lane_count(ends, size) * size * np.hypot(*spans) / max(spans.max(), _GRAZE))
 
 
+def least_lane(scenario: Scenario) -> float:
+    """The narrowest gap that the scenario's movement model passes, whatever the body."""
+    movement = scenario.model.movement
+    return movement.cell_size - _GRAZE if isinstance(movement, Grid) else 0.0
+
+
 def closed_lines(scenario: Scenario, lines: Sequence[Line]) -> list[int]:
     """The doors, exits and stairs that the scenario's movement model cannot pass, since no lane does."""
     movement = scenario.model.movement

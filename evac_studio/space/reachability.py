@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # Smaller closed spaces, in m², are shafts, cupboards and the space behind furniture.
 SMALLEST_ROOM = 2.0
+# An exit with free ends may run through several faces: it is looked for near its ends and in its middle.
+_PLACES = np.array([[0.99, 0.01], [0.5, 0.5], [0.01, 0.99]])
 
 
 class Reachability(NamedTuple):
@@ -34,6 +36,8 @@ def find_reachability(topology: Topology, least_gap: float) -> Reachability:
     is_open = [True] * len(topology.lines)
     for line, opening in topology.openings.items():
         is_open[line] = _ever_open(opening)
+    for line in topology.never_open:
+        is_open[line] = False
     passages = topology.passages
     clear = [passage.clear_widths(is_open) if passage.lines else [passage.width] for passage in passages]
     owner = list(range(len(topology.faces.shapes)))
@@ -60,7 +64,7 @@ def _free_standing(topology: Topology, clear: Sequence[list[float]], least_gap: 
         for passage, widths in zip(topology.passages, clear, strict=True)
         if passage.kind == "doorway" and min(passage.lines, default=topology.way_out_count) < topology.way_out_count
         for stretch, width in zip(passage.stretches, widths, strict=True)
-        for face in topology.faces_at(passage.surface, stretch.ends.mean(axis=0)[None])
+        for face in topology.faces_at(passage.surface, _PLACES @ stretch.ends)
         for line in stretch.lines
         if min(width, passage.width) >= least_gap and face >= 0 and line < topology.way_out_count
     ]

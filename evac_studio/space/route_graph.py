@@ -61,12 +61,13 @@ class RouteGraph:
         return range(self.graph.first_target[room], self.graph.first_target[room + 1])
 
 
-def build_route_graph(terrain: Terrain, roadmap: Roadmap) -> RouteGraph:
+def build_route_graph(terrain: Terrain, roadmap: Roadmap, exit_count: int) -> RouteGraph:
+    """The first `exit_count` lines are its exits, which may include the stairs off the plan."""
     topology, role = terrain.topology, terrain.barriers.role
     widths = np.array([*(passage.width for passage in topology.passages), np.inf])[role[:, PASSAGE]]
     divides = np.append(topology.rooms.divides, False)[role[:, PASSAGE]]
     enclosing = np.where(divides | (widths < WIDE_FOR_ALL), np.inf, 0).astype(np.float32)
-    vertices, vertex_at = _vertices(terrain, divides & (widths >= LEAST_GAP))
+    vertices, vertex_at = _vertices(terrain, exit_count, divides & (widths >= LEAST_GAP))
     nodes = np.flatnonzero(np.append(vertex_at, -1)[roadmap.segment] >= 0).astype(np.int32)
     segment = roadmap.segment[nodes]
     vertex, far_surface = (
@@ -74,29 +75,29 @@ def build_route_graph(terrain: Terrain, roadmap: Roadmap) -> RouteGraph:
         np.where(role[segment, BEYOND] >= 0, role[segment, BEYOND], roadmap.surface[nodes]),
     )
     behind = locate_nodes(roadmap, terrain.barriers, enclosing, twins(roadmap, terrain.barriers, nodes), far_surface)
-    behind[vertex < terrain.exit_count] = -1
+    behind[vertex < exit_count] = -1
     keys = np.column_stack([roadmap.room[nodes], vertex, np.where(behind >= 0, roadmap.room[behind], -1)])
     ends = np.reshape([each.ends for each in vertices], (-1, 2, 2)).astype(np.float64)
     off_middle = np.linalg.norm(roadmap.place[nodes] - ends[vertex].mean(axis=1), axis=1).round(6)
     order = np.lexsort((off_middle, *keys.T[::-1]))
-    order = order[((behind >= 0) | (vertex < terrain.exit_count))[order] & (keys[order, 0] != keys[order, 2])]
+    order = order[((behind >= 0) | (vertex < exit_count))[order] & (keys[order, 0] != keys[order, 2])]
     keys, firsts = np.unique(keys[order], axis=0, return_index=True)
     useful, rooms = _lead_out(keys, topology.rooms.total), topology.rooms.total
     segments = [np.unique(own) for own, kept in zip(np.split(segment[order], firsts)[1:], useful, strict=True) if kept]
     (before, vertex, beyond), middles = keys[useful].T.astype(np.int32, order="C"), order[firsts[useful]]
     entries = np.argsort(beyond, kind="stable").astype(np.int32)
     by_room = (_starts(before, rooms), entries, _starts(beyond[entries], rooms))
-    dividing = np.where(vertex_at >= terrain.exit_count, np.inf, 0).astype(np.float32)
+    dividing = np.where(vertex_at >= exit_count, np.inf, 0).astype(np.float32)
     graph = Graph(*by_room, vertex, before, beyond, nodes[middles], behind[middles], ends, vertex_at, dividing)
     return RouteGraph(graph, vertices, segments, enclosing)
 
 
-def _vertices(terrain: Terrain, divides: NDArray[np.bool_]) -> tuple[list[Vertex], Indices]:
+def _vertices(terrain: Terrain, exit_count: int, divides: NDArray[np.bool_]) -> tuple[list[Vertex], Indices]:
     """The exits in their own order, then the passages of some segments; and each segment's vertex."""
     role, passages = terrain.barriers.role, terrain.topology.passages
-    exits = enumerate(terrain.lines[: terrain.exit_count])
+    exits = enumerate(terrain.lines[:exit_count])
     vertices = [Vertex(line.surface, np.array(line.ends), -1, (index,)) for index, line in exits]
-    vertex_at = np.where(role[:, LINE] < terrain.exit_count, role[:, LINE], -1).astype(np.int32)
+    vertex_at = np.where(role[:, LINE] < exit_count, role[:, LINE], -1).astype(np.int32)
     inner = divides & (vertex_at < 0)
     chosen, number = np.unique(role[inner, PASSAGE], return_inverse=True)
     vertex_at[inner] = len(vertices) + number

@@ -37,14 +37,14 @@ class Costs(NamedTuple):
     """A row for each set of rules: a class of body, with doors open or shut. All costs are in metres.
 
     `toll` is that of crossing each segment, and `arrival` that of ending a walk on it. `edge` is what each edge of the
-    roadmap costs beyond its length. Where the rules `heed_hazard`, each metre in a cell costs its `surcharge` more.
-    A surcharge below zero is the distance for which there is surely none.
+    roadmap costs beyond its length. Each metre in a cell costs its `surcharge` more, in the row that `hazard`
+    names, unless that is -1. A surcharge below zero is the distance for which there is surely none.
     """
 
     toll: Singles
     arrival: Singles
     edge: Singles
-    heed_hazard: Flags
+    hazard: Indices
     surcharge: Singles
     all_open: Flags
 
@@ -110,14 +110,22 @@ def surface_of(paths: Paths, waypoint: int) -> int:
 
 @kernel
 def exposure(
-    raster: Raster, barriers: Barriers, costs: Costs, surface: int, x: float, y: float, to_x: float, to_y: float
+    raster: Raster,
+    barriers: Barriers,
+    costs: Costs,
+    rules: int,
+    surface: int,
+    x: float,
+    y: float,
+    to_x: float,
+    to_y: float,
 ) -> float:
     """What hazards add to a straight walk."""
     length = math.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
     east, north, walked, total, step = (to_x - x) / max(length, 1e-9), (to_y - y) / max(length, 1e-9), 0.0, 0.0, 0.0
     while total < UNREACHED:
         cell = cell_at(raster, barriers, costs.all_open, surface, x, y)
-        surcharge = float(costs.surcharge[cell]) if cell >= 0 else 0.0
+        surcharge = float(costs.surcharge[costs.hazard[rules], cell]) if cell >= 0 else 0.0
         following = min(max(_HAZARD_STEP, -surcharge), length - walked)
         total += surcharge if surcharge >= UNREACHED else max(surcharge, 0.0) * 0.5 * (step + following)
         if following <= 1e-9 or -surcharge >= length - walked:
@@ -140,8 +148,8 @@ def _extra(
     if reached != to:
         return UNREACHED, 0.0, max(-1 - reached, -1)
     exposed = 0.0
-    if paths.costs.heed_hazard[rules]:
-        exposed = exposure(paths.raster, paths.barriers, paths.costs, surface, x, y, to_x, to_y)
+    if paths.costs.hazard[rules] >= 0:
+        exposed = exposure(paths.raster, paths.barriers, paths.costs, rules, surface, x, y, to_x, to_y)
     return extra + exposed, exposed, -1
 
 

@@ -7,11 +7,13 @@ from functools import cached_property
 
 import numpy as np
 import shapely
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from evac_studio.scenario.building import Opening
+from evac_studio.space.bodies import least_gap
 from evac_studio.space.faces import Faces, find_faces
 from evac_studio.space.gaps import find_gaps
+from evac_studio.space.lanes import closed_lines, least_lane
 from evac_studio.space.layout import FloorShape, Layout
 from evac_studio.space.openings import Drawn, lay_openings
 from evac_studio.space.passages import Ends, Line, LineKind, Passage, Stretch
@@ -68,6 +70,15 @@ class Topology:
     @cached_property
     def rooms(self) -> Rooms:
         return find_rooms(self.layout, self.passages, self.faces)
+
+    @cached_property
+    def never_open(self) -> list[int]:
+        """The doors, exits and stairs that the movement model cannot pass."""
+        return closed_lines(self.layout.scenario, self.lines)
+
+    def least_gap(self, radius: ArrayLike = 0.0) -> NDArray[np.float64]:
+        """The narrowest gap that a body passes under the movement model. On a grid, nobody is slimmer than a cell."""
+        return np.maximum(least_gap(radius), least_lane(self.layout.scenario))
 
     def reachability(self, least_gap: float) -> Reachability:
         if least_gap not in self._reachabilities:

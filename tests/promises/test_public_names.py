@@ -35,7 +35,7 @@ CHOICES = {
     "auto apart side_by_side stacked single": Storeys,
     "perspectives communication exit-selection entropy stagewise": PAPERS,
     "office school hall tower stadium venue perspectives communication exit-selection entropy": shipped.examples(),
-    "stagewise-a stagewise-b stagewise-c": shipped.examples(),
+    "stagewise-a stagewise-b stagewise-c college": shipped.examples(),
 }
 # The arguments that may be given by position, in their order, and then those given by name.
 CALLS = {

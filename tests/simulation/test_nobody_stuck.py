@@ -26,12 +26,25 @@ HARD = (
     9320,
     11316,
     20013,
+    20262,
 )
 
 
 @pytest.mark.parametrize("seed", HARD)
 def test_the_hard_buildings(seed):
     assert verdict(awkward_building(seed), {}) == PASSED
+
+
+@pytest.mark.parametrize(
+    ("movement", "seeds"),
+    [
+        ("social_force", (20003, 20027, 20031, 20071, 20083, 20399, 20518, 30187, 30428, 30451)),
+        ("grid", (20026, 20064, 20073, 20140, 20239, 20396, 21010, 21172, 21443, 21482)),
+    ],
+)
+def test_the_hard_buildings_of_other_movements(movement, seeds):
+    verdicts = {seed: verdict(awkward_building(seed), {"movement": movement}) for seed in seeds}
+    assert verdicts == dict.fromkeys(seeds, PASSED)
 
 
 def test_everybody_gets_out_unless_the_checks_warn():

@@ -148,3 +148,14 @@ def test_people_take_the_next_leaf_when_theirs_is_blocked_and_the_result_says_so
     record = run(scenario(plan), every=20).record
     assert record.outcomes["evacuated"] == 1
     assert any("'own' for 30 s" in warning for warning in record.warnings)
+
+
+def test_a_corridor_passes_no_fewer_when_it_turns_into_a_hall_than_into_another_corridor():
+    def flow(width):
+        plan = floor(box(0, 0, 10, 10), exits={"out": [[22, 8], [22 + width, 8]]})
+        plan["areas"] += [{"polygon": box(10, 0, 22, 2.5)}, {"polygon": box(22, 0, 22 + width, 8)}]
+        plan["crowds"] = [{"polygon": box(0, 0, 10, 10), "count": 160, "speed": 1.34}]
+        ends = np.sort(run(scenario(plan), every=50).record.end_time)
+        return 110 / (ends[135] - ends[25])
+
+    assert flow(8) > 0.9 * flow(2.5)

@@ -17,6 +17,8 @@ class MovementParameters(Frozen):
     time_step: ClassVar[float] = 0.05
     door_flow: ClassVar[float] = 2.1
     seeks_relatives: ClassVar[bool] = False
+    # People aim to pass a corner with this many radii between it and their middle.
+    corner_berth: ClassVar[float] = 1.25
 
     @property
     def most_stair_flow(self) -> float:

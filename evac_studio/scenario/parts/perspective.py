@@ -2,6 +2,8 @@
 
 from typing import Literal
 
+from pydantic import StrictBool
+
 from evac_studio.scenario.base import Number, setting
 from evac_studio.scenario.distributions import Distribution
 from evac_studio.scenario.parts.base import RoutingParameters
@@ -18,6 +20,12 @@ class Perspective(RoutingParameters):
 
     title = "Perspectives (Shuaib)"
     type: Literal["perspective"] = "perspective"
+    additions: StrictBool = setting(
+        True,
+        "Our additions",
+        "People also foresee queues and the fire at every door and stair ahead, and run for it when nothing is safe. "
+        "Off: the paper's rules alone.",
+    )
     precaution: Number = setting(
         1.0, "Precautionary time", "People want to pass this long before the fire.", unit="s", within=(0.0, 600.0)
     )
@@ -34,10 +42,13 @@ class Perspective(RoutingParameters):
     comfortable_width: Number = setting(
         4.0, "Comfortable width", "A narrower gap between fire and wall adds risk.", unit="m", within=(0.0, 50.0)
     )
+    risk_exponent: Number = setting(
+        1.0, "Risk exponent", "Risk is the comfortable width over the gap, to this power.", within=(0.0, 10.0)
+    )
     exit_flow: Number = setting(
         1.3,
         "Expected flow",
-        "How fast people expect a queue to pass an exit.",
+        "How fast people expect a queue to pass a door or an exit.",
         unit="persons/(m s)",
         within=(0.1, 10.0),
     )

@@ -13,6 +13,8 @@ class SocialForce(MovementParameters):
     title = "Social force (Helbing)"
     time_step = 0.01
     door_flow = 3.5
+    # Walls push people off as it is. With a wider berth, those from the sides walk across the stream and clog a door.
+    corner_berth = 0.75
     type: Literal["social_force"] = "social_force"
     mass: Value = setting(80.0, "Mass", "A person's mass.", unit="kg", within=(20.0, 300.0))
     relaxation_time: Number = setting(

@@ -14,6 +14,11 @@ class Stagewise(RoutingParameters):
 
     title = "Stage-wise (Chen and others)"
     type: Literal["stagewise"] = "stagewise"
+    additions: StrictBool = setting(
+        True,
+        "Our additions",
+        "People foresee queues, and change their route only for a clear gain. Off: the paper's rules alone.",
+    )
     largest_weight: Number = setting(
         2.5, "Largest weight", "λ: how many times longer a route seems from a full junction.", within=(1.0, 100.0)
     )
@@ -30,7 +35,7 @@ class Stagewise(RoutingParameters):
     queues: StrictBool = setting(
         True,
         "Foresee queues",
-        "People allow for the capacity of doors, and think again while held up. Not in the paper.",
+        "People allow for the capacity of doors, and think again while held up. One of our additions.",
     )
     threshold: Number = setting(
         2.0,

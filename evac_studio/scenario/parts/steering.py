@@ -35,8 +35,8 @@ class Steering(MovementParameters):
         1.0, "Decision interval", "The angles apply once in this time.", unit="s", within=(0.05, 5.0)
     )
     time_gap: Number = setting(
-        0.7, "Time gap", "People close a gap to somebody in no less than this time.", unit="s", within=(0.1, 2.0)
+        0.6, "Time gap", "People close a gap to somebody in no less than this time.", unit="s", within=(0.1, 2.0)
     )
     personal_space: Number = setting(
-        0.35, "Personal space", "The gap that people leave to those who go before them.", unit="m", within=(0.0, 1.0)
+        0.0, "Personal space", "The gap that people leave to those who go before them.", unit="m", within=(0.0, 1.0)
     )

@@ -1,5 +1,7 @@
 """The fire as the rest of the engine sees it: what burns now, how near it is, and what it threatens."""
 
+from functools import cached_property
+
 import numpy as np
 import shapely
 
@@ -18,20 +20,29 @@ _TICKS_PER_LOOK = 5
 _LEAST_RANGE = 5.0
 # A seed that was put on a wall or an obstacle lights the floor this close to it.
 SEED_REACH = 1.0
+# People tell this many fires apart. Further ones become known with these, in turn.
+_MOST_TOLD_APART = 3
 
 
 class Fire:
     """`burning` and `ignition_times` hold the past only. `version` changes when `flame_distance` does.
 
     `flame_distance` is the walking distance from each cell to the nearest burning one, or `UNREACHED` if far.
+
+    With limited perception, somebody may not know of each fire. An `unknown` has a bit set for each of those, in
+    the order in which they broke out, and is below `kinds_of_knowledge`.
     """
 
     def __init__(self, terrain: Terrain, marcher: Marcher) -> None:
         self._terrain, self._marcher = terrain, marcher
         self._order, self._times = _whole_spread(terrain)
         self._range = max(_LEAST_RANGE, terrain.layout.scenario.model.alarm_distance + 0.5)
-        self._estimator: ThreatEstimator | None = None
-        self._threat: Singles | None = None
+        scenario = terrain.layout.scenario
+        fires = sum(len(floor.fires) for floor in scenario.floors)
+        self.told_apart = min(fires, _MOST_TOLD_APART) if scenario.model.perception else 0
+        self.kinds_of_knowledge = 1 << self.told_apart
+        self._threats: dict[int, Singles] = {}
+        self._distances: dict[int, Singles] = {}
         self._count = 0
         self.version = 0
         self.is_burning = np.zeros(len(terrain.cell_length), dtype=bool)
@@ -61,16 +72,34 @@ class Fire:
         self.is_burning[self._order] = True
         self._look(int(self._times.searchsorted(np.float32((ticks - ticks % _TICKS_PER_LOOK) * TICK), side="right")))
 
-    def threat(self) -> Singles:
+    @cached_property
+    def _estimator(self) -> ThreatEstimator:
+        return ThreatEstimator(self._terrain, self._marcher)
+
+    def bits(self) -> Indices:
+        """For each cell that burned at the last look, its fire's bit in an `unknown`."""
+        fire = self._estimator.speeds(self._order[: self.version], self._times[: self.version])[1]
+        return np.asarray(1 << fire % max(self.told_apart, 1), dtype=np.int32)
+
+    def threat(self, unknown: int = 0) -> Singles:
         """Seconds until each cell burns, as estimated at the last look; `UNREACHED` where no threat is seen."""
-        if self._threat is None:
-            self._estimator = self._estimator or ThreatEstimator(self._terrain, self._marcher)
-            self._threat = self._estimator.estimate(self._order[: self.version], self._times[: self.version])
-        return self._threat
+        if unknown not in self._threats:
+            seen = self._order[: self.version], self._times[: self.version]
+            self._threats[unknown] = self._estimator.estimate(*seen, self.bits() & unknown == 0 if unknown else None)
+        return self._threats[unknown]
+
+    def distance(self, unknown: int) -> Singles:
+        """`flame_distance` for somebody who does not know of some fires."""
+        if not unknown:
+            return self.flame_distance
+        if unknown not in self._distances:
+            known = self._order[: self.version][self.bits() & unknown == 0]
+            self._distances[unknown] = self._marcher.march(known, 0.0, self._terrain.cell_length, limit=self._range)
+        return self._distances[unknown]
 
     def _look(self, count: int) -> None:
         if count != self.version:
-            self.version, self._threat = count, None
+            self.version, self._threats, self._distances = count, {}, {}
             lengths = self._terrain.cell_length
             self._marcher.march(self._order[:count], 0.0, lengths, limit=self._range, out=self.flame_distance)
 

@@ -46,10 +46,15 @@ class ThreatEstimator:
         depths, ages = (np.bincount(fire, weights * recent, len(firsts)) for weights in (self._depth[burning], age))
         return np.divide(depths, ages, out=np.zeros(len(firsts)), where=ages > 0), fire
 
-    def estimate(self, burning: Indices, times: Singles) -> Singles:
-        """Seconds until each cell burns: 0 where it does, `UNREACHED` beyond the horizon."""
+    def estimate(self, burning: Indices, times: Singles, known: Flags | None = None) -> Singles:
+        """Seconds until each cell burns: 0 where it does, `UNREACHED` beyond the horizon.
+
+        With `known`, only those of the burning cells count.
+        """
         threat = np.full(len(self._depth), UNREACHED, dtype=np.float32)
         speeds, fire = self.speeds(burning, times)
+        if known is not None:
+            burning, fire = burning[known], fire[known]
         for speed, fires in _by_speed(speeds):
             cost = self._terrain.cell_length / np.float32(speed)
             np.minimum(threat, self._marcher.march(burning[fires[fire]], 0.0, cost, limit=HORIZON), out=threat)

@@ -101,9 +101,12 @@ class Searching(Part):
             wayfinding.spot_stairs(lost, people, around, self._stairs, self._explorers, sight_of(world))
         # Each look starts with somebody else, so that the budget never passes over the same people.
         lost = np.roll(lost, 7919 * world.ticks)
-        space = (around, self._ground, navigator.raster.links, navigator.raster.cost, world.fire.flame_distance)
         state = (self._rules, self._wanderers, self._explorers, self._work)
-        wayfinding.search(lost, people, world.knows, *space, *state, world.time, _BUDGET + _BUDGET_EACH * len(lost))
+        unknown = np.array([body.unknown for body in navigator.bodies])[people.body[lost]]
+        for fires in np.unique(unknown).tolist():
+            some, cost = lost[unknown == fires], navigator.raster.cost(fires)
+            space = (around, self._ground, navigator.raster.links, cost, world.fire.distance(fires))
+            wayfinding.search(some, people, world.knows, *space, *state, world.time, _BUDGET + _BUDGET_EACH * len(some))
 
 
 def _rules(world: World) -> SearchRules:
@@ -128,7 +131,7 @@ def _ground(world: World, rules: SearchRules) -> Places:
     levels = np.unique([terrain.relief.elevation[line.surface] for line in terrain.lines[: terrain.exit_count]])
     climb = np.abs(terrain.cell_heights[patches.anchor, None] - levels).min(axis=1).astype(np.float32)
     exit_before = np.full(len(terrain.cell_length), -1, dtype=np.int32)
-    for line, (cells, _) in enumerate(world.navigator.raster.exit_cells.seeds[: terrain.exit_count]):
+    for line, (cells, _) in enumerate(world.navigator.raster.exit_cells[: terrain.exit_count]):
         exit_before[cells] = line if world.gates.opening[line] else exit_before[cells]
     by_wall = np.zeros(len(climb), dtype=bool)
     by_wall[patches.of_cell[terrain.raster.clearance < terrain.raster.lattice.size]] = True

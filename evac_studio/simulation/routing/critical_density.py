@@ -66,7 +66,7 @@ def _nearest_exits(world: World) -> tuple[np.ndarray, np.ndarray]:
     cells, values = [np.empty(0, np.int32)], [np.empty(0, np.float32)]
     for line in navigator.exits:
         if navigator.is_usable(line, 0):
-            seeds, distances = navigator.raster.exit_cells.seeds[line]
+            seeds, distances = navigator.raster.exit_cells[line]
             labels[seeds], cells, values = line, [*cells, seeds], [*values, distances]
     distance = world.marcher.march(
         np.concatenate(cells), np.concatenate(values), lengths, links=navigator.raster.links[0], labels=labels

@@ -1,6 +1,8 @@
-"""The cells just before each exit, from which fields on the raster start."""
+"""The cells just before an exit or a passage, from which fields on the raster start."""
 
 import math
+from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -15,36 +17,46 @@ _BEFORE, _IN_OPENING = 0.3, 0.25
 _JAMB_MARGIN = 0.25
 
 
-class ExitCells:
-    """`seeds` has, for each exit and last resort, those cells and their distances to it."""
+class Seeds(NamedTuple):
+    """Cells before an opening, and their distances to it."""
 
-    def __init__(self, terrain: Terrain) -> None:
-        self.seeds = [(np.empty(0, np.int32), np.empty(0, np.float32))] * terrain.way_out_count
-        lines = terrain.barriers.lines
-        for segment, place in np.argwhere((lines >= 0) & (lines < terrain.way_out_count)).tolist():
-            line, (cells, distances) = lines[segment, place], _cells_before(terrain, segment)
-            self.seeds[line] = np.append(self.seeds[line][0], cells), np.append(self.seeds[line][1], distances)
+    cells: Indices
+    distances: Singles
 
-    def in_opening(self, line: int) -> Flags:
-        """Which of a line's seeds touch the part of it that a body can use."""
-        distances = self.seeds[line][1]
-        return distances <= max(_IN_OPENING, distances.min(initial=UNREACHED))
+    def only(self, kept: Flags) -> "Seeds":
+        return Seeds(self.cells[kept], self.distances[kept])
 
-    def free_seeds(self, line: int, cost: Singles) -> tuple[Indices, Singles]:
-        """The seeds from which people can walk straight out, where `cost` bars the cells near flames."""
-        cells, distances = self.seeds[line]
-        free = cost[cells] < UNREACHED
-        if not free.all():
-            free &= self.in_opening(line)
-        return cells[free], distances[free]
+    def in_opening(self) -> Flags:
+        """Which touch the part of the opening that a body can use."""
+        return self.distances <= max(_IN_OPENING, self.distances.min(initial=UNREACHED))
+
+    def free(self, cost: Singles) -> "Seeds":
+        """Those from which people can walk straight through, where `cost` bars the cells near flames."""
+        free = cost[self.cells] < UNREACHED
+        return self if free.all() else self.only(free & self.in_opening())
 
 
-def _cells_before(terrain: Terrain, index: int) -> tuple[Indices, Singles]:
+def joined_seeds(some: Iterable[Seeds]) -> Seeds:
+    cells, distances = zip(Seeds(np.empty(0, np.int32), np.empty(0, np.float32)), *some, strict=True)
+    return Seeds(np.concatenate(cells), np.concatenate(distances))
+
+
+def exit_cells(terrain: Terrain) -> list[Seeds]:
+    """For each exit and last resort."""
+    carrying = (np.flatnonzero((terrain.barriers.lines == line).any(axis=1)) for line in range(terrain.way_out_count))
+    return [cells_before(terrain, segments.tolist()) for segments in carrying]
+
+
+def cells_before(terrain: Terrain, segments: Iterable[int]) -> Seeds:
+    return joined_seeds(_cells_before(terrain, segment) for segment in segments)
+
+
+def _cells_before(terrain: Terrain, index: int) -> Seeds:
     segment = terrain.segments[index]
     cells = cells_near(terrain.raster, segment.surface, segment.ends, _BEFORE)
     distances = np.empty(len(cells), dtype=np.float32)
     _exit_distances(terrain.raster, terrain.barriers, terrain.all_open, index, cells, distances)
-    return cells[distances < UNREACHED], distances[distances < UNREACHED]
+    return Seeds(cells, distances).only(distances < UNREACHED)
 
 
 @kernel

@@ -37,9 +37,7 @@ from evac_studio.space.shortest_paths import (
     slot_in,
 )
 
-# People pass a corner with this many radii between it and their middle, where there is room for that.
-_BERTH = 1.25
-# They look for their path again after this share of the walk to their waypoint, within these limits in metres.
+# People look for their path again after this share of the walk to their waypoint, within these limits in metres.
 _SHARE_OF_LEG, _LEAST_WALK, _MOST_WALK_BY_WALLS, _MOST_WALK, _MOST_WALK_BY_HAZARDS = 0.3, 0.002, 1.0, 3.0, 0.5
 # Within this distance of it they are rounding a corner, and the next may come into view at any step.
 _ROUNDING = 0.4
@@ -90,22 +88,19 @@ def clear_of_corners(
     first, last = nearby(barriers, surface, x, y)
     if first == last:
         return east, north, False
-    length, own = east * (to_x - x) + north * (to_y - y), own_line(people, person, barriers.exit_count)
+    length = east * (to_x - x) + north * (to_y - y)
+    own, stair = own_line(people, person, barriers.exit_count), own_stair(people, person, barriers.exit_count)
     # The sines of the least and the greatest turn to the left, and the distances of the corners that ask for them.
     least, most, least_at, most_at, blocked = -1.0, 1.0, REACH, REACH, False
     for segment in barriers.listed[first:last]:
         if not is_solid(barriers, segment, surface, is_open, own):
             continue
         blocked |= 0.0 <= crossed_at(barriers, segment, x, y, to_x, to_y) * length < REACH
-        if own >= 0 and not is_solid(
-            barriers, segment, surface, is_open, own_stair(people, person, barriers.exit_count)
-        ):
+        if own != stair and not is_solid(barriers, segment, surface, is_open, stair):
             continue
         for end in range(2):
-            berth, offset = (
-                min(barriers.shape[segment, ROOM_AT_START + end], _BERTH * people.radius[person], people.room[person]),
-                end * barriers.shape[segment, LENGTH],
-            )
+            berth = min(barriers.shape[segment, ROOM_AT_START + end], people.berth[person], people.room[person])
+            offset = end * barriers.shape[segment, LENGTH]
             corner_x = barriers.shape[segment, X] + offset * barriers.shape[segment, ALONG_X] - x
             corner_y = barriers.shape[segment, Y] + offset * barriers.shape[segment, ALONG_Y] - y
             along, left = corner_x * east + corner_y * north, corner_y * east - corner_x * north
@@ -190,7 +185,7 @@ def _is_due(paths: Paths, courses: Courses, people: People, person: int, way: in
         distance_to(paths, waypoint, x, y) if waypoint != NOWHERE else 0.0,
         _squared(people, person, courses.found_at),
     )
-    most = _MOST_WALK_BY_HAZARDS if paths.costs.heed_hazard[paths.ways[way, RULES]] else _MOST_WALK
+    most = _MOST_WALK_BY_HAZARDS if paths.costs.hazard[paths.ways[way, RULES]] >= 0 else _MOST_WALK
     if walked > min(max(_SHARE_OF_LEG * (leg - _ROUNDING), _LEAST_WALK), most) ** 2:
         return True
     if walked <= _MOST_WALK_BY_WALLS**2 and (walked <= _LEAST_WALK**2 or tick - courses.tick[person] < _MOST_TICKS):

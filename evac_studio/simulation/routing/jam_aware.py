@@ -147,7 +147,7 @@ class JamAwareRouting(GraphRouting):
         labels, found = np.zeros(len(raster.surface), dtype=np.int16), probes[target >= 0]
         labels[found] = graph.vertex[last[target[target >= 0]]]
         near = world.marcher.march(
-            found, 0.0, world.navigator.raster.cost, links=world.navigator.raster.links[0], labels=labels
+            found, 0.0, world.navigator.raster.cost(), links=world.navigator.raster.links[0], labels=labels
         )
         return np.where(near < UNREACHED, labels, np.nan).astype(np.float32)
 

@@ -16,7 +16,7 @@ from evac_studio.simulation.routing.raster_fields import RasterFields
 from evac_studio.simulation.routing.tolls import classify_bodies
 from evac_studio.simulation.strokes import Polyline
 from evac_studio.space.barriers import LINE
-from evac_studio.space.fields import UNREACHED, Marcher
+from evac_studio.space.fields import UNREACHED
 from evac_studio.space.roadmap import build_roadmap
 from evac_studio.space.shortest_paths import Paths
 from evac_studio.space.terrain import Terrain
@@ -53,16 +53,18 @@ class Navigator:
     counts the replannings; after one, ask for each way again before following it.
     """
 
-    def __init__(
-        self, terrain: Terrain, marcher: Marcher, people: People, gates: Gates, fire: Fire, threads: Threads
-    ) -> None:
+    def __init__(self, terrain: Terrain, people: People, gates: Gates, fire: Fire, threads: Threads) -> None:
         self._terrain, self._people, self._gates, self._fire, self._threads = terrain, people, gates, fire, threads
         self.exits: Goal = tuple(range(terrain.exit_count))
         self.last_resorts: Goal = tuple(range(terrain.exit_count, terrain.way_out_count))
-        self.bodies = classify_bodies(terrain, people, doors_change=bool(gates.change_times.size))
+        self._widths = classify_bodies(terrain, people, doors_change=bool(gates.change_times.size))
+        self.bodies = [
+            each._replace(unknown=unknown) for unknown in range(fire.kinds_of_knowledge) for each in self._widths
+        ]
+        self._knows_of_fire = [False] * fire.kinds_of_knowledge
         roadmap = build_roadmap(terrain.topology, terrain.segments, terrain.barriers, _spacing(terrain))
         self.store = PathStore(terrain, roadmap, gates, self.bodies)
-        self.raster = RasterFields(terrain, marcher, people, gates, self.store)
+        self.raster = RasterFields(terrain, people, self.bodies, self.store)
         self.courses = no_courses(len(people.body))
         self._interval = _TICKS_PER_REPLAN * (1 + len(terrain.cell_length) // _CELLS_PER_REPLAN)
         self._segments: dict[Goal, Indices] = {}
@@ -82,22 +84,31 @@ class Navigator:
             self.raster.follow_doors()
         if fire_changed:
             self._fire_version = self._fire.version
-            self.store.follow_hazard(self.raster.follow_fire(self._fire.flame_distance))
+            distances = [self._fire.distance(unknown) for unknown in range(self._fire.kinds_of_knowledge)]
+            self._knows_of_fire = [bool(each.min(initial=UNREACHED) < UNREACHED) for each in distances]
+            self.store.follow_hazard(self.raster.follow_fire(distances))
         self.version += doors_changed or fire_changed
+
+    def set_unknown(self, unknown: Indices) -> None:
+        """Put everybody in the class of those who do not know of the same fires."""
+        widths = len(self._widths)
+        self._people.body[:] = self._people.body % widths + widths * unknown
 
     def rules(self, body: int, *, waiting: bool = False, heed_fire: bool = True) -> Rules:
         """`waiting` takes the doors that will open as open."""
         return Rules(
             body,
             waiting and bool((self._gates.opening != self._gates.open).any()),
-            heed_fire and self._fire_version > 0,
+            heed_fire and self._knows_of_fire[self.bodies[body].unknown],
         )
 
     def way(self, goal: Goal, body: int, *, waiting: bool = False, heed_fire: bool = True) -> int:
         """The way to the nearest line of `goal`."""
         rules = self.rules(body, waiting=waiting, heed_fire=heed_fire)
         return self.store.way(
-            (goal, body, rules.waiting, heed_fire or not self._fire_version), self._segments_of(goal), rules
+            (goal, body, rules.waiting, heed_fire or not self._knows_of_fire[self.bodies[body].unknown]),
+            self._segments_of(goal),
+            rules,
         )
 
     def is_usable(self, line: int, body: int) -> bool:

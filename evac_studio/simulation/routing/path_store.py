@@ -43,8 +43,8 @@ class PathStore:
             toll,
             arrival,
             np.zeros((1, edges), np.float32),
-            np.zeros(1, bool),
-            np.zeros(1, np.float32),
+            np.full(1, -1, np.int32),
+            np.zeros((1, 1), np.float32),
             terrain.all_open,
         )
         values = np.empty(nodes, np.float32), np.empty(nodes, np.int32), np.empty(nodes, np.int32)
@@ -70,7 +70,7 @@ class PathStore:
         roadmap = self.paths.roadmap
         if self._cell_of_node is None:
             self._cell_of_node = self._terrain.cells_at(roadmap.place, roadmap.surface)
-        free_run = np.where(self._cell_of_node >= 0, -surcharge[self._cell_of_node], 0.0)
+        free_run = np.where(self._cell_of_node >= 0, -surcharge[0, self._cell_of_node], 0.0)
         self._near_hazard = np.flatnonzero(free_run < roadmap.longest_edge).astype(np.int32)
         self.paths = self.paths._replace(costs=self.paths.costs._replace(surcharge=surcharge))
         self._priced = {rules for rules in self._priced if not rules.heed_hazard}
@@ -152,14 +152,14 @@ class PathStore:
             costs = self.paths.costs
             rows = {
                 name: _with_room(getattr(costs, name), len(self._rows))
-                for name in ("toll", "arrival", "edge", "heed_hazard")
+                for name in ("toll", "arrival", "edge", "hazard")
             }
             costs = costs._replace(**rows)
             self.paths = self.paths._replace(costs=costs)
             clear, body = self._gates.clear_widths(waiting=rules.waiting), self._bodies[rules.body]
             costs.arrival[row] = tolls(np.minimum(clear, self._exit_width), self._is_slit, body)
             costs.toll[row] = np.where(self._leads_off_plan, np.inf, tolls(clear, self._is_slit, body))
-            costs.heed_hazard[row], costs.edge[row] = rules.heed_hazard, costs.edge[plain]
+            costs.hazard[row], costs.edge[row] = body.unknown if rules.heed_hazard else -1, costs.edge[plain]
             everywhere = np.arange(len(self.paths.roadmap.place), dtype=np.int32)
             shortest_paths.price_edges(self.paths, row, self._near_hazard if rules.heed_hazard else everywhere)
             self._priced.add(rules)

@@ -3,19 +3,19 @@
 Its links are cut at the same passages that bar the exact paths. All of it is made only when first asked for.
 """
 
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Indices, Singles
-from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.flame_avoidance import FLAME_MARGIN
 from evac_studio.simulation.people import People
-from evac_studio.simulation.routing.exit_cells import ExitCells
+from evac_studio.simulation.routing.exit_cells import Seeds, exit_cells
 from evac_studio.simulation.routing.path_store import PathStore, Rules
-from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL
-from evac_studio.space.fields import UNREACHED, Marcher
+from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL, Body
+from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import links_across
 from evac_studio.space.terrain import Terrain
 
@@ -28,19 +28,17 @@ _LONGEST_FREE_RUN, _CELL_ERROR = 2.7, 0.3
 
 
 class RasterFields:
-    def __init__(self, terrain: Terrain, marcher: Marcher, people: People, gates: Gates, store: PathStore) -> None:
-        self._terrain, self._marcher, self._gates, self._store = terrain, marcher, gates, store
-        self._bodies = int(people.body.max(initial=0)) + 1
+    def __init__(self, terrain: Terrain, people: People, bodies: Sequence[Body], store: PathStore) -> None:
+        self._terrain, self._bodies, self._store = terrain, bodies, store
         self._comfort = _ELBOW + (float(np.median(people.radius)) if people.radius.size else 0.0)
         self._surcharge: Singles | None = None
-        self._cost: Singles | None = None
+        self._costs: dict[int, Singles] = {}
         self._links: Indices | None = None
         self._cuts: dict[int, NDArray[np.int64]] = {}
-        self._fields: dict[tuple[int, int], Singles] = {}
 
     @cached_property
-    def exit_cells(self) -> ExitCells:
-        return ExitCells(self._terrain)
+    def exit_cells(self) -> list[Seeds]:
+        return exit_cells(self._terrain)
 
     @cached_property
     def plain_cost(self) -> Singles:
@@ -52,60 +50,51 @@ class RasterFields:
             cost[self._across(segment) // 4] = SQUEEZE_TOLL / 2
         return cost
 
-    @property
-    def cost(self) -> Singles:
-        """The same with the fire as it was at the last replanning: `UNREACHED` too near the flames."""
+    def cost(self, unknown: int = 0) -> Singles:
+        """The same with the known fires as they were at the last replanning: `UNREACHED` too near the flames."""
         if self._surcharge is None:
             return self.plain_cost
-        if self._cost is None:
-            self._cost = np.where(
-                self.is_barred(slice(None)),
-                np.float32(UNREACHED),
-                self.plain_cost * (1 + np.maximum(self._surcharge, 0)),
-            )
-        return self._cost
+        if unknown not in self._costs:
+            surcharge = self._surcharge[unknown]
+            cost = self.plain_cost * (1 + np.maximum(surcharge, 0))
+            self._costs[unknown] = np.where(surcharge >= UNREACHED, np.float32(UNREACHED), cost)
+        return self._costs[unknown]
 
     @property
     def links(self) -> Indices:
         """For each class of body: the raster's links less those through shut doors and too narrow gaps."""
         if self._links is None:
-            self._links = np.repeat(self._terrain.raster.links[None], self._bodies, axis=0)
+            self._links = np.repeat(self._terrain.raster.links[None], len(self._bodies), axis=0)
             for body, links in enumerate(self._links):
                 for segment in np.flatnonzero(np.isinf(self._store.tolls(Rules(body, False, False)))).tolist():
                     links.reshape(-1)[self._across(segment)] = -1
         return self._links
 
-    def is_barred(self, cells: Indices | slice) -> NDArray[np.bool_]:
+    def is_barred(self, cells: Indices) -> NDArray[np.bool_]:
         """Which cells are too near the flames for any route."""
         if self._surcharge is None:
             return np.zeros_like(self._terrain.raster.plain[cells])
-        return np.asarray(self._surcharge[cells] >= UNREACHED)
+        return np.asarray(self._surcharge[0, cells] >= UNREACHED)
 
     def is_burned(self, line: int, flame_distance: Singles) -> bool:
-        cells = self.exit_cells.seeds[line][0][self.exit_cells.in_opening(line)]
+        cells = self.exit_cells[line].cells[self.exit_cells[line].in_opening()]
         return bool(cells.size and (self._body_to_flames(flame_distance, cells) < FLAME_MARGIN).all())
-
-    def round_flames(self, line: int, body: int) -> Singles:
-        """The cost from each cell to an exit."""
-        if (line, body) not in self._fields:
-            seeds, distances = self.exit_cells.free_seeds(line, self.cost)
-            self._fields[line, body] = self._marcher.march(seeds, distances, self.cost, links=self.links[body])
-        return self._fields[line, body]
 
     def follow_doors(self) -> None:
         self._links = None
-        self._fields.clear()
 
-    def follow_fire(self, flame_distance: Singles) -> Singles:
-        """Returns each cell's surcharge, as `shortest_paths.Costs` has it."""
+    def follow_fire(self, flame_distances: Sequence[Singles]) -> Singles:
+        """Returns each cell's surcharge for each kind of knowledge, as `shortest_paths.Costs` has it."""
+        self._surcharge, self._costs = np.array([self._surcharge_at(each) for each in flame_distances]), {}
+        return self._surcharge
+
+    def _surcharge_at(self, flame_distance: Singles) -> Singles:
         surcharge = -np.clip(flame_distance - np.float32(_FLAME_COMFORT + _CELL_ERROR), 0, _LONGEST_FREE_RUN)
         near = np.flatnonzero(flame_distance < _FLAME_COMFORT).astype(np.int32)
         distance = self._body_to_flames(flame_distance, near)
         surcharge[near] = np.where(
             distance < FLAME_MARGIN, UNREACHED, _penalty(distance, _FLAME_COMFORT, _FLAME_PENALTY)
         )
-        self._surcharge, self._cost = surcharge, None
-        self._fields.clear()
         return surcharge
 
     def _body_to_flames(self, flame_distance: Singles, cells: Indices) -> Singles:

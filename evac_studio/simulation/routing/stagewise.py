@@ -11,11 +11,13 @@ from evac_studio.simulation.frames import TICKS_PER_SECOND
 from evac_studio.simulation.routing.graph import forecast as kernels
 from evac_studio.simulation.routing.graph.base import GraphRouting
 from evac_studio.simulation.routing.graph.forecast import BINS, SLOT, SLOTS, Choices, Forecast, Judgement
+from evac_studio.simulation.routing.graph.itineraries import LEAST_SHARE
 from evac_studio.simulation.routing.graph.legs import Traffic, route_on
-from evac_studio.simulation.routing.graph.picture import graph_strokes, vertex_places
+from evac_studio.simulation.routing.graph.picture import graph_strokes
 from evac_studio.simulation.strokes import marks
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
+from evac_studio.space.route_graph import Graph
 
 # The lowest mean speed in equation 9, in m/s.
 _SLOWEST = 0.1
@@ -23,6 +25,8 @@ _SLOWEST = 0.1
 _STARTING = 1.5
 # Between vertices people think again at every so many turns to plan.
 _ROUNDS_BETWEEN_THOUGHTS = 4
+# Under the paper's rules any gain counts that is more than a tie, of this many seconds.
+_TIE = 0.1
 _SHOWN_AHEAD = 10.0
 _CONGESTION = Legend("congestion", f"Most people due at once, next {_SHOWN_AHEAD:.0f} s", "persons", high=20.0)
 
@@ -36,9 +40,11 @@ class StagewiseRouting(GraphRouting):
             float(parameters.largest_weight),
             float(parameters.full_crowd),
             float(parameters.window),
-            parameters.queues,
-            float(parameters.threshold),
+            parameters.additions and parameters.queues,
+            float(parameters.threshold) if parameters.additions else _TIE,
+            LEAST_SHARE if parameters.additions else 0.0,
         )
+        self._junction = _junctions(self.network.graph)
 
     def plan(self, persons: Indices) -> None:
         """Those who lose least by a detour get the first chance of it."""
@@ -71,8 +77,9 @@ class StagewiseRouting(GraphRouting):
 
     def forecast(self) -> Forecast:
         network, everybody = self.network, self.under_way()
-        tables = (np.zeros((len(network.headway), columns), dtype=np.float32) for columns in (SLOTS, BINS, BINS + 1))
-        forecast = Forecast(self._traffic(everybody), network.headway, *tables)
+        tables = (np.zeros((len(network.headway), columns), dtype=np.float32) for columns in (BINS, BINS + 1))
+        arrivals = np.zeros((self._junction.max(initial=0) + 1, SLOTS), dtype=np.float32)
+        forecast = Forecast(self._traffic(everybody), self._junction, network.headway, arrivals, *tables)
         kernels.predict(everybody, network.ground, self.world.people, network.plans, forecast)
         return forecast
 
@@ -89,8 +96,10 @@ class StagewiseRouting(GraphRouting):
         if key == "route_graph":
             yield from graph_strokes(self.network)
             return
-        vertices, points, surfaces = vertex_places(self.network)
-        arrived = np.cumsum(self.forecast().arrivals[vertices], axis=1)
+        graph, nodes = self.network.graph, self.network.legs.paths.roadmap
+        targets = np.flatnonzero(self._junction >= 0)
+        points, surfaces = nodes.place[graph.anchor[targets]], nodes.surface[graph.anchor[targets]]
+        arrived = np.cumsum(self.forecast().arrivals[self._junction[targets]], axis=1)
         span = max(round(2 * self._judgement.window / SLOT), 1)
         peak = (arrived - np.pad(arrived, ((0, 0), (span, 0)))[:, :SLOTS])[:, : round(_SHOWN_AHEAD / SLOT)].max(axis=1)
         due = peak >= 0.5
@@ -105,7 +114,7 @@ class StagewiseRouting(GraphRouting):
             return Inspection()
         forecast = self.forecast()
         given = (network.ground, self._judgement, forecast, people, int(person))
-        here, chosen = kernels.weight_here(*given), None
+        here, chosen = kernels.weight_here(*given[:3], int(person)), None
         rows: list[tuple[str, ...]] = []
         for route in self._candidates(person, forecast):
             found = kernels.estimate(*given, here, route)
@@ -130,3 +139,14 @@ class StagewiseRouting(GraphRouting):
                 yield plans.route[person, : plans.length[person]]
             elif length and choices.exits[0, network.graph.vertex[route[length - 1]]]:
                 yield route[:length]
+
+
+def _junctions(graph: Graph) -> Indices:
+    """For each target, a number for the exit or the room with three or more passages that it leads into; else -1."""
+    rooms = len(graph.first_target) - 1
+    sides = np.unique(np.column_stack([np.append(graph.before, graph.beyond), np.tile(graph.vertex, 2)]), axis=0)
+    passages = np.bincount(sides[sides[:, 0] >= 0, 0], minlength=rooms)
+    is_junction, junction = (graph.beyond < 0) | (passages[graph.beyond] >= 3), np.full_like(graph.vertex, -1)
+    places = np.where(graph.beyond < 0, rooms + graph.vertex, graph.beyond)
+    junction[is_junction] = np.unique(places[is_junction], return_inverse=True)[1]
+    return junction

@@ -6,7 +6,7 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Singles
 from evac_studio.simulation.people import People
-from evac_studio.space.bodies import least_gap, walking_gap
+from evac_studio.space.bodies import walking_gap
 from evac_studio.space.terrain import Terrain
 
 # People go sideways through a gap only to save more than this.
@@ -16,20 +16,24 @@ _COMFORTABLE, _TIGHT, _TIGHT_TOLL = 0.7, 0.4, 1.0
 
 
 class Body(NamedTuple):
+    """People to whom the same ways are open: by their width, and by the fires that are `unknown` to them."""
+
     least_gap: float
     walking_gap: float
+    unknown: int = 0
 
 
 def classify_bodies(terrain: Terrain, people: People, *, doors_change: bool) -> list[Body]:
     """People to whom all gaps are alike share a class, which is written to `people.body`. The slimmest comes first."""
     gaps, of_person = np.unique(
-        np.column_stack([least_gap(people.radius), walking_gap(people.radius)]), axis=0, return_inverse=True
+        np.column_stack([people.least_gap, walking_gap(people.radius)]), axis=0, return_inverse=True
     )
     widths = np.sort([passage.width for passage in terrain.topology.passages])
     alike = gaps if doors_change else widths.searchsorted(gaps)
     _, firsts, classes = np.unique(alike, axis=0, return_index=True, return_inverse=True)
     people.body[:] = classes.reshape(-1)[of_person.reshape(-1)]
-    return [Body(*row) for row in gaps[firsts].tolist()] or [Body(float(least_gap(0.0)), float(walking_gap(0.0)))]
+    slimmest = Body(float(terrain.topology.least_gap()), float(walking_gap(0.0)))
+    return [Body(*row) for row in gaps[firsts].tolist()] or [slimmest]
 
 
 def tolls(clear: Floats, is_slit: Flags, body: Body) -> Singles:

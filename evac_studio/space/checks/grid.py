@@ -8,7 +8,7 @@ from evac_studio.scenario.parts.grid import Grid
 from evac_studio.scenario.shapes import Named
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.checks.places import about, spoken
-from evac_studio.space.lanes import raster_width
+from evac_studio.space.lanes import least_lane, raster_width
 from evac_studio.space.layout import Layout
 from evac_studio.space.placement import head_count
 from evac_studio.space.problems import Problem
@@ -42,7 +42,7 @@ def _openings(layout: Layout, size: float) -> Iterator[Problem]:
     changed = []
     for floor, kind, item, line in _each_opening(layout):
         width, subject = raster_width(line.coords, size), f"{kind[:-1]} '{item.id}'"
-        if not width:
+        if not width or line.length < least_lane(layout.scenario):
             message = f"The grid of {size:g} m cells closes {subject}, which is {line.length:.2f} m wide. {_REMEDY}"
             yield about("warning", message, floor, kind, item)
         elif (change := abs(width / line.length - 1)) > _TOLERANCE:
@@ -62,7 +62,7 @@ def _openings(layout: Layout, size: float) -> Iterator[Problem]:
 
 
 def _gaps(topology: Topology, size: float) -> Iterator[Problem]:
-    """Cells may miss a passage that routes lead through. The first on each floor is named."""
+    """Bodies would pass these, but cells do not. The first on each floor is named."""
     layout, told = topology.layout, set()
     for gap in topology.passages:
         if gap.kind != "gap" or gap.surface in told or not LEAST_GAP <= gap.width < size - 1e-3:
@@ -73,7 +73,7 @@ def _gaps(topology: Topology, size: float) -> Iterator[Problem]:
             x, y = (middle + layout.origin).tolist()
             message = (
                 f"The gap of {gap.width:.2f} m at {spoken((x, y))} on floor '{shape.floor.id}' is narrower than "
-                f"the grid's {size:g} m cells, and people may get stuck there. Lower model.movement.cell_size."
+                f"the grid's {size:g} m cells, so nobody passes it. Lower model.movement.cell_size."
             )
             yield Problem("warning", message, shape.floor.id, ("floors", shape.floor.id), (x, y))
 

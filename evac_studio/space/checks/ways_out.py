@@ -10,15 +10,15 @@ import shapely
 from numpy.typing import NDArray
 
 from evac_studio.scenario.crowd import Crowd
-from evac_studio.space.bodies import LEAST_GAP, NARROWEST_GAP, least_gap
+from evac_studio.space.bodies import NARROWEST_GAP
 from evac_studio.space.checks.places import about, inside, spoken
+from evac_studio.space.lanes import least_lane
 from evac_studio.space.placement import largest_radius, start_faces
 from evac_studio.space.problems import Problem
 from evac_studio.space.reachability import SMALLEST_ROOM, Reachability
 from evac_studio.space.topology import Topology
 
 _MOST_EMPTY_LISTED = 3
-_REMEDY = f"Add a door, stair or exit, or widen one to at least {NARROWEST_GAP:g} m"
 
 Faces = NDArray[np.intp]
 
@@ -27,7 +27,7 @@ def problems(topology: Topology) -> Iterator[Problem]:
     # Without any exit every room is sealed, and that has been said once already.
     if not topology.way_out_count:
         return
-    reach = topology.reachability(LEAST_GAP)
+    reach = topology.reachability(float(topology.least_gap()))
     for floor, shape in enumerate(topology.layout.floors):
         occupied = start_faces(topology, floor)
         yield from _sealed(topology, floor, reach, occupied)
@@ -47,12 +47,18 @@ def _sealed(topology: Topology, floor: int, reach: Reachability, occupied: dict[
             place = _place(topology, own)
             names = ", ".join(f"'{crowd.id}'" for crowd in crowds[:3]) + (", …" if len(crowds) > 3 else "")
             fault = f"{_no_way_out(area, place, shape.floor.id)}: anybody of {names} who starts in it will be confined"
-            yield about("warning", f"{fault}. {_REMEDY}.", shape.floor.id, "crowds", crowds[0], place)
+            yield about("warning", f"{fault}. {_remedy(topology)}.", shape.floor.id, "crowds", crowds[0], place)
         elif (
             area >= SMALLEST_ROOM and not shapely.is_empty(shapely.buffer(faces.shapes[own], -NARROWEST_GAP / 2)).all()
         ):
             empty.append((area, _place(topology, own)))
-    yield from _sealed_and_empty(shape.floor.id, sorted(empty, reverse=True))
+    yield from _sealed_and_empty(shape.floor.id, sorted(empty, reverse=True), _remedy(topology))
+
+
+def _remedy(topology: Topology) -> str:
+    if lane := least_lane(topology.layout.scenario):
+        return f"Add a door, stair or exit, or widen one until a row of the grid's {lane:.2f} m cells passes it"
+    return f"Add a door, stair or exit, or widen one to at least {NARROWEST_GAP:g} m"
 
 
 def _place(topology: Topology, faces: Faces) -> tuple[float, float]:
@@ -65,20 +71,20 @@ def _no_way_out(area: float, place: tuple[float, float], floor: str) -> str:
     return f"The room of {size} m² at {spoken(place)} on floor '{floor}' has no way out"
 
 
-def _sealed_and_empty(floor: str, rooms: list[tuple[float, tuple[float, float]]]) -> Iterator[Problem]:
+def _sealed_and_empty(floor: str, rooms: list[tuple[float, tuple[float, float]]], remedy: str) -> Iterator[Problem]:
     grouped = len(rooms) > _MOST_EMPTY_LISTED
     for area, place in rooms[:1] if grouped else rooms:
         if grouped:
             fault = f"{len(rooms):,} empty rooms on floor '{floor}' have no way out, the largest at {spoken(place)}"
         else:
             fault = f"{_no_way_out(area, place, floor)}, and nobody is in it"
-        yield Problem("warning", f"{fault}. {_REMEDY} if people belong there.", floor, ("floors", floor), place)
+        yield Problem("warning", f"{fault}. {remedy} if people belong there.", floor, ("floors", floor), place)
 
 
 def _of_crowd(topology: Topology, floor: int, crowd: Crowd, faces: Faces) -> Iterator[Problem]:
     """`faces` are those that it starts in, and that have a way out for a slim body."""
     radius = largest_radius(crowd)
-    gap = float(least_gap(radius))
+    gap = float(topology.least_gap(radius))
     reach, told = topology.reachability(gap), set()
     for part in np.unique(reach.part[faces]).tolist():
         ways_out, place = reach.ways_out.get(part, set()), _place(topology, faces[reach.part[faces] == part])

@@ -69,6 +69,27 @@ def test_an_exit_cell_passes_one_person_every_second_step():
     assert (gaps.min(), np.median(gaps)) == pytest.approx((0.8, 0.8), abs=1e-3)
 
 
+def test_an_exit_in_an_inner_wall_has_one_cell_a_lane_for_both_sides():
+    def flow(*regions):
+        crowds = [{"polygon": region, "count": 120 // len(regions), "speed": 1.0} for region in regions]
+        walls, exits = [{"points": [[6, 0], [6, 6]]}], {"out": [[6, 2], [6, 3.2]]}
+        ends = np.sort(run(on_grid(floor(box(0, 0, 12, 6), walls=walls, exits=exits, crowds=crowds))).record.end_time)
+        return 80 / (ends[100] - ends[20])
+
+    one_side, both_sides = flow(box(0, 0, 6, 6)), flow(box(0, 0, 6, 6), box(6, 0, 12, 6))
+    assert one_side < both_sides < 3 / (2 * 0.4) < 2 * one_side
+
+
+def test_the_check_says_who_is_confined_by_the_cells():
+    wall = [{"points": [[3, 0], [3, 2.03]]}, {"points": [[3, 2.38], [3, 6]]}]
+    crowds = [{"id": "behind", "positions": [[1, 2.2]]}]
+    plan = floor(box(0, 0, 6, 6), walls=wall, exits={"out": [[6, 2], [6, 3.2]]}, crowds=crowds)
+    watched = run(on_grid(plan))
+    assert watched.outcomes == {"confined": 1}
+    assert any("'behind' who starts in it will be confined" in message for message in watched.record.warnings)
+    assert run(scenario(plan)).outcomes == {"evacuated": 1}
+
+
 def test_nobody_shares_a_cell_and_motion_is_smooth():
     simulation = Simulation(on_grid(room(150) | {"crowds": [{"polygon": box(0, 0, 6, 6), "count": 150}]}))
     people, walkers = simulation.world.people, simulation.movement.walkers

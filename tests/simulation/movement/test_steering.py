@@ -123,12 +123,15 @@ def test_nobody_exceeds_the_top_speed():
     assert np.hypot(*decided(room(people(SPOT, speed=3.0))).world.people.velocity[0]) == pytest.approx(2)
 
 
-def test_a_crowd_passes_a_narrow_door_at_a_plausible_flow_and_without_overlap():
+@pytest.mark.parametrize(
+    ("spacing", "flows"), [({}, (2.6, 3.6)), ({"personal_space": 0.35, "time_gap": 0.7}, (1, 2.2))]
+)
+def test_personal_space_lowers_the_flow_through_a_narrow_door_and_nobody_overlaps(spacing, flows):
     hall = floor(
         box(0, 0, 8, 8), exits={"door": [[8, 3.5], [8, 4.5]]}, crowds=[{"polygon": box(0, 0, 8, 8), "count": 80}]
     )
-    watched = run(scenario(hall, movement="steering"), every=5)
-    assert 1.0 < 60 / np.ptp(watched.crossings("door")[10:71]) < 2.2
+    watched = run(scenario(hall, movement={"type": "steering", **spacing}), every=5)
+    assert flows[0] < 60 / np.ptp(watched.crossings("door")[10:71]) < flows[1]
     closest = min(pdist(frame.position[frame.state <= 2]).min(initial=1.0) for frame in watched.frames)
     assert closest > 0.3
 

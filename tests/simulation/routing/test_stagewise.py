@@ -10,7 +10,7 @@ from evac_studio.simulation.routing.graph.forecast import Judgement, crowd_at, s
 from evac_studio.simulation.routing.graph.legs import Traffic, edge_time
 from tests.plans import box, floor, run, scenario
 
-PAPER = Judgement(2.5, 60.0, 1.0, False, 2.0)
+PAPER = Judgement(2.5, 60.0, 1.0, False, 2.0, 0.0)
 
 
 def test_equation_6_in_seconds():
@@ -27,10 +27,11 @@ def test_equation_9_and_its_bounds():
 
 
 def corridor(count, **keys):
+    """With its two exits, the room behind the door is a junction."""
     plan = {
         "walls": [[[20, 0], [20, 4]]],
         "doors": {"door": [[20, 1.2], [20, 2.8]]},
-        "exits": {"out": [[30, 0], [30, 4]]},
+        "exits": {"out": [[30, 0], [30, 1.9]], "other": [[30, 2.1], [30, 4]]},
     }
     storey = floor(box(0, 0, 30, 4), crowds=[{"polygon": box(0, 0, 18, 4), "count": count, "speed": 1.0}], **plan)
     simulation = Simulation(scenario(storey, movement="grid", routing={"type": "stagewise", **keys}))
@@ -40,8 +41,9 @@ def corridor(count, **keys):
 
 
 def test_equation_7_agrees_with_the_integral_of_each_persons_gaussian():
-    routing, door, seconds = corridor(100)
-    arrivals = routing.forecast().arrivals[door]
+    routing, _, seconds = corridor(100)
+    forecast = routing.forecast()
+    arrivals = forecast.arrivals[forecast.junction[routing.network.plans.target[0]]]
     people = [NormalDist(mean, math.log(30 * mean + 1) / 90) for mean in seconds.tolist()]
     for moment, slack in ((3.0, 0.01), (10.25, 0.01), (17.5, 0.01), (8.1, 1.0), (500.0, 0.0)):
         plain = sum(each.cdf(moment + 1) - each.cdf(moment - 1) for each in people)
@@ -49,13 +51,13 @@ def test_equation_7_agrees_with_the_integral_of_each_persons_gaussian():
 
 
 def test_equations_2_to_4_by_hand():
-    routing, door, seconds = corridor(100)
+    routing, _, seconds = corridor(100)
     network, forecast = routing.network, routing.forecast()
     route = network.plans.route[0, :2]
     found = kernels.estimate(network.ground, PAPER, forecast, routing.world.people, 0, 1.2, route)
     first, rest = seconds[0], found.free - seconds[0]
     assert rest == pytest.approx(10, abs=0.3)
-    ahead = 2.5 ** (crowd_at(forecast.arrivals[door], 1.2 * float(first), 1.0) / 60)
+    ahead = 2.5 ** (crowd_at(forecast.arrivals[forecast.junction[route[0]]], 1.2 * float(first), 1.0) / 60)
     assert found.weighted == pytest.approx(1.2 * first + ahead * rest, rel=1e-5)
 
 

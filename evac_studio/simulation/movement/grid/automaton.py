@@ -10,7 +10,8 @@ from typing import NamedTuple
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.crossings import CrossingLog
-from evac_studio.simulation.movement.grid.board import Board
+from evac_studio.simulation.movement.grid.board import STEP_X, STEP_Y, Board
+from evac_studio.simulation.movement.grid.off_grid import Progress, cell_to_rejoin, leaves_cells
 from evac_studio.simulation.movement.grid.payoffs import (
     STAY,
     Setting,
@@ -54,6 +55,7 @@ class Walkers(NamedTuple):
     carry: Floats
     trail: Indices
     doubt: Floats
+    progress: Progress
 
 
 class Occupancy(NamedTuple):
@@ -85,7 +87,9 @@ def play(
     """End the steps that are over, and begin the next."""
     count = 0
     for person in range(len(walkers.cell)):
-        if walkers.cell[person] >= 0 and _end_step(board, rules, people, walkers, cells, person, now):
+        if walkers.progress.off_grid[person] and people.state[person] <= TRAPPED:
+            _rejoin(board, around, rules, people, walkers, cells, person, now)
+        elif walkers.cell[person] >= 0 and _end_step(board, rules, people, walkers, cells, person, now):
             scratch.choosing[count], count = person, count + 1
     for person in scratch.choosing[:count]:
         _choose(board, around, rules, people, walkers, cells, scratch, person, now)
@@ -111,7 +115,35 @@ def _end_step(
         cells.holders[cell] -= 1
         walkers.cell[person] = target
     walkers.wish[person] = STAY
-    return not _is_resting(people, person)
+    if target >= len(board.steps):
+        _go_off_grid(walkers, cells, person)
+    return not (walkers.progress.off_grid[person] or _is_resting(people, person))
+
+
+@inlined
+def _go_off_grid(walkers: Walkers, cells: Occupancy, person: int) -> None:
+    """Until the next free cell."""
+    walkers.wish[person], cells.occupant[walkers.cell[person]] = STAY, -1
+    walkers.progress.off_grid[person], walkers.progress.stamp[person] = True, -1
+
+
+@inlined
+def _rejoin(
+    board: Board,
+    around: Setting,
+    rules: GridRules,
+    people: People,
+    walkers: Walkers,
+    cells: Occupancy,
+    person: int,
+    now: int,
+) -> None:
+    cell = cell_to_rejoin(board, around, people, walkers.progress, person)
+    if cell >= 0 and not _is_occupied(cells, cell, now):
+        walkers.progress.off_grid[person], walkers.progress.tries[person] = False, 0
+        walkers.target[person], walkers.stride[person] = cell, people.free_speed[person] * rules.tick
+        cells.holders[cell] += 1
+        cells.occupant[cell] = person
 
 
 @inlined
@@ -164,9 +196,13 @@ def _choose(
         occupied[step] = other >= 0 and _is_occupied(cells, other, now)
         ahead = step if slopes[step] > slopes[ahead] else ahead
     if slopes[ahead] <= 0.0 or not occupied[ahead]:
-        _shake_loose(rules, walkers, slopes, person, slopes[ahead] <= 0.0, now)
+        circling = _shake_loose(rules, walkers, slopes, person, slopes[ahead] <= 0.0, now)
+        if leaves_cells(board, around, people, walkers.progress, person, cell, circling):
+            cells.occupant[cell] = -1
+            return
     else:
         walkers.trail[person, :], walkers.doubt[person] = -1, 0.0
+        walkers.progress.tries[person] = max(walkers.progress.tries[person] - 1, 0)
     wish = best_step(slopes, occupied, _draw(rules, person, now, _TIE_DRAW))
     meets = (
         slopes[ahead] > 0.0
@@ -184,8 +220,11 @@ def _choose(
 
 
 @inlined
-def _shake_loose(rules: GridRules, walkers: Walkers, slopes: Floats, person: int, pinned: bool, now: int) -> None:
-    """Cells are coarser than routes, so a corner can hold somebody whom nobody hinders. Then they try at random."""
+def _shake_loose(rules: GridRules, walkers: Walkers, slopes: Floats, person: int, pinned: bool, now: int) -> bool:
+    """Cells are coarser than routes, so a corner can hold somebody whom nobody hinders. Then they try at random.
+
+    Returns whether it does.
+    """
     trail, cell = walkers.trail[person], walkers.cell[person]
     circling = pinned
     for index in range(TRAIL - 1, -1, -1):
@@ -196,6 +235,7 @@ def _shake_loose(rules: GridRules, walkers: Walkers, slopes: Floats, person: int
     if doubt > 0.5 * _DOUBT_GROWTH:
         for step in range(STAY):
             slopes[step] += doubt * _draw(rules, person, now, step)
+    return circling
 
 
 @inlined
@@ -256,8 +296,12 @@ def _ticks(rules: GridRules, walkers: Walkers, person: int, seconds: float) -> i
 
 @inlined
 def _to_target(board: Board, people: People, walkers: Walkers, person: int) -> tuple[float, float]:
-    target = walkers.target[person]
-    return board.centre[target, 0] - people.position[person, 0], board.centre[target, 1] - people.position[person, 1]
+    cell, target, step = walkers.cell[person], walkers.target[person], walkers.wish[person]
+    x, y = board.centre[target, 0], board.centre[target, 1]
+    if target >= len(board.steps):
+        # An exit cell lies beyond its exit, from whichever side it is entered.
+        x, y = board.centre[cell, 0] + board.size * STEP_X[step], board.centre[cell, 1] + board.size * STEP_Y[step]
+    return x - people.position[person, 0], y - people.position[person, 1]
 
 
 @kernel
@@ -285,9 +329,19 @@ def glide(
         east, north = share * east, share * north
         to_x, to_y = people.position[person, 0] + east, people.position[person, 1] + north
         blocker = first_blocker(wide(person), people, barriers, doorways, log, to_x, to_y, time)
-        if blocker >= 0 and walkers.wish[person] != STAY and barriers.role[blocker, KIND] != WALL:
-            if doorways.clear[blocker] < people.least_gap[person]:
+        if blocker >= 0:
+            is_wall, is_shut = barriers.role[blocker, KIND] == WALL, doorways.clear[blocker] < people.least_gap[person]
+            if is_wall or (is_shut and walkers.wish[person] == STAY):
+                # They are off the line between the cells, as after sliding along a door that another took first.
+                cells.holders[target] -= 1
+                walkers.target[person] = cell
+                _go_off_grid(walkers, cells, person)
+            elif is_shut:
                 walkers.cell[person], walkers.target[person], walkers.wish[person] = target, cell, STAY
                 cells.occupant[cell] = person
             continue
         velocity[person, 0], velocity[person, 1] = east / tick, north / tick
+    for person in persons:
+        if walkers.progress.off_grid[person]:
+            velocity[person, 0] = people.speed[person] * people.direction[person, 0]
+            velocity[person, 1] = people.speed[person] * people.direction[person, 1]

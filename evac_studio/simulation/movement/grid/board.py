@@ -7,7 +7,7 @@ import shapely
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.space.barriers import LINE, Barriers, reached_surface, trace
-from evac_studio.space.lattice import square
+from evac_studio.space.lattice import Lattice, square
 from evac_studio.space.raster import Raster, centre, centre_of
 
 # The Moore field: four straight steps, then four diagonal ones. Step `k ^ 1` undoes step `k`.
@@ -26,6 +26,7 @@ class Board(NamedTuple):
     """
 
     size: float
+    lattice: Lattice
     centre: Floats
     surface: Indices
     steps: Indices
@@ -40,7 +41,7 @@ def build_board(raster: Raster, under: Indices, centres: Floats, barriers: Barri
     counters = np.array([kind == "counter" for kind in kinds], dtype=bool)
     _find_steps(raster, barriers, indoors, counters, under, steps, gate)
     _share_stair_gates(steps, gate)
-    board = Board(float(raster.lattice.size), centres, raster.surface, steps, gate, under)
+    board = Board(float(raster.lattice.size), raster.lattice, centres, raster.surface, steps, gate, under)
     return _with_exit_cells(board, raster)
 
 
@@ -64,18 +65,23 @@ def _share_stair_gates(steps: Indices, gate: Indices) -> None:
 
 
 def _with_exit_cells(board: Board, raster: Raster) -> Board:
-    """Each lane through an exit ends in an exit cell, which diagonal steps may also enter."""
+    """Each lane through an exit ends in an exit cell, which diagonal steps may also enter, from either side."""
     cell, step = np.nonzero(board.steps < -1)
     offset = np.column_stack([STEP_X, STEP_Y])[step]
     line = -2 - board.steps[cell, step]
     keys = np.column_stack([line, raster.column[cell] + offset[:, 0], raster.row[cell] + offset[:, 1]])
-    _, first, number = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    number = number.reshape(-1)
-    in_lane = np.isin(number, number[step < STRAIGHT_STEPS])
-    board.steps[cell, step], board.gate[cell, step] = np.where(in_lane, len(board.steps) + number, -1), line
+    number = np.unique(keys, axis=0, return_inverse=True)[1].reshape(-1)
+    straight = step < STRAIGHT_STEPS
+    # Twice the middle of a straight step is the same from both sides of an exit in an inner wall.
+    crossings = 2 * keys[straight] - np.column_stack([np.zeros_like(line), offset])[straight]
+    _, first, lane = np.unique(crossings, axis=0, return_index=True, return_inverse=True)
+    exit_cell = np.full(len(cell), -1)
+    exit_cell[number[straight]] = len(board.steps) + lane.reshape(-1)
+    board.steps[cell, step], board.gate[cell, step] = exit_cell[number], line
+    before = cell[straight][first]
     return board._replace(
-        centre=np.concatenate([board.centre, board.centre[cell[first]] + board.size * offset[first]]),
-        surface=np.concatenate([board.surface, board.surface[cell[first]]]),
+        centre=np.concatenate([board.centre, board.centre[before] + board.size * offset[straight][first]]),
+        surface=np.concatenate([board.surface, board.surface[before]]),
     )
 
 

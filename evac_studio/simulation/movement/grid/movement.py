@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 
 from evac_studio.errors import InputError
-from evac_studio.kernels.compiler import Indices
+from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.chance import stream_key
 from evac_studio.scenario.parts.grid import Grid
 from evac_studio.simulation.frames import TICK
 from evac_studio.simulation.movement.base import Movement
 from evac_studio.simulation.movement.grid.automaton import TRAIL, GridRules, Occupancy, Walkers, Workspace, glide, play
 from evac_studio.simulation.movement.grid.board import Board, build_board, cut_steps, seat
+from evac_studio.simulation.movement.grid.off_grid import no_progress
 from evac_studio.simulation.movement.grid.payoffs import STAY, Setting
 from evac_studio.simulation.routing.critical_density import critical_densities
 from evac_studio.simulation.world import World
@@ -27,7 +28,7 @@ class GridMovement(Movement):
             terrain.layout.surfaces, terrain.barriers, len(terrain.lines), float(parameters.cell_size)
         )
         self.board = _board(world, raster)
-        seats = _take_seats(world, raster, self.board)
+        seats, off_grid = _take_seats(world, raster, self.board)
         self._rules = GridRules(TICK, parameters.true_diagonals, stream_key(world.seed, "grid"))
         self.walkers = Walkers(
             cell=seats,
@@ -38,6 +39,7 @@ class GridMovement(Movement):
             carry=np.zeros(count),
             trail=np.full((count, TRAIL), -1, dtype=np.int32),
             doubt=np.zeros(count),
+            progress=no_progress(off_grid),
         )
         self._cells = Occupancy(*(np.full(len(self.board.centre), value, np.int32) for value in (0, -1, 0, -1)))
         self._cells.holders[seats], self._cells.occupant[seats] = 1, np.arange(count)
@@ -79,8 +81,8 @@ def _board(world: World, raster: Raster) -> Board:
     return board
 
 
-def _take_seats(world: World, raster: Raster, board: Board) -> Indices:
-    """Move everybody to the centre of a cell of their own."""
+def _take_seats(world: World, raster: Raster, board: Board) -> tuple[Indices, Flags]:
+    """Move everybody to the centre of a cell of their own. Also returns who starts off the grid instead."""
     people, terrain, cells = world.people, world.terrain, len(board.steps)
     seats = np.empty(world.count, dtype=np.int32)
     locate(raster, terrain.barriers, world.gates.open, people.position, people.surface, seats)
@@ -91,11 +93,24 @@ def _take_seats(world: World, raster: Raster, board: Board) -> Indices:
             f"Crowd '{world.roster.crowds[world.roster.crowd[person]].id}' finds no free cell of the grid near "
             f"({x:.2f}, {y:.2f}). Lower its count, or model.movement.cell_size."
         )
-    people.position[:], people.surface[:], people.cell[:] = (
-        board.centre[seats],
-        board.surface[seats],
-        board.under[seats],
-    )
+    off_grid = _is_cut_off(world, board.centre[seats], board.surface[seats])
+    moved = np.flatnonzero(~off_grid)
+    people.position[moved], people.surface[moved] = board.centre[seats[moved]], board.surface[seats[moved]]
+    people.cell[moved] = board.under[seats[moved]]
     world.log.last_place[:, :2] = people.position
     world.log.last_place[:, 2] = terrain.in_space(people.position, people.surface)[:, 2]
-    return seats
+    return seats, off_grid
+
+
+def _is_cut_off(world: World, places: Floats, surfaces: Indices) -> Flags:
+    """Whether a gap that is too narrow for each person lies between them and a place."""
+    people, topology = world.people, world.terrain.topology
+    faces = np.empty((2, world.count), dtype=np.intp)
+    for row, points, on in zip(faces, (people.position, places), (people.surface, surfaces), strict=True):
+        for surface in np.unique(on).tolist():
+            row[on == surface] = topology.faces_at(surface, points[on == surface])
+    cut_off = np.zeros(world.count, dtype=bool)
+    for gap in np.unique(people.least_gap).tolist():
+        own, there = topology.reachability(gap).part[faces]
+        cut_off |= (own != there) & (people.least_gap == gap)
+    return cut_off & (faces >= 0).all(axis=0)

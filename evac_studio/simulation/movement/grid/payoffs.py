@@ -51,7 +51,7 @@ def direction_parameters(board: Board, around: Setting, people: People, person: 
     For those who are not following one of the navigator's ways, the distance falls along their `direction`.
     """
     east, north, way = people.direction[person, 0], people.direction[person, 1], people.way[person]
-    here = _distance(board, around, way, cell) if _is_on_way(around, people, person) else UNREACHED
+    here = distance_from(board, around, way, cell) if is_on_way(around, people, person) else UNREACHED
     for step in range(STAY):
         other, gate = board.steps[cell, step], board.gate[cell, step]
         slope = (east * STEP_X[step] + north * STEP_Y[step]) / step_length(step)
@@ -61,7 +61,7 @@ def direction_parameters(board: Board, around: Setting, people: People, person: 
             if _is_toward_flames(board, around, cell, other):
                 slope = BARRED
             elif here < UNREACHED:
-                there = _distance(board, around, way, other)
+                there = distance_from(board, around, way, other)
                 slope = (here - there) / (board.size * step_length(step)) if there < UNREACHED else BARRED
         if gate >= 0 and (slope < 0.0 or not _lets_pass(board, around, people, person, cell, other, gate)):
             slope = BARRED
@@ -69,7 +69,7 @@ def direction_parameters(board: Board, around: Setting, people: People, person: 
 
 
 @inlined
-def _is_on_way(around: Setting, people: People, person: int) -> bool:
+def is_on_way(around: Setting, people: People, person: int) -> bool:
     way, waypoint = people.way[person], around.courses.waypoint[person]
     if way < 0 or waypoint == NOWHERE or not is_current(around.paths, around.courses, person, way):
         return False
@@ -78,9 +78,15 @@ def _is_on_way(around: Setting, people: People, person: int) -> bool:
 
 
 @inlined
-def _distance(board: Board, around: Setting, way: int, cell: int) -> float:
+def stamp_of(around: Setting, way: int) -> int:
+    """A number for a way as it is now."""
+    return int(around.paths.ways[way, STAMP] * _MOST_WAYS + way)
+
+
+@inlined
+def distance_from(board: Board, around: Setting, way: int, cell: int) -> float:
     """From a cell's centre, along a way."""
-    stamp = around.paths.ways[way, STAMP] * _MOST_WAYS + way
+    stamp = stamp_of(around, way)
     if around.stamp[cell] != stamp:
         place = (wide(board.surface[cell]), board.centre[cell, 0], board.centre[cell, 1])
         around.distance[cell], around.stamp[cell] = find_path(around.paths, wide(way), *place, wide(NOWHERE))[1], stamp

@@ -29,6 +29,7 @@ from evac_studio.space.barriers import (
     Y,
     beside,
     next_crossing,
+    reached_surface,
     straight_walk,
 )
 from evac_studio.space.boundaries import PORTAL
@@ -53,6 +54,7 @@ _NEAR_MOUTH = 2.0
 _STANDING = 0.02
 # How much people keep their distance from the corner of a bend.
 _SWINGING = 2.0
+_ROOM_TO_SWING = 0.6
 
 
 class Streams(NamedTuple):
@@ -61,12 +63,14 @@ class Streams(NamedTuple):
     `mouth` is the segment that they spread over or -1, chosen for the course of the tick `chosen_at`. `to_mouth` is
     their distance from it, and `at_mouth` says from 0 to 1 how near they are to an opening in a wall. `aim` is the
     direction that it gave them when they were at `aimed_at`. `share` is their place in the stream as the walls have
-    it and `rank` as the others do, and `by_rank` says from 0 to 1 which they go by.
+    it and `rank` as the others do, and `by_rank` says from 0 to 1 which they go by. `passed` is the mouth
+    that they have just come through, or -1.
     """
 
     crowding: Floats
     mouth: Indices
     chosen_at: Indices
+    passed: Indices
     to_mouth: Floats
     at_mouth: Floats
     share: Floats
@@ -77,8 +81,8 @@ class Streams(NamedTuple):
 
 
 def no_streams(count: int) -> Streams:
-    mouth, chosen_at = np.full((2, count), -1, dtype=np.int32)
-    return Streams(np.zeros(count), mouth, chosen_at, *np.zeros((5, count)), *np.zeros((2, count, 2)))
+    mouth, chosen_at, passed = np.full((3, count), -1, dtype=np.int32)
+    return Streams(np.zeros(count), mouth, chosen_at, passed, *np.zeros((5, count)), *np.zeros((2, count, 2)))
 
 
 @kernel
@@ -105,30 +109,66 @@ def spread_out(
         streams.at_mouth[person] *= 1.0 - tick / _ADAPTING
         share, on_way = streams.crowding[person], people.way[person] >= 0 and courses.waypoint[person] != NOWHERE
         if share < 0.01 or not on_way or people.speed[person] == 0.0:
-            streams.mouth[person] = streams.chosen_at[person] = -1
+            streams.mouth[person] = streams.chosen_at[person] = streams.passed[person] = -1
             continue
         x, y, mouth = people.position[person, 0], people.position[person, 1], wide(streams.mouth[person])
         is_past = mouth >= 0 and beside(paths.barriers, mouth, x, y)[1] < 0.0
         if is_past or streams.chosen_at[person] != courses.tick[person]:
             near_flames = people.cell[person] >= 0 and flame_distance[people.cell[person]] < _FLAME_DISTANCE
+            streams.passed[person] = -1 if near_flames else mouth if is_past else streams.passed[person]
             mouth = wide(-1) if near_flames else _next_mouth(person, people, mouths, openings, paths, courses)
             streams.by_rank[person] *= mouth == streams.mouth[person]
             streams.mouth[person], streams.chosen_at[person] = mouth, courses.tick[person]
             streams.aimed_at[person, 0] = math.inf
-        if mouth < 0:
-            continue
-        if abs(x - streams.aimed_at[person, 0]) + abs(y - streams.aimed_at[person, 1]) > _STANDING:
-            _take_aim(person, people, paths.barriers, is_open, mouths, openings, streams)
-        nearness = funnel(mouths, mouth) * (
-            1.0 - streams.to_mouth[person] / max(_NEAR_MOUTH, openings.last[mouth] - openings.first[mouth])
-        )
-        streams.at_mouth[person] = max(streams.at_mouth[person], nearness)
-        east, north, aim = people.direction[person, 0], people.direction[person, 1], streams.aim
-        # An aim that lies round the other side of a post may lead back.
-        leads_on = east * aim[person, 0] + north * aim[person, 1] > _LEADING_BACK
-        if leads_on and east * courses.direction[person, 0] + north * courses.direction[person, 1] > _ON_THE_WAY:
-            east, north = unit_vector(east + share * (aim[person, 0] - east), north + share * (aim[person, 1] - north))
-            people.direction[person, 0], people.direction[person, 1] = east, north
+        east, north = people.direction[person, 0], people.direction[person, 1]
+        is_on_way = east * courses.direction[person, 0] + north * courses.direction[person, 1] > _ON_THE_WAY
+        if mouth >= 0:
+            if abs(x - streams.aimed_at[person, 0]) + abs(y - streams.aimed_at[person, 1]) > _STANDING:
+                _take_aim(person, people, paths.barriers, is_open, mouths, openings, streams)
+            reach, aim = max(_NEAR_MOUTH, openings.last[mouth] - openings.first[mouth]), streams.aim
+            nearness = funnel(mouths, mouth) * (1.0 - streams.to_mouth[person] / reach)
+            streams.at_mouth[person] = max(streams.at_mouth[person], nearness)
+            # An aim that lies round the other side of a post may lead back.
+            if is_on_way and east * aim[person, 0] + north * aim[person, 1] > _LEADING_BACK:
+                east, north = unit_vector(
+                    east + share * (aim[person, 0] - east), north + share * (aim[person, 1] - north)
+                )
+        is_in_bend = mouth >= 0 and mouths.bend[mouth, 0] + mouths.bend[mouth, 1] > 0.0
+        if is_on_way and streams.passed[person] >= 0 and not is_in_bend:
+            east, north = _swing_out(person, people, paths.barriers, is_open, openings, streams, east, north)
+        people.direction[person, 0], people.direction[person, 1] = east, north
+
+
+@inlined
+def _swing_out(
+    person: int,
+    people: People,
+    barriers: Barriers,
+    is_open: Flags,
+    openings: Openings,
+    streams: Streams,
+    east: float,
+    north: float,
+) -> tuple[float, float]:
+    """Those who turn aside behind a passage keep to their lane too, in an arc round its end, where there is room."""
+    x, y, passed = people.position[person, 0], people.position[person, 1], wide(streams.passed[person])
+    along_x, along_y = barriers.shape[passed, ALONG_X], barriers.shape[passed, ALONG_Y]
+    (along, left), sideways = beside(barriers, passed, x, y), east * along_x + north * along_y
+    inward = along - (openings.last[passed] if sideways > 0.0 else openings.first[passed])
+    radius = math.sqrt(inward * inward + left * left)
+    if left > 0.0 or radius > openings.last[passed] - openings.first[passed]:
+        streams.passed[person] = -1
+    elif inward * sideways + left * (north * along_x - east * along_y) < 0.0:
+        forth, back = -math.copysign(1.0, sideways) * left / radius, -math.copysign(1.0, sideways) * inward / radius
+        arc_x, arc_y = forth * along_x + back * along_y, forth * along_y - back * along_x
+        to_x, to_y = x + _ROOM_TO_SWING * arc_x, y + _ROOM_TO_SWING * arc_y
+        if (
+            east * arc_x + north * arc_y > _LEADING_BACK
+            and reached_surface(barriers, is_open, people.surface[person], x, y, to_x, to_y) >= 0
+        ):
+            urge = _SWINGING * streams.crowding[person]
+            return unit_vector(east + urge * arc_x, north + urge * arc_y)
+    return east, north
 
 
 @inlined

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
 from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
-from evac_studio.simulation.people import MOVING, TRAPPED, WAITING, People, own_stair
+from evac_studio.simulation.people import MOVING, TRAPPED, People, own_stair
 from evac_studio.space.barriers import REACH, Barriers, faces, is_solid, nearby, offset_from
 
 # The social force is dropped beyond this many decay lengths, where it is 0.2 % of its value at touch.
@@ -18,6 +18,8 @@ _FIDGET_SECONDS = 0.7
 _TOLERANCE = 5.0
 # Turned so, they take up this share of the gap.
 _SHARE_OF_ROOM = 0.85
+# Whoever stays within this many metres for this many seconds, in a gap of under this many bodies, twists free.
+_WEDGED_WITHIN, _WEDGED_SECONDS, _NARROW = 0.5, 20.0, 1.5
 _ONCOMING_COSINE, _ONCOMING_GAP = -0.9, 0.35
 
 
@@ -35,6 +37,7 @@ class Constants(NamedTuple):
 
 class Moods(NamedTuple):
     """By person: the desired velocity, the seconds stalled, and from 0 to 1 how hard they squeeze past somebody.
+    They have been `wedged` for so many seconds in a narrow gap, near the place `wedged_at`.
 
     For the tick, `felt` counts the neighbours within reach, which lead the list, and `by_wall` is false for those whom
     no wall can reach.
@@ -43,6 +46,8 @@ class Moods(NamedTuple):
     wish: Floats
     stalled: Floats
     squeezing: Floats
+    wedged: Floats
+    wedged_at: Floats
     felt: Indices
     by_wall: Flags
 
@@ -96,10 +101,18 @@ def _is_seen(
 
 
 @inlined
-def _from_people(person: int, people: People, others: Indices, constants: Constants, repulsion: float) -> Push:
-    """Equation 3. Those who still wait only step aside for the others, and do not drive each other apart."""
+def _stands(people: People, person: int) -> bool:
+    """Those who have not started, and the confined who stay where they are."""
+    return bool(people.state[person] != MOVING and people.speed[person] == 0.0)
+
+
+@inlined
+def _from_people(
+    person: int, people: People, squeezing: Floats, others: Indices, constants: Constants, repulsion: float
+) -> Push:
+    """Equation 3. Those who stand only step aside for the others, and do not drive each other apart."""
     x, y, radius = people.position[person, 0], people.position[person, 1], people.radius[person]
-    lowest_felt = MOVING if people.state[person] == WAITING else WAITING
+    stands = _stands(people, person)
     push, social_x, social_y = Push(0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0
     for listed in others:
         other = unsigned(listed)
@@ -109,10 +122,14 @@ def _from_people(person: int, people: People, others: Indices, constants: Consta
         overlap = radius + people.radius[other] - distance
         if people.state[other] > TRAPPED:
             continue
-        if people.state[other] >= lowest_felt and _is_seen(constants, people, person, normal_x, normal_y, distance):
+        other_stands = _stands(people, other)
+        if stands != other_stands:
+            # Whoever stands makes themselves thin for one who squeezes past.
+            overlap -= squeezing[other] * radius if stands else squeezing[person] * people.radius[other]
+        if not (stands and other_stands) and _is_seen(constants, people, person, normal_x, normal_y, distance):
             social = decay(min(overlap / constants.repulsion_range, 5.0))
             social_x, social_y = social_x + social * normal_x, social_y + social * normal_y
-            if lowest_felt == MOVING:
+            if stands:
                 ahead_x, ahead_y = people.direction[other, 0], people.direction[other, 1]
                 driving = social * (normal_x * ahead_x + normal_y * ahead_y)
                 social_x, social_y = social_x - driving * ahead_x, social_y - driving * ahead_y
@@ -145,7 +162,7 @@ def _with_walls(
         if is_solid(barriers, segment, surface, is_open, own) and faces(barriers, segment, x, y):
             distance = max(math.sqrt(east * east + north * north), 1e-9)
             normal_x, normal_y, overlap = east / distance, north / distance, half_width - distance
-            if people.state[person] != WAITING and _is_seen(constants, people, person, normal_x, normal_y, distance):
+            if not _stands(people, person) and _is_seen(constants, people, person, normal_x, normal_y, distance):
                 social = repulsion * decay(min((overlap - tolerated) / constants.repulsion_range, 5.0))
                 social_x, social_y = social_x + social * normal_x, social_y + social * normal_y
             if overlap > 0.0:
@@ -180,8 +197,10 @@ def accelerate(
     wish = moods.wish
     for listed in persons[first:last]:
         person = unsigned(listed)
-        repulsion = constants.repulsion * (1.0 - moods.squeezing[person])
-        push = _from_people(person, people, neighbours.of[person, : moods.felt[person]], constants, repulsion)
+        minds = moods.wedged[person] < _WEDGED_SECONDS
+        repulsion = constants.repulsion * (1.0 - moods.squeezing[person]) * minds
+        others = neighbours.of[person, : moods.felt[person] * minds]
+        push = _from_people(person, people, moods.squeezing, others, constants, repulsion)
         if moods.by_wall[person]:
             push = _with_walls(push, person, people, barriers, is_open, constants, repulsion)
         impulse = step / mass[person]
@@ -210,9 +229,23 @@ def _meets_oncoming(person: int, people: People, neighbours: Neighbours) -> bool
         )
         near = math.hypot(to_x, to_y) < people.radius[person] + people.radius[other] + _ONCOMING_GAP
         opposed = east * people.direction[other, 0] + north * people.direction[other, 1] < _ONCOMING_COSINE
-        if near and opposed and to_x * east + to_y * north > 0.0 and people.state[other] <= TRAPPED:
+        if (
+            near
+            and (opposed or _stands(people, other))
+            and to_x * east + to_y * north > 0.0
+            and people.state[other] <= TRAPPED
+        ):
             return True
     return False
+
+
+@inlined
+def _note_wedging(person: int, people: People, moods: Moods, tick: float) -> None:
+    x, y = people.position[person, 0], people.position[person, 1]
+    if (x - moods.wedged_at[person, 0]) ** 2 + (y - moods.wedged_at[person, 1]) ** 2 > _WEDGED_WITHIN**2:
+        moods.wedged[person], moods.wedged_at[person, 0], moods.wedged_at[person, 1] = 0.0, x, y
+    elif people.speed[person] > 0.0 and people.room[person] < _NARROW * people.radius[person]:
+        moods.wedged[person] += tick
 
 
 @kernel
@@ -232,9 +265,10 @@ def wished_velocities(
 ) -> None:
     """The desired velocity of equation 2. The stalled add a random one, which breaks arches and stand-offs.
 
-    Two who are stalled face to face also give up their personal space and keep right until they have passed.
+    Those who are stalled face to face, or behind somebody who stands, also give up their personal space and keep
+    right until they have passed.
     """
-    wish, stalled, squeezing, felt, by_wall = moods
+    wish, stalled, squeezing, _, _, felt, by_wall = moods
     for listed in persons[first:last]:
         person = unsigned(listed)
         felt[person] = bring_forward(person, people, neighbours, constants.reach, (0.0, 0.0), True)[0]
@@ -245,6 +279,7 @@ def wished_velocities(
         progress = east * people.velocity[person, 0] + north * people.velocity[person, 1]
         change = tick if speed > 0.0 and progress < _STALLED_SHARE * speed else -2 * tick
         stalled[person] = min(max(stalled[person] + change, 0.0), _STALLED_SECONDS)
+        _note_wedging(person, people, moods, tick if fidget > 0.0 else 0.0)
         pressed = fidget > 0.0 and (squeezing[person] > 0.0 or stalled[person] > 0.25 * _STALLED_SECONDS)
         change = tick if pressed and _meets_oncoming(person, people, neighbours) else -tick
         squeezing[person] = min(max(squeezing[person] + change, 0.0), 1.0)

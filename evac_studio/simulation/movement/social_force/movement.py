@@ -41,6 +41,8 @@ class SocialForceMovement(Movement):
             np.zeros((world.count, 2)),
             np.zeros(world.count),
             np.zeros(world.count),
+            np.zeros(world.count),
+            np.zeros((world.count, 2)),
             np.zeros(world.count, dtype=np.int32),
             np.ones(world.count, dtype=bool),
         )

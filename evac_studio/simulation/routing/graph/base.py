@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Indices
 from evac_studio.simulation.people import MOVING
 from evac_studio.simulation.routing.graph.itineraries import keep_track
-from evac_studio.simulation.routing.graph.legs import route_on
 from evac_studio.simulation.routing.graph.network import Network
 from evac_studio.simulation.routing.graph.picture import route_line
 from evac_studio.simulation.routing.nearest import NearestRouting
@@ -74,18 +73,7 @@ class GraphRouting(NearestRouting):
         return {"next_target": self.network.plans.target, "detour": self.network.plans.detour.view(np.uint8)}
 
     def restore(self) -> None:
-        """A recording keeps the next target and the exit. Between them the shortest route is assumed."""
-        network, people, plans = self.network, self.world.people, self.network.plans
-        network.refresh(at_once=True)
-        network.locate(anew=True)
-        plans.length[:] = 0
-        present = self.world.present
-        persons = present[(plans.target[present] >= 0) & (network.room_of[present] >= 0)]
-        chosen = people.exit[persons, None] == np.arange(self.world.terrain.exit_count)
-        group, exits, bodies = network.groups(persons, chosen)
-        for index, body in enumerate(bodies.tolist()):
-            onward = network.search(exits[index], body)[0]
-            route_on(network.graph, onward, persons[group == index], plans.target, plans.route, plans.length)
+        self.network.restore()
 
     def route(self, person: int) -> Polyline | None:
         plans = self.network.plans

@@ -5,10 +5,9 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.simulation.people import People
-from evac_studio.simulation.routing.graph.itineraries import LEAST_SHARE, RELUCTANCE, Ground, Itineraries, adopt
+from evac_studio.simulation.routing.graph.itineraries import RELUCTANCE, Ground, Itineraries, adopt
 from evac_studio.simulation.routing.graph.legs import (
     Traffic,
-    distance_from,
     distance_to,
     edge_time,
     landing,
@@ -35,12 +34,18 @@ class Judgement(NamedTuple):
     window: float
     queues: bool
     threshold: float
+    least_share: float
 
 
 class Forecast(NamedTuple):
-    """One row a vertex: `arrivals` by slot, the `queue` by bin, and when it has `served` all bins before each."""
+    """One row a vertex: the `queue` by bin, and when it has `served` all bins before each.
+
+    The paper's vertices are the rooms where ways meet, and the exits. For each target, `junction` is the one that it
+    leads into, or -1; that is the row of `arrivals`, which are by slot.
+    """
 
     traffic: Traffic
+    junction: Indices
     headway: Floats
     arrivals: Singles
     queue: Singles
@@ -80,7 +85,7 @@ def _add_arrival(arrivals: Singles, seconds: float, persons: float) -> None:
 
 @kernel
 def crowd_at(arrivals: Singles, seconds: float, window: float) -> float:
-    """Equation 7: the people expected at a vertex within `window` of a moment."""
+    """Equation 7: the people expected at a junction within `window` of a moment."""
     low, high = max(seconds - window, 0.0) / SLOT, min((seconds + window) / SLOT, SLOTS)
     crowd = 0.0
     for slot in range(math.floor(min(low, SLOTS)), math.ceil(high)):
@@ -128,7 +133,8 @@ def _book(ground: Ground, forecast: Forecast, people: People, person: int, route
         if length >= UNREACHED:
             return
         expected, free = expected + edge_time(forecast.traffic, target, length, speed), free + length / speed
-        _add_arrival(forecast.arrivals[graph.vertex[target]], expected, persons)
+        if forecast.junction[target] >= 0:
+            _add_arrival(forecast.arrivals[forecast.junction[target]], expected, persons)
         forecast.queue[graph.vertex[target], math.floor(_bin(free))] += persons
         spot = landing(ground.legs, target)
 
@@ -152,10 +158,10 @@ def _is_on_route(ground: Ground, plans: Itineraries, person: int) -> bool:
 def estimate(
     ground: Ground, judgement: Judgement, forecast: Forecast, people: People, person: int, here: float, route: Indices
 ) -> Estimate:
-    """Equations 2 to 4. `here` is the weight of the vertex that somebody stands at."""
+    """Equations 2 to 4. `here` is the weight of the junction that somebody stands in."""
     graph, spot, speed = ground.graph, wide(person), people.free_speed[person]
-    first, rest, queued, free, worst = 0.0, 0.0, 0.0, 0.0, -1
-    for index, target in enumerate(route):
+    first, rest, queued, free, worst, junction = 0.0, 0.0, 0.0, 0.0, -1, -1
+    for target in route:
         length = distance_to(ground.legs, people.body[person], target, spot)
         if length >= UNREACHED:
             return Estimate(UNREACHED, UNREACHED, UNREACHED, wide(-1))
@@ -167,9 +173,12 @@ def estimate(
         queued = max(queued, turn)
         if judgement.queues:
             seconds = min(seconds, max(MOST_HEADWAYS * (queued - free) + free - first - rest, length / speed))
-        first, rest = (first, rest + seconds) if index else (seconds, 0.0)
+        if junction < 0:
+            first, junction = first + seconds, forecast.junction[target]
+        else:
+            rest += seconds
         spot = landing(ground.legs, target)
-    ahead = weight(judgement, crowd_at(forecast.arrivals[graph.vertex[route[0]]], here * first, judgement.window))
+    ahead = weight(judgement, crowd_at(forecast.arrivals[junction], here * first, judgement.window))
     return Estimate(here * first + ahead * rest, queued, free, wide(worst))
 
 
@@ -180,15 +189,12 @@ def cost(judgement: Judgement, found: Estimate) -> float:
 
 
 @kernel
-def weight_here(ground: Ground, judgement: Judgement, forecast: Forecast, people: People, person: int) -> float:
-    """ω of the vertex that somebody has just passed, if they are still near one."""
-    graph = ground.graph
-    room, reach = ground.legs.spots.room[person], people.free_speed[person] * judgement.window
-    crowd = 0.0
-    for target in graph.entries[graph.first_entry[room] : graph.first_entry[room + 1]]:
-        if distance_from(graph, target, people.position[person, 0], people.position[person, 1]) <= reach:
-            crowd = max(crowd, crowd_at(forecast.arrivals[graph.vertex[target]], 0.0, judgement.window))
-    return weight(judgement, crowd)
+def weight_here(ground: Ground, judgement: Judgement, forecast: Forecast, person: int) -> float:
+    """ω of the junction that somebody is in, if any."""
+    graph, room = ground.graph, ground.legs.spots.room[person]
+    is_entered = graph.first_entry[room + 1] > graph.first_entry[room]
+    junction = forecast.junction[graph.entries[graph.first_entry[room]]] if is_entered else -1
+    return weight(judgement, crowd_at(forecast.arrivals[junction], 0.0, judgement.window)) if junction >= 0 else 1.0
 
 
 class Choices(NamedTuple):
@@ -236,11 +242,13 @@ def _better_target(
 ) -> int:
     """The target whose route beats the present one by most, and by enough; else -1."""
     graph, group, own = ground.graph, choices.group[index], plans.route[person, : plans.length[person]]
-    here = weight_here(ground, judgement, forecast, people, person)
+    here = weight_here(ground, judgement, forecast, person)
     present = estimate(ground, judgement, forecast, people, person, here, own)
     staying = cost(judgement, present)
     # A power with a whole exponent would need a runtime routine that numba does not link.
-    margin = max(judgement.threshold, LEAST_SHARE * staying) * math.exp(plans.turns[person] * math.log(RELUCTANCE))
+    margin = max(judgement.threshold, judgement.least_share * staying) * math.exp(
+        plans.turns[person] * math.log(RELUCTANCE)
+    )
     if staying - present.free <= margin and not plans.detour[person]:
         return -1
     # Another way to the same jam gains nothing.

@@ -11,7 +11,14 @@ from evac_studio.simulation.annotations import Strokes
 from evac_studio.simulation.routing.capacity import exit_capacity, mean_speed, passage_capacity
 from evac_studio.simulation.routing.graph import itineraries
 from evac_studio.simulation.routing.graph.itineraries import Ground, Hops, Itineraries
-from evac_studio.simulation.routing.graph.legs import Legs, Spots, Traffic, distances_from_spots, search_onward
+from evac_studio.simulation.routing.graph.legs import (
+    Legs,
+    Spots,
+    Traffic,
+    distances_from_spots,
+    route_on,
+    search_onward,
+)
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.roadmap import locate_nodes
 from evac_studio.space.route_graph import build_route_graph
@@ -30,10 +37,11 @@ class Network:
     `headway` holds, for each vertex, the seconds that it takes to pass one person.
     """
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, exit_count: int | None = None) -> None:
         self.world, navigator, count = world, world.navigator, world.count
         roadmap = navigator.paths.roadmap
-        self.route_graph = build_route_graph(world.terrain, roadmap)
+        self.exit_count = world.terrain.exit_count if exit_count is None else exit_count
+        self.route_graph = build_route_graph(world.terrain, roadmap, self.exit_count)
         self.graph = graph = self.route_graph.graph
         self.speed, targets = mean_speed(world), len(graph.vertex)
         flows = (
@@ -118,30 +126,42 @@ class Network:
                     given = (self.route_graph.segments[target], navigator.rules(body), room)
                     ways[target] = navigator.store.way(("leg", target, body), *given)
 
+    def restore(self) -> None:
+        """A recording keeps the next target and the exit. Between them the shortest route is assumed."""
+        plans, present = self.plans, self.world.present
+        self.refresh(at_once=True)
+        self.locate(anew=True)
+        plans.length[:] = 0
+        persons = present[(plans.target[present] >= 0) & (self.room_of[present] >= 0)]
+        group, exits, bodies = self.groups(persons, self.world.people.exit[persons, None] == np.arange(self.exit_count))
+        for index, body in enumerate(bodies.tolist()):
+            onward = self.search(exits[index], body)[0]
+            route_on(self.graph, onward, persons[group == index], plans.target, plans.route, plans.length)
+
     def review(self, persons: Indices) -> None:
         """Bring some people's routes into line with their ways and with the state of the building."""
         itineraries.review(persons, self.ground, self.world.people, self.plans, self.distances)
 
     def search(
-        self, exits: Flags, body: int, traffic: Traffic | None = None, *, avoided: int = -1
+        self, exits: Flags, body: int, traffic: Traffic | None = None, *, avoided: int = -1, legs: Legs | None = None
     ) -> tuple[Indices, Singles]:
         """For each target, the next one on the quickest route to any of `exits`, and the seconds that it takes."""
         goals = (self.graph.beyond < 0) & np.take(exits, self.graph.vertex, mode="clip")
-        return self.search_from(np.where(goals, 0.0, UNREACHED), body, traffic, avoided=avoided)
+        return self.search_from(np.where(goals, 0.0, UNREACHED), body, traffic, avoided=avoided, legs=legs)
 
     def search_from(
-        self, known: Floats, body: int, traffic: Traffic | None = None, *, avoided: int = -1
+        self, known: Floats, body: int, traffic: Traffic | None = None, *, avoided: int = -1, legs: Legs | None = None
     ) -> tuple[Indices, Singles]:
         """The same for any goals: the targets whose time is `known`."""
         onward, times = np.empty_like(self.graph.vertex), known.astype(np.float32)
         given = (int(body), int(avoided), traffic or self.free_traffic, self.speed)
-        search_onward(self.graph, self.legs, *given, onward, times, self._heap)
+        search_onward(self.graph, legs or self.legs, *given, onward, times, self._heap)
         return onward, times
 
-    def distances_to(self, target: int, persons: Indices) -> Singles:
+    def distances_to(self, target: int, persons: Indices, legs: Legs | None = None) -> Singles:
         """From people in the target's room."""
         distances = np.empty(len(persons), dtype=np.float32)
-        distances_from_spots(self.legs, self.world.people.body[persons], int(target), persons, distances)
+        distances_from_spots(legs or self.legs, self.world.people.body[persons], int(target), persons, distances)
         return distances
 
     def groups(self, persons: Indices, options: Flags) -> tuple[Indices, Flags, Indices]:

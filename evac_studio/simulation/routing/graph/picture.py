@@ -17,7 +17,8 @@ from evac_studio.space.terrain import Terrain
 _FULLY_DRAWN, _NEAREST_DRAWN = 4, 2
 
 
-def route_line(network: Network, person: int, route: Indices) -> Polyline:
+def route_line(network: Network, person: int, route: Indices, first_leg: Polyline | None = None) -> Polyline:
+    """`first_leg` replaces the shortest way to the first target."""
     people, store, nodes = network.world.people, network.world.navigator.store, network.legs.paths.roadmap
     start, surface, legs = people.position[person], int(people.surface[person]), []
     for target in route.tolist():
@@ -25,6 +26,7 @@ def route_line(network: Network, person: int, route: Indices) -> Polyline:
         anchor = network.graph.anchor[target : target + 1]
         across = twins(nodes, network.world.terrain.barriers, anchor)[0] - nodes.place[anchor[0]]
         start, surface = legs[-1][0][-1] + across, int(nodes.surface[network.graph.landing[target]])
+    legs[0] = first_leg or legs[0]
     return np.concatenate([leg[0] for leg in legs]), np.concatenate([leg[1] for leg in legs])
 
 

@@ -9,7 +9,8 @@ from evac_studio.kernels.compiler import Floats, kernel
 # the one that leaves most time to spare.
 DIRECT, LEFT, RIGHT, ROUND, SAFEST = range(5)
 ROUTE_NAMES = ("direct", "left", "right", "way round", "safest")
-_MOST_RISK = 4.0
+# Risk grows no further below this cross-section, in metres: about the width of a body.
+_NARROWEST = 0.5
 
 
 @kernel
@@ -46,9 +47,14 @@ def choose_route(times: Floats, current: NDArray[np.int8], threshold: float) -> 
     return np.where(np.isfinite(times[:, DIRECT]), DIRECT, np.where(stays, current, best)).astype(np.int8)
 
 
-def risk(cross_section: Floats, comfortable: float) -> Floats:
-    """The factor in A1: 1 down to a comfortable width between fire and wall, then in inverse proportion to it."""
-    return np.asarray(np.clip(comfortable / np.maximum(cross_section, 1e-9), 1.0, _MOST_RISK))
+@kernel
+def risk(cross_section: float, comfortable: float, exponent: float) -> float:
+    """The factor in A1: 1 down to a comfortable width between fire and wall, then a power of how much narrower."""
+    return float(max(comfortable / max(cross_section, _NARROWEST), 1.0) ** exponent)
+
+
+def risks(cross_sections: Floats, comfortable: float, exponent: float) -> Floats:
+    return np.asarray(np.maximum(comfortable / np.maximum(cross_sections, _NARROWEST), 1.0) ** exponent)
 
 
 @kernel
@@ -64,12 +70,6 @@ def exit_time(route_time: float, crowd_time: float, risk: float) -> float:
 
 
 @kernel
-def choose_exit(exit_times: Floats, current: int, threshold: float) -> int:
-    """Equations A4 and A5. -1 means none, as `current` and as the answer."""
-    best = 0
-    for line in range(len(exit_times)):
-        if exit_times[line] < exit_times[best]:
-            best = line
-    if exit_times[best] == np.inf:
-        return -1
-    return best if current < 0 or exit_times[current] - exit_times[best] > threshold else current
+def worthwhile_below(current: float, threshold: float) -> float:
+    """Equation A5: people change to a way whose time is below this."""
+    return current - threshold

@@ -1,22 +1,30 @@
-"""Why one person goes where they go: their routes as strokes, and their weighing of routes and exits as tables."""
+"""Why one person goes where they go: their routes as strokes, and their weighing of routes and ways out as tables."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import reduce
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from evac_studio.kernels.compiler import Indices
 from evac_studio.simulation.annotations import Inspection, Strokes, Table
+from evac_studio.simulation.people import MOVING
+from evac_studio.simulation.routing.graph.legs import follow
+from evac_studio.simulation.routing.graph.picture import route_line
+from evac_studio.simulation.routing.perspective import choice, foresight
+from evac_studio.simulation.routing.perspective.decision_state import DecisionState
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT, ROUND, ROUTE_NAMES, SAFEST
-from evac_studio.simulation.routing.perspective.judge import Judge, Verdict
+from evac_studio.simulation.routing.perspective.escape_graph import EscapeGraph
+from evac_studio.simulation.routing.perspective.foresight import DESPERATE, NOTHING, Building, Prospect
+from evac_studio.simulation.routing.perspective.judge import Judge, Survey
 from evac_studio.simulation.routing.perspective.planner import Routes
+from evac_studio.simulation.routing.perspective.queues import book, is_on_route
 from evac_studio.simulation.routing.perspective.search import CUT, LEAST, MOST
 from evac_studio.simulation.routing.perspective.sketches import Sketcher, joined
-from evac_studio.simulation.routing.perspective.thoughts import Thoughts
 from evac_studio.simulation.strokes import Polyline, marks, polylines
+from evac_studio.space.fields import UNREACHED
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
@@ -24,91 +32,161 @@ if TYPE_CHECKING:
 # Indices of the view's colours for categories.
 _LEAST_COLOUR, _MOST_COLOUR, _POINT_COLOUR, _UNSAFE_COLOUR = 1, 4, 3, 5
 _NOTHING = "–"
-_MOST_EXIT_ROWS = 8
+_MOST_ROWS = 8
+# By `foresight.NOTHING` and the like, and by `foresight.CAUTIOUS` and the like.
+_REASONS = ("", "queue at {}", "narrow before {}", "too late at {}", "cut before {}", "unsafe to {}", "cut off from {}")
+_MANNERS = ("", ", without margins", ", against the odds")
+
+
+class Way(NamedTuple):
+    route: Indices
+    prospect: Prospect
 
 
 class Explainer:
     """Everything is worked out again for the present moment, so it may be a decision ahead of the person."""
 
-    def __init__(self, world: World, judge: Judge, thoughts: Thoughts) -> None:
-        self._world, self._judge, self._planner, self._thoughts = world, judge, judge.planner, thoughts
+    def __init__(self, world: World, judge: Judge) -> None:
+        self._world, self._judge, self._planner = world, judge, judge.planner
+        self._state, self._network = world.shared(DecisionState), world.shared(EscapeGraph)
 
     def route_taken(self, person: int) -> Polyline | None:
-        """None if it is the navigator's way."""
-        line, kind = int(self._world.people.exit[person]), int(self._thoughts.route[person])
-        if min(line, kind, self._world.people.cell[person]) < 0 or not self._planner.outlook.sees_fire:
+        """None if they have no route on the graph."""
+        network, kind, daring = self._network, int(self._state.route[person]), bool(self._state.daring[person])
+        if not is_on_route(network.graph, network.legs, network.plans, person):
             return None
-        sketcher = Sketcher(self._world, self._planner, person, line)
-        daring = bool(self._thoughts.daring[person])
-        if kind not in (LEFT, RIGHT):
-            return sketcher.safest(daring) if kind == SAFEST else sketcher.down_field(kind)
-        extremes = sketcher.extremes(kind, daring)
-        return extremes and (sketcher.onward(extremes.most_ideal) if extremes.is_cut else extremes.most_ideal)
+        route = network.plans.route[person, : network.plans.length[person]]
+        slot, first_leg = int(network.slot[route[0]]), None
+        if kind in (LEFT, RIGHT, SAFEST) and self._is_near_fire(person, slot):
+            sketcher = Sketcher(self._world, self._planner, person, slot)
+            if kind == SAFEST:
+                first_leg = sketcher.safest(daring)
+            elif extremes := sketcher.extremes(kind, daring):
+                first_leg = sketcher.onward(extremes.most_ideal) if extremes.is_cut else extremes.most_ideal
+        return route_line(network, person, route, first_leg)
 
     def inspect(self, person: int) -> Inspection:
-        thoughts, alone = self._thoughts, np.array([person], dtype=np.int32)
-        route = ROUTE_NAMES[thoughts.route[person]] if thoughts.route[person] >= 0 else "none"
-        facts = (
-            ("Perspective", f"{thoughts.perspective[person]:.2f}"),
-            ("Route", route + ", without margins" * bool(thoughts.daring[person])),
-            ("Changes", f"{thoughts.exit_changes[person]} of exit, {thoughts.route_changes[person]} of route"),
+        facts, strokes = tuple(self._facts(person)), list(self._deciding_passage(person))
+        ways = self._weigh(person) if self._network.room_of[person] >= 0 else []
+        if not ways:
+            return Inspection(facts, (), tuple(strokes))
+        tables, slot = self._tables_of_ways(person, ways), self._slot_of_interest(person, ways)
+        if self._is_near_fire(person, slot):
+            alone, daring = np.array([person], dtype=np.int32), bool(self._state.daring[person])
+            routes = self._planner.routes(alone, slot, int(self._world.people.body[person]), daring)
+            tables.append(self._table_of_routes(person, slot, routes))
+            strokes += self._strokes(person, slot, daring) if routes.found[0, DIRECT, CUT] < np.inf else ()
+        return Inspection(facts, tuple(tables), tuple(strokes))
+
+    def _facts(self, person: int) -> Iterator[tuple[str, str]]:
+        state = self._state
+        yield "Perspective", f"{state.perspective[person]:.2f}"
+        yield (
+            "Route",
+            (ROUTE_NAMES[state.route[person]] if state.route[person] >= 0 else "none") + _MANNERS[state.daring[person]],
         )
-        if not self._world.terrain.way_out_count:
-            return Inspection(facts)
-        verdict = self._weigh(alone)
-        tables, line = [self._exit_table(person, verdict)], self._line_of_interest(person, verdict)
-        if line < 0:
-            return Inspection(facts, tuple(tables))
-        tables.append(self._route_table(person, line, self._planner.routes(alone, line, verdict.daring)))
-        return Inspection(facts, tuple(tables), tuple(self._strokes(person, line, verdict.daring)))
+        yield "Changes", f"{state.exit_changes[person]} of exit, {state.route_changes[person]} of route"
+        if state.reason[person] != NOTHING:
+            yield (
+                f"Turned at {state.turned_at[person]:.0f} s",
+                self._reason(state.reason[person], state.decided_by[person]),
+            )
 
-    def _weigh(self, alone: Indices) -> Verdict:
-        """All known exits, and the stairs off the plan for those who have turned to them or have nothing left."""
-        world, exits = self._world, self._world.terrain.exit_count
-        options = np.zeros((1, world.terrain.way_out_count), dtype=bool)
-        options[:, :exits], options[:, exits:] = world.knows[alone], not 0 <= world.people.exit[alone[0]] < exits
-        verdict = self._judge.survey(alone, options, daring=bool(self._thoughts.daring[alone[0]]))
-        self._judge.choose(verdict, self._judge.queues())
-        return verdict
+    def _deciding_passage(self, person: int) -> Iterator[Strokes]:
+        if self._state.reason[person] != NOTHING:
+            nodes, anchor = (
+                self._network.legs.paths.roadmap,
+                self._network.graph.anchor[self._state.decided_by[[person]]],
+            )
+            place = (nodes.place[anchor], nodes.surface[anchor])
+            yield marks(self._world.terrain, "Passage that decided", *place, colour=_UNSAFE_COLOUR, width=14.0)
 
-    def _line_of_interest(self, person: int, verdict: Verdict) -> int:
-        """The chosen exit. For those who have given up on the exits, the nearest: its routes show why. Else -1."""
-        sought, chosen = verdict.route[0] >= 0, int(self._world.people.exit[person])
-        exits = np.flatnonzero(sought[: self._world.terrain.exit_count])
-        if not self._planner.outlook.sees_fire:
-            return -1
-        if chosen not in exits and exits.size:
-            return int(exits[verdict.prospects.place[0, exits].argmin()])
-        return chosen if chosen >= 0 and sought[chosen] else -1
+    def _name(self, target: int) -> str:
+        return self._network.vertex_name(self._network.graph.vertex[target])
 
-    def _exit_table(self, person: int, verdict: Verdict) -> Table:
-        terrain, chosen = self._world.terrain, int(self._world.people.exit[person])
-        lines = [
-            line for line in range(terrain.way_out_count) if line < terrain.exit_count or verdict.route[0, line] >= 0
-        ]
-        best = sorted(lines, key=lambda line: (line != chosen, verdict.prospects.total[0, line]))[:_MOST_EXIT_ROWS]
-        lines = sorted(best)
-        rows = tuple((terrain.lines[line].id, *self._exit_cells(person, verdict, line)) for line in lines)
-        header = ("Exit", "Route", "Queue", "Risk", "Total")
-        return Table("Exits, in seconds", header, rows, lines.index(chosen) if chosen in lines else None)
+    def _reason(self, worst: float, target: float) -> str:
+        return _REASONS[int(worst)].format(self._name(int(target))) or _NOTHING
 
-    def _exit_cells(self, person: int, verdict: Verdict, line: int) -> tuple[str, str, str, str]:
-        prospects = verdict.prospects
-        if np.isinf(prospects.route_time[0, line]):
-            is_known = line >= self._world.terrain.exit_count or self._world.knows[person, line]
-            reason = "unsafe" if verdict.route[0, line] >= 0 else "cut off" if is_known else "unknown"
-            return _NOTHING, _NOTHING, _NOTHING, reason
-        return (
-            f"{prospects.route_time[0, line]:.1f}",
-            f"{prospects.crowd_time[0, line]:.1f}" + ", hidden" * bool(prospects.hidden[0, line]),
-            f"×{prospects.risk[0, line]:.1f}",
-            "too late" if prospects.burns_first[0, line] else f"{prospects.total[0, line]:.1f}",
+    def _is_near_fire(self, person: int, slot: int) -> bool:
+        planner, alone, body = self._planner, np.array([person], dtype=np.int32), int(self._world.people.body[person])
+        is_watched = planner.outlook.sees_fire and planner.outlook.watched(body)[self._network.room_of[person]]
+        return bool(is_watched and planner.has_route(alone, slot, body)[0])
+
+    def _weigh(self, person: int) -> list[Way]:
+        """The best way by each passage of their room: to a known exit, or off the plan if they have turned to that."""
+        world, network, alone = self._world, self._network, np.array([person], dtype=np.int32)
+        exits, body = world.terrain.exit_count, int(world.people.body[person])
+        options = np.zeros((1, network.exit_count), dtype=bool)
+        options[:, :exits], options[:, exits:] = world.knows[alone], not 0 <= world.people.exit[person] < exits
+        building = self._judge.building(alone)
+        book(
+            building.queues,
+            network.graph,
+            building.legs,
+            network.plans,
+            body,
+            person,
+            -int(world.people.state[person] == MOVING),
+        )
+        survey = self._judge.survey(building, alone, options, min(int(self._state.daring[person]), DESPERATE - 1))
+        if is_on_route(network.graph, network.legs, network.plans, person):
+            choice.mind_hidden_crowds(building, survey.rules, survey.choosers, 0, int(network.plans.target[person]))
+        onward, rest = network.shortest_onward(options[0], body)
+        targets = network.route_graph.targets_of(network.room_of[person])
+        return [self._way_by(building, survey, target, onward) for target in targets if rest[target] < UNREACHED]
+
+    def _way_by(self, building: Building, survey: Survey, target: int, onward: Indices) -> Way:
+        """Their own, or the best. If all are discarded, the shortest shows why."""
+        network, search, person = self._network, self._judge.search, int(survey.choosers.persons[0])
+        walk = np.where(np.arange(network.slots) == network.slot[target], survey.choosers.walk, np.inf)
+        given = (building, survey.rules, self._world.people, survey.choosers._replace(walk=walk), 0)
+        is_own = bool(network.plans.length[person] and network.plans.target[person] == target)
+        if is_own:
+            route = network.plans.route[person, : network.plans.length[person]]
+        elif length := choice.best_way(*given, -1, np.inf, search):
+            route = search.route[:length].copy()
+        else:
+            route = np.array(follow(onward, target), dtype=np.int32)
+        return Way(route, foresight.estimate(*given, route, is_own))
+
+    def _slot_of_interest(self, person: int, ways: list[Way]) -> int:
+        """That of their own passage. For those who have given up on the exits, one of these: its routes show why."""
+        network, exits = self._network, self._world.terrain.exit_count
+        targets = [int(way.route[0]) for way in ways if network.graph.vertex[way.route[-1]] < exits]
+        if not targets or network.plans.target[person] in targets:
+            targets = [int(way.route[0]) for way in ways if network.plans.target[person] in (-1, way.route[0])]
+        alone = np.array([person], dtype=np.int32)
+        plain = network.plain_legs
+        return int(
+            network.slot[
+                min(
+                    targets or [int(ways[0].route[0])], key=lambda target: network.distances_to(target, alone, plain)[0]
+                )
+            ]
         )
 
-    def _route_table(self, person: int, line: int, routes: Routes) -> Table:
-        found, speed = routes.found[0], self._world.people.free_speed[person]
+    def _tables_of_ways(self, person: int, ways: list[Way]) -> list[Table]:
+        own = self._network.plans.target[person]
+        best = sorted(ways, key=lambda way: (way.route[0] != own, way.prospect.total))[:_MOST_ROWS]
+        ways = sorted(best, key=lambda way: way.route[0])
+        chosen = next((row for row, way in enumerate(ways) if way.route[0] == own), None)
+        rows = tuple(map(self._cells, ways))
+        tables = [Table("Ways out, in seconds", ("Way", "Route", "Queue", "Risk", "Total"), rows, chosen)]
+        if any(way.prospect.worst != NOTHING for way in ways):
+            reasons = (self._reason(way.prospect.worst, way.prospect.passage) for way in ways)
+            worst = tuple((row[0], reason) for row, reason in zip(rows, reasons, strict=True))
+            tables.append(Table("What decides", ("Way", "Worst passage"), worst, chosen))
+        return tables
+
+    def _cells(self, way: Way) -> tuple[str, ...]:
+        name, found = " → ".join(dict.fromkeys(self._name(way.route[end]) for end in (0, -1))), way.prospect
+        figures = (f"{found.walk:.1f}", f"{found.queue:.1f}", f"×{found.risk:.1f}", f"{found.total:.1f}")
+        return name, *(figures if found.total < np.inf else (_NOTHING,) * 4)
+
+    def _table_of_routes(self, person: int, slot: int, routes: Routes) -> Table:
+        found, speed, alone = routes.found[0], self._world.people.free_speed[person], np.array([person], dtype=np.int32)
         is_direct = found[DIRECT, CUT] == np.inf
-        kinds = [kind for kind in range(len(found)) if found[kind, MOST] > 0 or (kind < ROUND and not is_direct)]
+        kinds = [kind for kind in range(len(found)) if found[kind, MOST] > 0 or kind < (LEFT if is_direct else ROUND)]
         rows = tuple(
             (ROUTE_NAMES[kind], _NOTHING, _NOTHING, "unsafe" if kind == DIRECT else "none")
             if routes.intermediate[0, kind] == 0
@@ -120,16 +198,15 @@ class Explainer:
             )
             for kind in kinds
         )
-        following = self._thoughts.route[person] if self._world.people.exit[person] == line else -1
-        title, header = f"Routes to {self._world.terrain.lines[line].id}", ("Route", "Least ideal", "Most ideal", "Own")
-        return Table(title, header, rows, kinds.index(following) if following in kinds else None)
+        following, name = self._planner.following(alone, slot)[0], self._name(self._network.targets_at(alone, slot)[0])
+        header = ("Route", "Least ideal", "Most ideal", "Own")
+        return Table(f"Routes to {name}", header, rows, kinds.index(following) if following in kinds else None)
 
-    def _strokes(self, person: int, line: int, daring: bool) -> Iterator[Strokes]:
-        terrain, sketcher = self._world.terrain, Sketcher(self._world, self._planner, person, line)
-        if self._planner.routes(np.array([person], dtype=np.int32), line, daring).found[0, DIRECT, CUT] == np.inf:
-            return
-        direct = [sketcher.down_field(DIRECT)]
-        yield polylines(terrain, "Direct route, unsafe", direct, colour=_UNSAFE_COLOUR, width=1.0, dashed=True)
+    def _strokes(self, person: int, slot: int, daring: bool) -> Iterator[Strokes]:
+        terrain, sketcher = self._world.terrain, Sketcher(self._world, self._planner, person, slot)
+        yield polylines(
+            terrain, "Direct route, unsafe", [sketcher.direct()], colour=_UNSAFE_COLOUR, width=1.0, dashed=True
+        )
         if sides := [each for side in (LEFT, RIGHT) if (each := sketcher.extremes(side, daring))]:
             least, most, points, _ = zip(*sides, strict=True)
             yield polylines(terrain, "Least ideal routes", least, colour=_LEAST_COLOUR, dashed=True)

@@ -15,7 +15,7 @@ from evac_studio.space.barriers import Barriers, reached_surface
 from evac_studio.space.fields import UNREACHED, ascent, step_down, unit_vector, upwind_value, value_beside
 from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
 
-# This near an exit, in metres, all routes are one.
+# This near a passage, in metres, all routes are one.
 _LAST_STEPS = 1.0
 _CELLS_AHEAD = 6
 # People swerve if this many seconds at their velocity would take them within these distances of flames: a little
@@ -24,9 +24,14 @@ _ANTICIPATION, _UNEASY, _ALARMED = 0.6, 0.7, 0.2
 
 
 class Bearings(NamedTuple):
-    """Each person walks down row `field` of some fields until its value is `sets_off`, and then along `bearing`."""
+    """Each person walks down row `field` of some fields until its value is `sets_off`, and then along `bearing`.
+
+    Row `direct` has the distance to their passage, in their `room`; both are -1 for a field through all rooms.
+    """
 
     field: NDArray[np.int32]
+    direct: NDArray[np.int32]
+    room: NDArray[np.int32]
     sets_off: Floats
     bearing: Floats
 
@@ -39,6 +44,17 @@ def measure_slowness(links: Indices, lengths: Singles, threat: Singles, slowness
         across = here - min(value_beside(links, threat, cell, EAST), value_beside(links, threat, cell, WEST), here)
         up = here - min(value_beside(links, threat, cell, NORTH), value_beside(links, threat, cell, SOUTH), here)
         slowness[cell] = math.sqrt(across * across + up * up) / lengths[cell] if here < UNREACHED else 0.0
+
+
+@kernel
+def sum_up_rooms(room: Indices, threat: Singles, slowness: Singles, least: Floats, sums: Floats) -> None:
+    """Each room's least threat, how many of its cells the fire is making for, and the sum of its speeds there."""
+    for cell in range(len(room)):
+        if room[cell] >= 0 and threat[cell] < UNREACHED:
+            least[room[cell]] = min(least[room[cell]], threat[cell])
+            if slowness[cell] > 0.0:
+                sums[0, room[cell]] += 1.0
+                sums[1, room[cell]] += 1.0 / slowness[cell]
 
 
 @kernel
@@ -68,27 +84,26 @@ def follow_bearings(
     barriers: Barriers,
     is_open: Flags,
     links: Indices,
+    room_links: Indices,
+    room: Indices,
     fields: Singles,
     courses: Bearings,
 ) -> None:
-    """Equation A6: point people along their routes. Those with no field, or with a `via`, keep their direction."""
+    """Equation A6: point people along their routes. Those with no field keep their direction."""
     for person in persons:
-        cell, row = people.cell[person], courses.field[person]
-        if (
-            min(cell, row) < 0
-            or people.state[person] > TRAPPED
-            or (people.way[person] >= 0 and fields[row, cell] < _LAST_STEPS)
-        ):
+        cell, row, direct = people.cell[person], courses.field[person], courses.direct[person]
+        if min(cell, row) < 0 or people.state[person] > TRAPPED:
+            continue
+        if direct >= 0 and (room[cell] != courses.room[person] or fields[direct, cell] < _LAST_STEPS):
             continue
         x, y = people.position[person, 0], people.position[person, 1]
         if fields[row, cell] <= courses.sets_off[person]:
             courses.sets_off[person] = math.inf
             east, north = math.cos(courses.bearing[person]), math.sin(courses.bearing[person])
-        elif people.via[person] < 0:
-            to_x, to_y = _ahead(raster, barriers, is_open, links[people.body[person]], fields[row], cell, x, y)
-            east, north, _ = clear_of_corners(barriers, is_open, people, person, to_x, to_y, 0.0)
         else:
-            continue
+            own = (room_links if direct >= 0 else links)[people.body[person]]
+            to_x, to_y = _ahead(raster, barriers, is_open, own, fields[row], cell, x, y)
+            east, north, _ = clear_of_corners(barriers, is_open, people, person, to_x, to_y, 0.0)
         if east != 0.0 or north != 0.0:
             people.direction[person, 0], people.direction[person, 1] = east, north
 

@@ -138,16 +138,24 @@ def search_safest(
 
 @kernel
 def _describe(ground: Hazards, goal: Goal, trail: Trail, last: int, unsafe: int, found: Floats) -> None:
-    """A route without intermediate points, on which both extremes agree."""
+    """A route without intermediate points. Both extremes agree on its length."""
     found[LEAST] = found[MOST] = trail.points[last, LENGTH]
     if unsafe < 0:
         tightest = _tightest(ground, trail, last)
         bearing = line_to(trail, max(tightest - _FEW_POINTS, 0), min(tightest + _FEW_POINTS, last))[1]
-        found[LEAST_GAP] = found[MOST_GAP] = cross_section(ground, trail, tightest, bearing, goal.comfortable_width)
+        found[MOST_GAP] = cross_section(ground, trail, tightest, bearing, goal.comfortable_width)
+        found[LEAST_GAP] = _as_it_is_now(ground, goal, trail, tightest, found[MOST_GAP])
         found[CUT] = math.inf
     else:
         found[FIRST] = found[CUT] = trail.points[unsafe, LENGTH]
         found[LEAST_GAP] = goal.comfortable_width
+
+
+@inlined
+def _as_it_is_now(ground: Hazards, goal: Goal, trail: Trail, index: int, gap: float) -> float:
+    """The least ideal view of a cross-section leaves out what the fire will take of it until the point is reached."""
+    taken = trail.points[index, TIME] / max(ground.slowness[trail.cells[index]], 1e-9)
+    return float(min(gap + taken, goal.comfortable_width))
 
 
 @inlined
@@ -224,7 +232,8 @@ def _note_point(
 ) -> None:
     gap = cross_section(ground, trail, index, bearing, goal.comfortable_width)
     if is_first:
-        found[FIRST], found[LEAST_GAP], found[MOST_GAP], found[BEARING] = trail.points[index, LENGTH], gap, gap, bearing
+        found[FIRST], found[MOST_GAP], found[BEARING] = trail.points[index, LENGTH], gap, bearing
+        found[LEAST_GAP] = _as_it_is_now(ground, goal, trail, index, gap)
         found[LEAST] = found[FIRST] + goal.direct[trail.cells[index]]
         found[SETS_OFF] = goal.direct[trail.cells[index - 1]] if index > 1 else math.inf
     found[MOST_GAP] = min(found[MOST_GAP], gap)

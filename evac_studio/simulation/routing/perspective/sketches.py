@@ -30,19 +30,19 @@ class Extremes(NamedTuple):
 
 
 class Sketcher:
-    def __init__(self, world: World, planner: Planner, person: int, line: int) -> None:
-        self._world, self._planner, self._person, self._line = world, planner, person, line
+    def __init__(self, world: World, planner: Planner, person: int, slot: int) -> None:
+        self._world, self._planner, self._person, self._slot = world, planner, person, slot
         self._alone, self._body = np.array([person], dtype=np.int32), int(world.people.body[person])
-        self._goal, self._ground = planner.goal(line, self._body), planner.outlook.ground(self._body)
+        self._goal, self._ground = planner.goal(slot, self._body), planner.outlook.ground(self._body)
 
-    def down_field(self, kind: int) -> Polyline:
-        """The direct route or the way round."""
-        people, field = self._world.people, self._goal.round_flames if kind == ROUND else self._goal.direct
-        return self._path(field, people.cell[self._person], people.position[self._person])
+    def direct(self) -> Polyline:
+        return self._path(
+            self._goal.direct, self._planner.cells(self._alone)[0], self._world.people.position[self._person]
+        )
 
     def safest(self, daring: bool) -> Polyline:
         outlook, found = self._planner.outlook, np.zeros((1, len(search.FINDINGS)))
-        row, searchers = outlook.safest(self._line, self._body), self._searchers(slice(SAFEST, None), daring)
+        row, searchers = outlook.safest(self._slot, self._body), self._searchers(slice(SAFEST, None), daring)
         last = search.search_safest(self._ground, self._goal, outlook.fields[row], searchers, outlook.trail, found)
         kept = np.append(np.arange(0, last, _SPACING), last)
         return outlook.trail.points[kept, :2], self._world.terrain.raster.surface[outlook.trail.cells[kept]]
@@ -68,17 +68,17 @@ class Sketcher:
         )
 
     def onward(self, route: Polyline) -> Polyline:
-        """A route that was cut, continued to the exit as its walker hopes to go."""
+        """A route that was cut, continued to its passage as its walker hopes to go."""
         cell = self._world.terrain.cells_at(route[0][-1:], route[1][-1:])[0]
         return joined(route, self._path(self._goal.direct, cell, route[0][-1]))
 
     def _searchers(self, kinds: slice, daring: bool) -> search.Searchers:
-        doubts = self._planner.doubts(self._alone, self._line)[:, kinds]
+        doubts = self._planner.doubts(self._alone, self._slot)[:, kinds]
         return self._planner.searchers(self._alone, self._goal, doubts, daring)
 
     def _path(self, field: Singles, cell: int, point: Floats) -> Polyline:
         raster = self._world.terrain.raster
-        points, cells = path_down(raster, self._world.navigator.raster.links[self._body], field, cell, point, _SPACING)
+        points, cells = path_down(raster, self._ground.links, field, cell, point, _SPACING)
         return points, raster.surface[cells]
 
 

@@ -3,6 +3,7 @@
 import numpy as np
 import shapely
 
+from evac_studio.scenario.files import load
 from evac_studio.space.layout import build_layout
 from tests.plans import box, floor, random_building, scenario, stair
 
@@ -41,6 +42,15 @@ def two_wings(routing, perspective, **settings):
     return scenario(ground, first, stairs=stairs, routing=routing, **settings)
 
 
+def college(routing, perspective):
+    example = load("college")
+    floors = [
+        each.changed(crowds=[crowd.changed(perspective=perspective) for crowd in each.crowds])
+        for each in example.floors
+    ]
+    return example.changed(floors=floors, model=example.model.changed(routing={"type": routing}))
+
+
 def burning_building(seed, routing, perspective=0.5, *, most_people=40, **settings):
     """One to three storeys of random rooms, with one to three fires anywhere, some late and some at rest."""
     generator = np.random.default_rng([seed, 1])
@@ -48,10 +58,8 @@ def burning_building(seed, routing, perspective=0.5, *, most_people=40, **settin
     floors, stairs = random_building(seed, storeys=storeys, people=people)
     layout = build_layout(scenario(*floors, stairs=stairs))
     for level in generator.integers(storeys, size=generator.integers(1, 4)):
-        room = layout.floors[level].walkable.buffer(-0.4)
-        places = generator.uniform(room.bounds[:2], room.bounds[2:], (100, 2))
         fire = {
-            "position": (places[shapely.contains_xy(room, *places.T)][0] + layout.origin).tolist(),
+            "position": _anywhere(generator, layout, level),
             "spread_speed": float(generator.choice([0, 0.05, 0.1, 0.2, 0.3])),
             "starts_at": float(generator.choice([0, 0, 5])),
         }
@@ -60,6 +68,24 @@ def burning_building(seed, routing, perspective=0.5, *, most_people=40, **settin
     for storey in floors:
         storey["crowds"][0] |= {"delay": delay, "perspective": perspective}
     return scenario(*floors, stairs=stairs, routing=routing, seed=seed, max_time=400, **settings)
+
+
+def crowded_building(seed, routing, perspective):
+    """Two storeys of random rooms with two stairs, queues at the doors, and one fire anywhere."""
+    generator = np.random.default_rng([seed, 2])
+    floors, stairs = random_building(seed, people=60, second_stair=True)
+    level = int(generator.integers(2))
+    place = _anywhere(generator, build_layout(scenario(*floors, stairs=stairs)), level)
+    floors[level]["fires"] = [{"position": place, "spread_speed": generator.uniform(0.1, 0.3)}]
+    for storey in floors:
+        storey["crowds"][0]["perspective"] = perspective
+    return scenario(*floors, stairs=stairs, routing=routing, seed=seed, door_mode="design")
+
+
+def _anywhere(generator, layout, level):
+    room = layout.floors[level].walkable.buffer(-0.4)
+    places = generator.uniform(room.bounds[:2], room.bounds[2:], (100, 2))
+    return (places[shapely.contains_xy(room, *places.T)][0] + layout.origin).tolist()
 
 
 def turnabouts(frames):

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from evac_studio.simulation.routing.perspective import equations, queues
+from evac_studio.simulation.routing.perspective import equations
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT
 
 NONE = np.inf
@@ -53,61 +53,14 @@ def test_equations_6_to_8_change_the_route_only_for_more_than_the_threshold(time
 
 
 def test_risk_is_at_least_1_and_grows_as_the_gap_narrows():
-    assert equations.risk(np.array([9, 4, 2, 1, 0.0]), 4.0) == pytest.approx([1, 1, 2, 4, 4])
-    assert equations.risk(np.array([0.0, 1.0]), 0.0) == pytest.approx([1, 1])
+    gaps = np.array([9, 4, 2, 1, 0.0])
+    assert equations.risks(gaps, 4.0, 1.0) == pytest.approx([1, 1, 2, 4, 8])
+    assert equations.risks(gaps, 4.0, 2.0) == pytest.approx([equations.risk(gap, 4.0, 2.0) for gap in gaps])
+    assert equations.risk(2.0, 4.0, 2.0) == 4
+    assert equations.risks(gaps, 0.0, 2.0) == pytest.approx(1)
 
 
 def test_equations_a1_and_a3_take_the_longer_of_walk_and_wait():
     assert equations.crowd_time(12.0, 0.5) == 6
     assert equations.exit_time(4.0, 6.0, 1.5) == 9
     assert equations.exit_time(8.0, 6.0, 1.5) == 12
-
-
-@pytest.mark.parametrize(
-    ("times", "current", "expected"),
-    [((9, 8), -1, 1), ((10, 8), 0, 0), ((10.1, 8), 0, 1), ((NONE, 50), 0, 1), ((NONE, NONE), 0, -1)],
-)
-def test_equations_a4_and_a5_change_the_exit_only_for_more_than_the_threshold(times, current, expected):
-    assert equations.choose_exit(np.array(times, float), current, 2.0) == expected
-
-
-def choose(walks, *, hidden=0, time_left=NONE, foresight=0.0):
-    """Ten people in a row before exit 0, each `walks` seconds from the two exits. One passes a second."""
-    shape = (10, 2)
-    prospects = queues.Waits(
-        route_time=np.full(shape, walks, float),
-        risk=np.ones(shape),
-        place=np.column_stack([np.arange(10), np.arange(10)]).astype(np.int32),
-        hidden=np.full(shape, hidden, np.int32),
-        foresight=np.full(shape, foresight),
-        time_left=np.full(shape, (time_left, NONE)),
-        crowd_time=np.zeros(shape),
-        total=np.zeros(shape),
-        burns_first=np.zeros(shape, bool),
-    )
-    lines, exits = queues.Queues(np.zeros((2, queues.STEPS + 1), np.int32), np.ones(2)), np.zeros(10, np.int32)
-    queues.join(lines, exits, prospects.place[:, 0].copy(), 1)
-    queues.choose_exits(np.arange(10, dtype=np.int32), prospects, lines, np.ones(10, bool), np.full(10, 2.0), exits)
-    return exits.tolist(), prospects.crowd_time[:, 0].tolist()
-
-
-def test_only_the_back_of_a_queue_leaves_for_a_free_exit():
-    exits, waits = choose((1, 3))
-    assert exits == [0] * 6 + [1] * 4
-    assert waits == [0, 1, 2, 3, 4, 5, 6, 6, 6, 6]
-
-
-def test_a_crowd_behind_the_fire_is_not_counted():
-    exits, waits = choose((1, 3), hidden=(7, 0))
-    assert exits == [0] * 10
-    assert waits == [0] * 8 + [1, 2]
-
-
-def test_nobody_leaves_a_queue_in_view_for_an_exit_that_only_looks_empty():
-    assert choose((1, 1), hidden=(0, 10))[0] == choose((1, 1))[0]
-    assert choose((1, 1), hidden=(1, 10))[0].count(1) > choose((1, 1), hidden=(1, 0))[0].count(1)
-
-
-@pytest.mark.parametrize(("foresight", "staying"), [(0, 10), (0.5, 7), (1, 5)])
-def test_foresight_leaves_a_queue_that_will_outlast_its_exit(foresight, staying):
-    assert choose((1, 60), time_left=4, foresight=foresight)[0] == [0] * staying + [1] * (10 - staying)

@@ -9,8 +9,7 @@ from evac_studio.simulation.annotations import Request
 from evac_studio.simulation.engine import Simulation
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT
 from evac_studio.simulation.routing.perspective.planner import Planner
-from evac_studio.simulation.routing.perspective.search import BEARING, CUT, FIRST, LEAST, MOST, MOST_GAP
-from evac_studio.simulation.routing.perspective.thoughts import Thoughts
+from evac_studio.simulation.routing.perspective.search import BEARING, CUT, FIRST, LEAST, LEAST_GAP, MOST, MOST_GAP
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import centres
 from tests.plans import box, floor, scenario
@@ -31,11 +30,12 @@ def routes_past_a_disc(centre, radius, speed, **settings):
     """The routes past a round fire whose front moves at exactly `speed`."""
     simulation = room(centre, **settings)
     world = simulation.world
-    planner = Planner(world, simulation.scenario.model.routing, world.shared(Thoughts))
+    planner = Planner(world, simulation.scenario.model.routing)
     middles = centres(world.terrain.raster) + simulation.stage.layout.origin
-    planner.outlook.threat[:] = np.maximum(np.linalg.norm(middles - centre, axis=1) - radius, 0) / speed
-    planner.outlook.slowness[:] = 1 / speed
-    return planner.routes(world.present, 0, False)
+    planner.outlook.refresh()
+    planner.outlook.prediction(0).threat[:] = np.maximum(np.linalg.norm(middles - centre, axis=1) - radius, 0) / speed
+    planner.outlook.prediction(0).slowness[:] = 1 / speed
+    return planner.routes(world.present, 0, 0, False)
 
 
 def test_a_safe_direct_route_is_the_only_one():
@@ -66,6 +66,13 @@ def test_the_most_ideal_route_allows_for_the_spread_and_perspective_blends():
     assert routes.times[0, LEFT] == pytest.approx((found[LEAST] + found[MOST]) / 2 / 2)
     assert found[MOST_GAP] < 8
     assert routes.risks[0, LEFT] > 1
+
+
+def test_the_least_ideal_view_takes_the_gap_beside_the_fire_as_it_is_now():
+    """The flames are 7 m from each wall, and take 0.2 m a second of that."""
+    found = routes_past_a_disc([21, 10], 3, 0.2, comfortable_width=12).found[0, LEFT]
+    assert found[LEAST_GAP] == pytest.approx(7, abs=0.7)
+    assert found[MOST_GAP] == pytest.approx(7 - 0.2 * 19 / 2, abs=0.7)
 
 
 def test_a_wall_in_the_first_sub_route_leaves_no_route_on_that_side():

@@ -168,8 +168,8 @@ def test_explanations_change_nothing_and_are_the_same_in_replay():
 
 def test_the_table_of_exits_shows_equation_a1():
     simulation = Simulation(hall("perspective"))
-    (table,) = simulation.annotate(Request(person=0)).inspection.tables
-    assert table.header == ("Exit", "Route", "Queue", "Risk", "Total")
+    table = simulation.annotate(Request(person=0)).inspection.tables[0]
+    assert table.header == ("Way", "Route", "Queue", "Risk", "Total")
     assert table.chosen_row == simulation.frame().traits["exit"][0]
     for _, route, queue, risk, total in table.rows:
         assert (risk, float(total)) == ("×1.0", max(float(route), float(queue)))
