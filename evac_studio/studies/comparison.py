@@ -43,11 +43,19 @@ class Comparison:
         criterion: str = "",
         note: str = "",
     ) -> Self:
-        """A row from many runs. Runs that gave no value are always mentioned, and without any it is a miss."""
+        """A row from many runs. If any gave no value it is a miss, since the rest are no fair sample."""
         if ours.missing:
             note = f"{ours.missing} of {ours.count + ours.missing} runs gave no value. {note}".strip()
         return cls(
-            case, quantity, published, ours.mean, passed and ours.count > 0, ours.low, ours.high, criterion, note
+            case,
+            quantity,
+            published,
+            ours.mean,
+            passed and ours.count > 0 and not ours.missing,
+            ours.low,
+            ours.high,
+            criterion,
+            note,
         )
 
     @property

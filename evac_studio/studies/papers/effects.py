@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from evac_studio.results.charts.plan import EXIT, WALL
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.simulation.frames import RunRecord
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.running.jobs import Job
 from evac_studio.studies.running.runner import Runner
@@ -16,6 +17,9 @@ from evac_studio.studies.statistics import estimate
 
 Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
+
+# Where a paper gives no size: a quantity is level within this share, and an effect must be larger.
+LEVEL = 0.05
 
 
 def repeat_each(
@@ -37,24 +41,59 @@ def means(runs: Iterable[ArrayLike]) -> tuple[NDArray[np.float64], NDArray[np.fl
     return np.array([each.mean for each in estimates]), np.array([each.high - each.mean for each in estimates])
 
 
-def rises(case: str, quantity: str, change: ArrayLike, *, note: str = "") -> Comparison:
-    """`change` has a value for each seed. `note` explains a miss."""
-    return _claim(case, quantity, change, 1, note)
+def rises(case: str, quantity: str, change: ArrayLike, of: ArrayLike, *, note: str = "") -> Comparison:
+    """`change` has a value for each seed, and `of` the values that it is a change of. `note` explains a miss."""
+    return _claim(case, quantity, change, _noticeable(of), 1, note)
 
 
-def falls(case: str, quantity: str, change: ArrayLike, *, note: str = "") -> Comparison:
-    return _claim(case, quantity, change, -1, note)
+def falls(case: str, quantity: str, change: ArrayLike, of: ArrayLike, *, note: str = "") -> Comparison:
+    return _claim(case, quantity, change, _noticeable(of), -1, note)
 
 
-def _claim(case: str, quantity: str, change: ArrayLike, sign: int, note: str) -> Comparison:
+def as_published(case: str, quantity: str, change: ArrayLike, published: float) -> Comparison:
+    """For an effect whose size the paper gives."""
+    found = estimate(np.ravel(change).tolist())
+    passed = (found.is_above(0.0) or found.is_below(0.0)) and 0.5 <= found.mean / published <= 2
+    criterion = "half to twice the published size, with 0 outside the interval"
+    return Comparison.of(case, quantity, published, found, passed, criterion=criterion)
+
+
+def _noticeable(values: ArrayLike) -> float:
+    return LEVEL * abs(float(np.mean(np.asarray(values, dtype=float))))
+
+
+def _claim(case: str, quantity: str, change: ArrayLike, least: float, sign: int, note: str) -> Comparison:
     found, side = estimate(np.ravel(change).tolist()), "above" if sign > 0 else "below"
-    passed = found.is_above(0.0) if sign > 0 else found.is_below(0.0)
+    is_sure = found.is_above(0.0) if sign > 0 else found.is_below(0.0)
+    passed = is_sure and sign * found.mean >= least
     if found.count < 2:
         note = "An interval needs at least two runs."
     elif not passed and sign * found.mean > 0:
-        note = f"The mean has the published sign, but the interval includes 0. {note}".strip()
-    criterion = f"interval {side} 0"
-    return Comparison.of(case, quantity, f"{side} 0", found, passed, criterion=criterion, note="" if passed else note)
+        note = (
+            f"The mean has the published sign, but {'is too small' if is_sure else 'the interval includes 0'}. {note}"
+        )
+    criterion = f"interval {side} 0, and a mean of at least {least:.2g} in size ({LEVEL:.0%})"
+    note = "" if passed else note.strip()
+    return Comparison.of(case, quantity, f"{side} 0", found, passed, criterion=criterion, note=note)
+
+
+def time_taken(record: RunRecord) -> tuple[float, float]:
+    """A run's time, and 1 if it timed out. Such a run counts with the time at which it was stopped."""
+    return record.evacuation_time or record.simulated_time, float(record.status != "complete")
+
+
+def all_finished(timed_out: Iterable[ArrayLike]) -> Comparison:
+    """`timed_out` has 1 for each run that did, and NaN for each that failed."""
+    runs = np.concatenate([np.ravel(each) for each in timed_out])
+    count = int(np.count_nonzero(runs))
+    return Comparison("All runs", f"timed out or failed, of {runs.size}", 0, count, not count, criterion="none")
+
+
+def control(mechanism: str, rows: Iterable[Comparison]) -> Comparison:
+    """`rows` are the verdicts that rest on a mechanism, given to the model with that switched off."""
+    passed = [row.passed for row in rows]
+    quantity = f"of its {len(passed)} verdicts, those that still pass"
+    return Comparison(f"Control: no {mechanism}", quantity, 0, sum(passed), not any(passed), criterion="none")
 
 
 def plot_means(axes: Axes, places: Sequence[float], runs: Iterable[ArrayLike], label: str | None = None) -> None:

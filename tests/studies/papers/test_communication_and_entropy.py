@@ -5,19 +5,31 @@ import pytest
 
 import evac_studio
 from evac_studio.studies.papers.communication import experiments as hall
-from evac_studio.studies.papers.effects import falls, rises
+from evac_studio.studies.papers.effects import all_finished, as_published, falls, rises, time_taken
 from evac_studio.studies.papers.entropy import experiments as room
 from evac_studio.studies.papers.entropy.measures import evacuate, trace_paths
 from evac_studio.studies.running.jobs import run_to_end
 
 
-def test_a_claim_passes_only_if_its_whole_interval_is_on_the_claimed_side():
-    assert rises("case", "change", [1.0, 1.2, 0.9]).passed
-    assert not falls("case", "change", [1.0, 1.2, 0.9]).passed
-    unsure = rises("case", "change", [3.0, -1.0, 0.5])
-    assert not unsure.passed
-    assert "interval includes 0" in unsure.note
-    assert not rises("case", "change", [1.0]).passed
+def test_a_claim_needs_its_whole_interval_on_the_claimed_side_and_a_size_that_shows():
+    assert rises("case", "change", [1.0, 1.2, 0.9], 10).passed
+    assert not falls("case", "change", [1.0, 1.2, 0.9], 10).passed
+    assert "interval includes 0" in rises("case", "change", [3.0, -1.0, 0.5], 10).note
+    assert "too small" in rises("case", "change", [1.0, 1.2, 0.9], 100).note
+    assert not rises("case", "change", [1.0], 10).passed
+    assert not rises("case", "change", [1.0, 1.2, 0.9, np.nan], 10).passed
+
+
+@pytest.mark.parametrize(("mean", "passed"), [(1.9, False), (2.1, True), (7.9, True), (8.1, False), (-4, False)])
+def test_a_published_effect_must_be_met_within_a_factor_of_two(mean, passed):
+    assert as_published("case", "change", np.add(mean, [-0.1, 0, 0.1]), 4.0).passed == passed
+
+
+def test_a_run_that_times_out_counts_with_its_time_and_is_a_miss():
+    plan = hall.two_exits(hall.TwoExits(0))
+    time, timed_out = time_taken(run_to_end(plan.changed(run={"max_time": 3})))
+    assert time == 3
+    assert not all_finished([[0, 0], [timed_out]]).passed
 
 
 def test_knowing_the_second_exit_evens_out_its_use_and_saves_time():

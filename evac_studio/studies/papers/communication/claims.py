@@ -1,6 +1,8 @@
 """The paper's quoted times and directions of effect, against ours."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,9 +16,10 @@ from evac_studio.studies.papers.communication.experiments import (
     SIZES,
     Findings,
     OneExit,
+    Runs,
     TwoExits,
 )
-from evac_studio.studies.papers.effects import falls, means, rises
+from evac_studio.studies.papers.effects import all_finished, as_published, control, falls, means, rises
 from evac_studio.studies.statistics import estimate
 
 QUOTED = (
@@ -29,7 +32,28 @@ _TOLERANCE = 0.15
 
 
 def judge(findings: Findings) -> list[Comparison]:
-    return [*_times(findings), *_walls(findings), *_communication(findings), *_memory(findings), *_exits(findings)]
+    silent, forgetful = _without(findings, "communication"), _without(findings, "memory")
+    return [
+        *_times(findings),
+        *_walls(findings),
+        *_communication(findings),
+        *_no_harm(findings),
+        *_memory(findings),
+        *_exits(findings),
+        control("communication", _communication(silent)),
+        control("memory", _memory(forgetful)),
+        all_finished(runs.timed_out for runs in (*findings.one_exit.values(), *findings.two_exits.values())),
+    ]
+
+
+def _without(findings: Findings, switch: str) -> Findings:
+    """The findings of a model in which `communication` or `memory` is never on, as far as they were run."""
+
+    def switched(runs: dict[Any, Runs]) -> dict[Any, Runs]:
+        off = {case: case._replace(**{switch: False}) if switch in case._fields else case for case in runs}
+        return {case: runs.get(off[case], own) for case, own in runs.items()}
+
+    return replace(findings, one_exit=switched(findings.one_exit), two_exits=switched(findings.two_exits))
 
 
 def times_of(findings: Findings, radius: float, **switches: bool) -> NDArray[np.float64]:
@@ -67,38 +91,52 @@ def _walls(findings: Findings) -> Iterator[Comparison]:
 def _communication(findings: Findings) -> Iterator[Comparison]:
     saved = {radius: saved_by(findings, radius, "communication") for radius in RADII}
     for figure, (radius, cells) in enumerate(saved.items(), 7):
-        case = f"Figure {figure}, radius {radius:g} m"
-        yield rises(case, "time saved by communication, over all cases (s)", cells.mean(axis=(0, 1)))
+        case, times = f"Figure {figure}, radius {radius:g} m", times_of(findings, radius, communication=False)
+        yield rises(case, "time saved by communication, over all cases (s)", cells.mean(axis=(0, 1)), times)
+        yield falls(
+            case, "saving with most informed less with fewest (s)", (cells[:, -1] - cells[:, 0]).mean(axis=0), cells
+        )
+    both, case = np.mean(list(saved.values()), axis=0), "Figures 7 and 8"
+    yield rises(case, "few informed: saving in the largest crowd less the smallest (s)", both[-1, 0] - both[0, 0], both)
+    yield falls(case, "largest crowd: saving with most informed less with fewest (s)", both[-1, -1] - both[-1, 0], both)
+    yield rises(case, "saving at radius 2 m less at 3 m (s)", (saved[2.0] - saved[3.0]).mean(axis=(0, 1)), both)
+    talking, silent = findings.two_exits[TwoExits(0)], findings.two_exits[TwoExits(0, communication=False)]
+    yield as_published(
+        "Section 3.2", "time saved by communication (s)", silent.time - talking.time, QUOTED[1][2] - QUOTED[0][2]
+    )
+    change = silent.through_b - talking.through_b
+    yield rises("Figure 12", "people through B without communication less with", change, silent.through_b)
+
+
+def _no_harm(findings: Findings) -> Iterator[Comparison]:
+    for figure, radius in enumerate(RADII, 7):
+        cells = saved_by(findings, radius, "communication")
         mean, reach = means(cells.reshape(-1, cells.shape[-1]))
-        worse = int(np.sum(mean + reach < 0))
+        worse, case = int(np.sum(mean + reach < 0)), f"Figure {figure}, radius {radius:g} m"
         note = f"The mean saving is positive in {np.sum(mean > 0)} of {mean.size} cases."
         criterion = "no case has its interval below 0"
         yield Comparison(
             case, "cases where communication costs time", 0, worse, worse == 0, None, None, criterion, note
         )
-        yield falls(case, "saving with most informed less with fewest (s)", (cells[:, -1] - cells[:, 0]).mean(axis=0))
-    both, case = np.mean(list(saved.values()), axis=0), "Figures 7 and 8"
-    yield rises(case, "few informed: saving in the largest crowd less the smallest (s)", both[-1, 0] - both[0, 0])
-    yield falls(case, "largest crowd: saving with most informed less with fewest (s)", both[-1, -1] - both[-1, 0])
-    yield rises(case, "saving at radius 2 m less at 3 m (s)", (saved[2.0] - saved[3.0]).mean(axis=(0, 1)))
 
 
 def _memory(findings: Findings) -> Iterator[Comparison]:
     saved = {radius: saved_by(findings, radius, "memory").mean(axis=(0, 1)) for radius in RADII}
-    yield rises("Figure 9, radius 2 m", "time saved by memory, over all cases (s)", saved[2.0])
-    yield rises("Figure 10, radius 3 m", "time saved by memory, over all cases (s)", saved[3.0])
-    yield falls("Figures 9 and 10", "saving by memory at radius 3 m less at 2 m (s)", saved[3.0] - saved[2.0])
+    for figure, radius in ((9, 2.0), (10, 3.0)):
+        times = times_of(findings, radius, memory=False)
+        yield rises(
+            f"Figure {figure}, radius {radius:g} m", "time saved by memory, over all cases (s)", saved[radius], times
+        )
+    yield falls(
+        "Figures 9 and 10", "saving by memory at radius 3 m less at 2 m (s)", saved[3.0] - saved[2.0], saved[2.0]
+    )
 
 
 def _exits(findings: Findings) -> Iterator[Comparison]:
-    talking, silent = findings.two_exits[TwoExits(0)], findings.two_exits[TwoExits(0, communication=False)]
-    knowing = findings.two_exits[TwoExits(KNOWING_B[-1])]
-    yield rises("Section 3.2", "time saved by communication (s)", silent.time - talking.time)
-    yield rises(
-        "Figure 12", "with communication: people through A less through B", talking.through_a - talking.through_b
-    )
-    yield rises("Figure 12", "people through B without communication less with", silent.through_b - talking.through_b)
-    yield rises(
-        "Figure 13", "people through B when ten know it less when none do", knowing.through_b - talking.through_b
-    )
-    yield falls("Figure 14", "time when ten know B less when none do (s)", knowing.time - talking.time)
+    talking, knowing = findings.two_exits[TwoExits(0)], findings.two_exits[TwoExits(KNOWING_B[-1])]
+    change = talking.through_a - talking.through_b
+    yield rises("Figure 12", "with communication: people through A less through B", change, talking.through_a)
+    change = knowing.through_b - talking.through_b
+    yield rises("Figure 13", "people through B when ten know it less when none do", change, knowing.through_b)
+    change = knowing.time - talking.time
+    yield as_published("Figure 14", "time when ten know B less when none do (s)", change, QUOTED[3][2] - QUOTED[2][2])

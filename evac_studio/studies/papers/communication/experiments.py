@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.storage.csv_files import write_csv
-from evac_studio.studies.papers.effects import repeat_each
+from evac_studio.studies.papers.effects import repeat_each, time_taken
 from evac_studio.studies.running.jobs import Job, run_to_end, simulating
 from evac_studio.studies.running.runner import Runner
 from evac_studio.studies.sketches import box, floor, scenario
@@ -51,9 +51,10 @@ class TwoExits(NamedTuple):
 
 
 class Runs(NamedTuple):
-    """By seed; NaN for a run that failed or timed out."""
+    """By seed; NaN for a run that failed."""
 
     time: NDArray[np.float64]
+    timed_out: NDArray[np.float64]
     through_a: NDArray[np.float64]
     through_b: NDArray[np.float64]
 
@@ -112,13 +113,13 @@ def perform(runs: int | None, runner: Runner) -> Findings:
 
 
 def _repeat(runner: Runner, cases: dict[Key, tuple[Scenario, int]], title: str) -> dict[Key, Runs]:
-    outcomes = repeat_each(runner, cases, _outcome, (math.nan, math.nan, math.nan), title)
+    outcomes = repeat_each(runner, cases, _outcome, (math.nan,) * len(Runs._fields), title)
     return {case: Runs(*np.array(values).T) for case, values in outcomes.items()}
 
 
-def _outcome(plan: Scenario) -> tuple[float, float, float]:
+def _outcome(plan: Scenario) -> tuple[float, ...]:
     record = run_to_end(plan)
-    return record.evacuation_time or math.nan, float(np.sum(record.exit == 0)), float(np.sum(record.exit == 1))
+    return *time_taken(record), float(np.sum(record.exit == 0)), float(np.sum(record.exit == 1))
 
 
 def _walk(plan: Scenario) -> Any:
@@ -151,4 +152,6 @@ def write_tables(findings: Findings, out: Path) -> None:
         for case, runs in findings.two_exits.items()
         for seed, values in enumerate(zip(*runs, strict=True), 1)
     )
-    write(out / "two-exit-runs.csv", (*TwoExits._fields, "seed", "evacuation_time", "exit_a", "exit_b"), each)
+    write(
+        out / "two-exit-runs.csv", (*TwoExits._fields, "seed", "evacuation_time", "timed_out", "exit_a", "exit_b"), each
+    )

@@ -24,8 +24,7 @@ from evac_studio.studies.sketches import box, floor, scenario
 
 # The paper gives only the top speed.
 BODY = {"speed": {"uniform": [1.0, 2.0]}, "radius": 0.4}
-# Its bodies are twice as wide as real ones, so they are given no space besides.
-CONTACT = {"personal_space": 0.0, "time_gap": 0.6}
+_EQUAL_SPEED = 1.5
 SIZES, PAIRS, GUIDES = (100, 200, 300, 400, 500), (0, 20, 40, 60), (0, 10, 20, 30, 40, 60, 80)
 _RUNS, _RUNS_WITH_PAIRS, _PATH_RUNS = 8, 20, 4
 # The paper's relatives never give up.
@@ -38,6 +37,8 @@ class Case(NamedTuple):
     guides: int = 0
     adjusted: bool = True
     start_together: bool = False
+    drifts: bool = True
+    equal_speeds: bool = False
 
 
 class Sweep(NamedTuple):
@@ -82,10 +83,10 @@ def room(case: Case, max_time: float = _LONGEST_RUN, seeking_angle: float = 150.
         {"id": "relatives", "count": 2 * case.pairs, "pairs": True},
         {"id": "guides", "count": case.guides, "role": "guide"},
     ]
-    storey = floor(
-        outline, exits={"exit": EXIT}, crowds=[{"polygon": outline, **BODY, **c} for c in crowds if c["count"]]
-    )
-    movement = {"type": "steering", "entropy_adjustment": case.adjusted, **CONTACT, **angles}
+    body = {"polygon": outline, **BODY} | ({"speed": _EQUAL_SPEED} if case.equal_speeds else {})
+    storey = floor(outline, exits={"exit": EXIT}, crowds=[body | each for each in crowds if each["count"]])
+    angles |= {} if case.drifts else {"drift_angle": 0.0}
+    movement = {"type": "steering", "entropy_adjustment": case.adjusted, **angles}
     companions = {"search_time": max_time, "seeking_angle": seeking_angle, "start_together": case.start_together}
     return scenario(storey, movement=movement, companions=companions, max_time=max_time)
 
@@ -100,6 +101,12 @@ def perform(runs: int | None, runner: Runner) -> Findings:
     counts |= dict.fromkeys(map(guided, GUIDES), _RUNS) | {Case(pairs=pairs): _RUNS_WITH_PAIRS for pairs in PAIRS}
     # With few guides, a pair is left behind now and then, so the time varies as much as with none.
     counts |= dict.fromkeys((guided(10), guided(40)), _RUNS_WITH_PAIRS)
+    apart = (
+        Case(adjusted=False),
+        Case(drifts=False),
+        *(Case(adjusted=each, equal_speeds=True) for each in (True, False)),
+    )
+    counts |= dict.fromkeys(apart, _RUNS_WITH_PAIRS)
     cases = {case: (room(case), runs or count) for case, count in counts.items()}
     together = (Case(pairs=pairs, start_together=True) for pairs in PAIRS[1:])
     cases |= {case: (room(case, _FIRST_MINUTE), runs or _RUNS) for case in together}
@@ -117,9 +124,9 @@ def perform(runs: int | None, runner: Runner) -> Findings:
 
 def write_table(findings: Findings, out: Path) -> None:
     rows = (
-        (*case, seed, run.time, run.room_entropy.max(), run.exit_entropy.max())
+        (*case, seed, run.time, run.timed_out, run.room_entropy.max(), run.exit_entropy.max())
         for case, runs in findings.runs.items()
         for seed, run in enumerate(runs, 1)
     )
-    header = (*Case._fields, "seed", "evacuation_time", "peak_entropy", "peak_entropy_at_exit")
+    header = (*Case._fields, "seed", "evacuation_time", "timed_out", "peak_entropy", "peak_entropy_at_exit")
     write_csv(out / "runs.csv", header, rows)

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import TICKS_PER_SECOND, Frame, State
 from evac_studio.simulation.knowledge.minds import EXIT_AREA
+from evac_studio.studies.papers.effects import time_taken
 from evac_studio.studies.running.jobs import simulating
 
 SIDE = 31.0
@@ -26,6 +27,7 @@ class Run(NamedTuple):
     """The evacuation time, and a value for each of the first `SPAN` seconds. Entropy is the most that anybody sees."""
 
     time: float
+    timed_out: float
     remaining: NDArray[np.float64]
     seeking: NDArray[np.float64]
     room_entropy: NDArray[np.float64]
@@ -48,7 +50,7 @@ class Paths(NamedTuple):
     points: NDArray[np.float32]
 
 
-FAILED_RUN = Run(math.nan, *np.full((4, SPAN), np.nan))
+FAILED_RUN = Run(math.nan, math.nan, *np.full((4, SPAN), np.nan))
 FAILED_PATHS = Paths(math.nan, math.nan, math.nan, math.nan, math.nan, np.empty((0, 0, 2), np.float32))
 
 
@@ -61,7 +63,7 @@ def evacuate(plan: Scenario) -> Run:
             second, tick = divmod(simulation.ticks - 1, TICKS_PER_SECOND)
             if tick == 0 and second < SPAN:
                 series[second] = _counts(simulation.frame())
-        return Run(simulation.record().evacuation_time or math.nan, *series.T)
+        return Run(*time_taken(simulation.record()), *series.T)
 
 
 def _counts(frame: Frame) -> tuple[float, float, float, float]:

@@ -12,5 +12,5 @@ def reproduce(out: Path, runs: int | None, runner: Runner) -> list[Comparison]:
     samples = experiment.run_trends(runs or experiment.RUNS, runner)
     experiment.write_runs(samples, out / "runs.csv")
     runner.announce("Drawing figures")
-    figures.draw_all(samples, out)
-    return table.compare(experiment.counts_of(samples))
+    figures.draw_all(samples[experiment.PAPER], out)
+    return table.compare(samples)

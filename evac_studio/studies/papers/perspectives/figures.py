@@ -10,7 +10,7 @@ from evac_studio.results.charts.plan import draw_people, draw_plan
 from evac_studio.results.charts.style import INK, MUTED, PALETTE, figure, save, style
 from evac_studio.simulation.frames import Frame, Stage
 from evac_studio.studies.papers.perspectives import table
-from evac_studio.studies.papers.perspectives.experiment import EXITS, Samples, counts_of
+from evac_studio.studies.papers.perspectives.experiment import EXITS, QUANTITIES, Samples
 from evac_studio.studies.statistics import estimate
 
 _TREND_COLOURS = dict(zip(table.PUBLISHED, (PALETTE[5], PALETTE[1], PALETTE[0]), strict=True))
@@ -28,15 +28,14 @@ def draw_all(samples: Samples, out: Path) -> None:
 
 def _counts(samples: Samples) -> Figure:
     chart = figure()
-    axes, places = chart.add_subplot(), np.arange(len(table.QUANTITIES))
-    counts = counts_of(samples)
+    axes, places = chart.add_subplot(), np.arange(len(QUANTITIES))
     for index, (trend, published) in enumerate(table.PUBLISHED.items()):
-        ours = [estimate(table.values(counts, trend, quantity)) for quantity in table.QUANTITIES]
+        ours = [estimate(table.values(samples, trend, quantity)) for quantity in QUANTITIES]
         beside, reach = places + 0.27 * (index - 1), [each.high - each.mean for each in ours]
         axes.bar(beside, [each.mean for each in ours], 0.25, yerr=reach, color=_TREND_COLOURS[trend], label=trend)
         axes.plot(beside, published, "D", color="white", mec=INK, ms=5, label=None if index else "the paper")
     axes.set(title="Outcomes by trend of perspective, with 95 % intervals", ylabel="Mean persons out of 100")
-    axes.set_xticks(places, table.QUANTITIES)
+    axes.set_xticks(places, QUANTITIES)
     axes.grid(axis="x", visible=False)
     axes.margins(y=0.12)
     axes.legend(loc="upper left", ncols=4)

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 from evac_studio.results.charts.plan import draw_people, draw_plan
 from evac_studio.results.charts.style import INK, PALETTE, figure
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.studies.papers.stagewise.scenes import METHODS, PUBLISHED, SHORTEST, STAGEWISE, Times
+from evac_studio.studies.papers.stagewise.scenes import METHODS, PUBLISHED, SHORTEST, STAGEWISE, Runs, times
 from evac_studio.studies.running.jobs import simulating
 from evac_studio.studies.statistics import estimate
 
@@ -14,13 +14,13 @@ _MOMENT = 40.0
 _COLOURS = (PALETTE[7], PALETTE[1], PALETTE[0])
 
 
-def table_1(times: Times) -> Figure:
+def table_1(runs: Runs) -> Figure:
     """Bars with 95 % intervals. The paper's times are scaled so that its shortest path equals ours."""
     chart = figure()
     axes, places = chart.subplots(), np.arange(len(PUBLISHED))
-    scale = [estimate(times[scene, SHORTEST]).mean / row[0] for scene, row in PUBLISHED.items()]
+    scale = [estimate(times(runs, scene, SHORTEST)).mean / row[0] for scene, row in PUBLISHED.items()]
     for index, (method, colour) in enumerate(zip(METHODS, _COLOURS, strict=True)):
-        found, across = [estimate(times[scene, method]) for scene in PUBLISHED], places + 0.27 * (index - 1)
+        found, across = [estimate(times(runs, scene, method)) for scene in PUBLISHED], places + 0.27 * (index - 1)
         reach = np.nan_to_num([each.high - each.mean for each in found])
         bars = axes.bar(across, [each.mean for each in found], 0.25, yerr=reach, color=colour, label=method)
         axes.bar_label(bars, fmt="%.1f", label_type="center", color="white", weight="bold")
