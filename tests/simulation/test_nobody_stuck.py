@@ -59,3 +59,8 @@ def test_a_failure_is_found_and_shrunk():
     assert verdict(plan, {}) == "stuck"
     (left,) = shrunk(plan, "stuck", {})["floors"]
     assert [len(left[kind]) for kind in ("exits", "crowds", "obstacles")] == [1, 1, 0]
+
+
+@pytest.mark.parametrize("seed", [20073, 20101])
+def test_perspective_routes_keep_to_the_shortest_way_without_a_reason(seed):
+    assert verdict(awkward_building(seed), {"routing": "perspective"}) == PASSED

@@ -106,7 +106,12 @@ class PerspectiveRouting(Routing):
     def _review_routes(self, persons: Indices) -> Indices:
         """Plan the route to each person's next passage again, and return those who have none."""
         network, people, targets = self._network, self.world.people, self._network.plans.target[persons]
-        is_planned = network.plans.detour[persons] & (people.exit[persons] >= 0) & (targets >= 0)
+        is_planned = (
+            (self._state.route[persons] >= 0)
+            & (network.plans.length[persons] > 0)
+            & (people.exit[persons] >= 0)
+            & (targets >= 0)
+        )
         is_planned[is_planned] = network.graph.before[targets[is_planned]] == network.room_of[persons[is_planned]]
         building, left = self._judge.building(persons, with_queues=False), [persons[~is_planned]]
         levels = self._state.daring[persons]
@@ -127,6 +132,8 @@ class PerspectiveRouting(Routing):
             network.review(others[~plans.detour[others]])
         is_placed = network.room_of[persons] >= 0
         passed_on, persons = [persons[~is_placed]], persons[is_placed]
+        if self._parameters.additions:
+            self._take_shortest_ways(persons[~plans.detour[persons]])
         building, self._worst[persons] = self._judge.building(persons), NOTHING
         for resort, daring in self._resorts():
             if resort == "stairs" and daring == CAUTIOUS:
@@ -143,6 +150,11 @@ class PerspectiveRouting(Routing):
         self._state.route[without] = self._courses.field[without] = plans.target[without] = -1
         self._state.daring[without] = plans.length[without] = plans.detour[without] = plans.guided[without] = 0
         return np.concatenate([*passed_on, persons[~gives_up]])
+
+    def _take_shortest_ways(self, persons: Indices) -> None:
+        """Until another is worthwhile. The graph's own shortest route differs from it in trifles, and is less exact."""
+        self.world.people.way[persons] = self._ways_for(persons, self.world.assigned[persons])
+        self._network.review(persons)
 
     def _resorts(self) -> Iterator[tuple[str, int]]:
         """What people try, in order."""
@@ -181,7 +193,7 @@ class PerspectiveRouting(Routing):
         self._worst[persons[first]], self._passage[persons[first]] = choices.worst[first], choices.passage[first]
         changed = persons[choices.changed]
         before, exits = plans.target[changed], self._exits_of(changed)
-        plans.target[changed] = plans.route[changed, 0]
+        plans.target[changed], plans.detour[changed] = plans.route[changed, 0], True
         turned = before != plans.target[changed]
         state.route[changed[turned]], state.detour[changed[turned]] = -1, DIRECT
         counts = (self._last_exit[changed] >= 0) & (people.state[changed] == MOVING)
@@ -224,8 +236,7 @@ class PerspectiveRouting(Routing):
         state.route[persons], state.daring[persons] = routes, survey.rules.daring
         state.detour[persons] = np.where(routes != DIRECT, routes, state.detour[persons])
         self.assign(persons, exits, self._ways_for(persons, exits))
-        plans.detour[persons] = True
-        network.review(persons)
+        network.review(persons[plans.detour[persons]])
         self._set_courses(persons, slots, routes, survey.course[rows, slots])
         self._last_exit[persons] = np.where(people.state[persons] == MOVING, exits, -1)
 
