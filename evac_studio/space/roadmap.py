@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.space.barriers import (
     BEYOND,
     KIND,
@@ -242,3 +242,13 @@ def _locate(
 def twins(roadmap: Roadmap, barriers: Barriers, nodes: Indices) -> Floats:
     """For nodes that stand before a segment, the points just behind it."""
     return np.asarray(roadmap.place[nodes] - 2 * _OFFSET * left_of(barriers.shape[roadmap.segment[nodes], 2:4]))
+
+
+@kernel
+def find_barred(
+    roadmap: Roadmap, barriers: Barriers, toll: Singles, nodes: Indices, points: Floats, is_barred: Flags
+) -> None:
+    """Whether something stops the straight walk from each node to its point."""
+    for index, node in enumerate(nodes):
+        surface, x, y = wide(roadmap.surface[node]), roadmap.place[node, 0], roadmap.place[node, 1]
+        is_barred[index] = straight_walk(barriers, toll, surface, x, y, points[index, 0], points[index, 1])[1] < 0

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Floats, Indices, Singles
 from evac_studio.space.barriers import BEYOND, LINE, PASSAGE
 from evac_studio.space.bodies import LEAST_GAP, WIDE_FOR_ALL
-from evac_studio.space.roadmap import Roadmap, locate_nodes, twins
+from evac_studio.space.roadmap import Roadmap, find_barred, locate_nodes, twins
 from evac_studio.space.terrain import Terrain
 
 
@@ -74,8 +74,12 @@ def build_route_graph(terrain: Terrain, roadmap: Roadmap, exit_count: int) -> Ro
         vertex_at[segment],
         np.where(role[segment, BEYOND] >= 0, role[segment, BEYOND], roadmap.surface[nodes]),
     )
-    behind = locate_nodes(roadmap, terrain.barriers, enclosing, twins(roadmap, terrain.barriers, nodes), far_surface)
-    behind[vertex < exit_count] = -1
+    landings, is_barred = twins(roadmap, terrain.barriers, nodes), np.empty(len(nodes), dtype=bool)
+    # At a jamb, the step across a passage may also cross a gap that nobody passes.
+    impassable = np.where(widths < LEAST_GAP, np.inf, 0).astype(np.float32)
+    find_barred(roadmap, terrain.barriers, impassable, nodes, landings, is_barred)
+    behind = locate_nodes(roadmap, terrain.barriers, enclosing, landings, far_surface)
+    behind[is_barred | (vertex < exit_count)] = -1
     keys = np.column_stack([roadmap.room[nodes], vertex, np.where(behind >= 0, roadmap.room[behind], -1)])
     ends = np.reshape([each.ends for each in vertices], (-1, 2, 2)).astype(np.float64)
     off_middle = np.linalg.norm(roadmap.place[nodes] - ends[vertex].mean(axis=1), axis=1).round(6)

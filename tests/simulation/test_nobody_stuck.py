@@ -3,6 +3,7 @@
 import pytest
 
 from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
+from tests.plans import box, floor, run, scenario
 from tests.random_buildings import awkward_building
 
 # Each of these has shown a fault.
@@ -27,6 +28,7 @@ HARD = (
     11316,
     20013,
     20262,
+    40346,
 )
 
 
@@ -64,3 +66,22 @@ def test_a_failure_is_found_and_shrunk():
 @pytest.mark.parametrize("seed", [20073, 20101])
 def test_perspective_routes_keep_to_the_shortest_way_without_a_reason(seed):
     assert verdict(awkward_building(seed), {"routing": "perspective"}) == PASSED
+
+
+def test_no_route_leads_through_a_gap_too_narrow_that_shares_a_jamb_with_a_door():
+    assert verdict(awkward_building(20019), {"routing": "perspective"}) == PASSED
+
+
+@pytest.mark.parametrize("routing", ["perspective", "jam_aware", "stagewise"])
+def test_a_detour_leads_through_a_door_that_is_half_hidden_by_a_cupboard(routing):
+    storey = floor(
+        box(0, 0, 30, 10),
+        walls=[{"points": [[8, 0], [8, 10]], "thickness": 0.1}, [[8, 6.5], [30, 6.5]]],
+        doors={"near": [[8, 4.7], [8, 5.3]], "far": [[8, 7.6], [8, 9.4]]},
+        obstacles=[box(8.07, 7.2, 8.6, 8.7)],
+        exits={"south": [[9, 0], [12, 0]], "east": [[30, 7], [30, 9]]},
+        crowds=[{"polygon": box(3, 3, 7.5, 7), "count": 60}],
+    )
+    watched = run(scenario(storey, routing=routing))
+    assert watched.outcomes == {"evacuated": 60}
+    assert len(watched.crossings("far")) > 5

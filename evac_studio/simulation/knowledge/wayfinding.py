@@ -22,7 +22,7 @@ from evac_studio.simulation.knowledge.sight import ARMS_LENGTH, Surroundings, is
 from evac_studio.simulation.knowledge.walls import HEMMED_IN, UNDECIDED, along_wall, choose_wall, scan
 from evac_studio.simulation.neighbourhood import Bins, people_within
 from evac_studio.simulation.people import People
-from evac_studio.simulation.routing.following import clear_of_corners, heading
+from evac_studio.simulation.routing.following import NO_WAY_ON, clear_of_corners, heading
 from evac_studio.space.barriers import reached_surface
 from evac_studio.space.fields import unit_vector
 from evac_studio.space.raster import Raster, centre
@@ -252,7 +252,7 @@ def point(
             east, north = wanderers.bearing[person, 0], wanderers.bearing[person, 1]
             if wanderers.aim[person] >= 0:
                 x, y = centre(raster, wanderers.aim[person])
-                east, north, _ = clear_of_corners(around.barriers, around.is_open, people, person, x, y, 0.0)
+                east, north, _ = clear_of_corners(around.barriers, around.is_open, people, person, x, y, NO_WAY_ON)
                 wanderers.sense[person] = UNDECIDED
         elif knowledge[person] == TOLD and (east != 0.0 or north != 0.0):
             east, north = unit_vector(east + wanderers.aside[person, 0], north + wanderers.aside[person, 1])

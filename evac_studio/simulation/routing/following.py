@@ -43,11 +43,12 @@ _SHARE_OF_LEG, _LEAST_WALK, _MOST_WALK_BY_WALLS, _MOST_WALK, _MOST_WALK_BY_HAZAR
 _ROUNDING = 0.4
 # Near walls they also do so after this many ticks.
 _MOST_TICKS = 40
-# The tangent of the least bend that counts as a turn.
-_LEAST_TURN = 0.01
+# A leg shorter than this has no direction, and a corner within this sine of its line is on neither side.
+_LEAST_LEG, _LEAST_SINE = 1e-3, 0.1
 # Whoever has moved less than this many metres keeps their direction.
 _STANDING = 0.01
 _BRINK, _SAME_CORNER = 0.008, 0.03
+NO_WAY_ON = (0.0, 0.0)
 
 
 class Courses(NamedTuple):
@@ -76,11 +77,11 @@ def no_courses(count: int) -> Courses:
 
 @inlined
 def clear_of_corners(
-    barriers: Barriers, is_open: Flags, people: People, person: int, to_x: float, to_y: float, side: float
+    barriers: Barriers, is_open: Flags, people: People, person: int, to_x: float, to_y: float, on: tuple[float, float]
 ) -> tuple[float, float, bool]:
     """The direction to a point that takes a body past each near corner on the side on which the straight line does.
 
-    Corners at the point itself are left on the given `side`, if that is 1 for left or -1 for right.
+    That line may run nearly through a corner at the point itself, so there the unit vector of the way `on` decides.
     Also returns whether something solid nearby is in the way of that line.
     """
     x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
@@ -107,8 +108,11 @@ def clear_of_corners(
             if berth == 0.0 or not 0.0 < along < length + 0.02 or along * along + left * left > REACH * REACH:
                 continue
             distance = math.sqrt(along * along + left * left)
-            if side != 0.0 and (along - length) ** 2 + left * left < _SAME_CORNER**2:
-                left = side * max(side * left, 1e-9)
+            squared = (along - length) ** 2 + left * left
+            if squared < _SAME_CORNER**2:
+                side = on[0] * (corner_y + y - to_y) - on[1] * (corner_x + x - to_x)
+                if side * left <= 0.0 and side * side > _LEAST_SINE**2 * squared:
+                    left = math.copysign(1e-9, side)
             sine = min(berth / distance, 1.0)
             turn = (left * math.sqrt(1.0 - sine * sine) - math.copysign(along * sine, left)) / distance
             if left > 0.0 and turn < most:
@@ -130,8 +134,8 @@ def heading(
     to_x, to_y = place_of(paths, waypoint, x, y)
     if waypoint < 0 and abs(to_x - x) + abs(to_y - y) < _BRINK:
         return paths.barriers.shape[-2 - waypoint, ALONG_Y], -paths.barriers.shape[-2 - waypoint, ALONG_X], False
-    side = _turning(paths, way, waypoint, x, y) if waypoint >= 0 and abs(to_x - x) + abs(to_y - y) < REACH else 0.0
-    return clear_of_corners(paths.barriers, is_open, people, person, to_x, to_y, side)
+    on = _way_on(paths, way, waypoint) if waypoint >= 0 and abs(to_x - x) + abs(to_y - y) < REACH else NO_WAY_ON
+    return clear_of_corners(paths.barriers, is_open, people, person, to_x, to_y, on)
 
 
 @inlined
@@ -149,19 +153,15 @@ def _or_its_goal(paths: Paths, way: int, waypoint: int, surface: int, x: float, 
 
 
 @inlined
-def _turning(paths: Paths, way: int, node: int, x: float, y: float) -> float:
-    """1 or -1 if a path turns to the left or the right at a node; else 0.
-
-    The line to such a node may run nearly through its corner, and then does not tell on which side that is.
-    """
+def _way_on(paths: Paths, way: int, node: int) -> tuple[float, float]:
+    """The direction in which a path leaves a node."""
     at_x, at_y, waypoint = paths.roadmap.place[node, 0], paths.roadmap.place[node, 1], wide(node)
     east, north = 0.0, 0.0
-    while waypoint >= 0 and abs(east) + abs(north) < 2.0 * _SAME_CORNER:
+    while waypoint >= 0 and abs(east) + abs(north) < _LEAST_LEG:
         waypoint = wide(paths.waypoint[slot_in(paths, way, waypoint)])
         east, north = place_of(paths, waypoint, at_x, at_y)
         east, north = east - at_x, north - at_y
-    ahead, left = east * (at_x - x) + north * (at_y - y), north * (at_x - x) - east * (at_y - y)
-    return math.copysign(1.0, left) if abs(left) > _LEAST_TURN * ahead else 0.0
+    return unit_vector(east, north)
 
 
 @inlined

@@ -13,7 +13,7 @@ from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inline
 from evac_studio.simulation.gates import Openings
 from evac_studio.simulation.movement.headway.mouths import Mouths, funnel
 from evac_studio.simulation.people import People, own_line
-from evac_studio.simulation.routing.following import Courses, clear_of_corners
+from evac_studio.simulation.routing.following import NO_WAY_ON, Courses, clear_of_corners
 from evac_studio.space.barriers import (
     ALONG_X,
     ALONG_Y,
@@ -189,7 +189,7 @@ def _take_aim(
     share += streams.by_rank[person] * (streams.rank[person] - share)
     to_x, to_y = _aim(person, people, barriers, openings, mouth, share, _BEYOND)
     to_x, to_y = _round_bend(barriers, mouths, openings, mouth, x, y, to_x, to_y, margin)
-    east, north, _ = clear_of_corners(barriers, is_open, people, person, to_x, to_y, 0.0)
+    east, north, _ = clear_of_corners(barriers, is_open, people, person, to_x, to_y, NO_WAY_ON)
     streams.aim[person, 0], streams.aim[person, 1] = east, north
     streams.to_mouth[person] = math.sqrt(aside * aside + left * left)
     streams.aimed_at[person, 0], streams.aimed_at[person, 1] = x, y

@@ -25,8 +25,6 @@ class GraphRouting(NearestRouting):
     def __init__(self, world: World, parameters: Any, members: Indices) -> None:
         super().__init__(world, parameters, members)
         self.network = world.shared(Network)
-        self._is_member = np.zeros(world.count, dtype=bool)
-        self._is_member[members] = True
         self._free = self._guided = np.empty(0, dtype=np.int32)
 
     def plan(self, persons: Indices) -> None:
@@ -41,11 +39,9 @@ class GraphRouting(NearestRouting):
     def steer(self) -> None:
         world, people, plans = self.world, self.world.people, self.network.plans
         if world.every(self.interval):
-            self._review_others()
+            self.network.review_all_but(self.members)
             self.plan(self._free[(people.state[self._free] == MOVING) & (plans.length[self._free] > 0)])
-        guided = self.members[plans.guided[self.members]]
-        people.via[self._guided] = -1
-        people.via[guided], self._guided = self.network.legs.way[people.body[guided], plans.target[guided]], guided
+        self._guided = self.network.guide(self.members[plans.guided[self.members]], self._guided)
         super().steer()
 
     def decide(self, persons: Indices) -> Indices:
@@ -80,9 +76,3 @@ class GraphRouting(NearestRouting):
         if plans.detour[person] and plans.length[person]:
             return route_line(self.network, person, plans.route[person, : plans.length[person]])
         return super().route(person)
-
-    def _review_others(self) -> None:
-        """Routings off the graph keep no routes, but their people queue too."""
-        present = self.world.present
-        if len(self.members) < self.world.count:
-            self.network.review(present[~self._is_member[present] & ~self.network.plans.detour[present]])

@@ -142,6 +142,19 @@ class Network:
         """Bring some people's routes into line with their ways and with the state of the building."""
         itineraries.review(persons, self.ground, self.world.people, self.plans, self.distances)
 
+    def review_all_but(self, members: Indices) -> None:
+        """Routings off the graph keep no routes, but their people queue too."""
+        if len(members) < self.world.count:
+            others = np.setdiff1d(self.world.present, members, assume_unique=True)
+            self.review(others[~self.plans.detour[others]])
+
+    def guide(self, persons: Indices, formerly: Indices) -> Indices:
+        """Lead some people to their next target, and release those who were `formerly` led. Returns the first."""
+        people = self.world.people
+        people.via[formerly] = -1
+        people.via[persons] = self._ways[people.body[persons], self.plans.target[persons]]
+        return persons
+
     def search(
         self, exits: Flags, body: int, traffic: Traffic | None = None, *, avoided: int = -1, legs: Legs | None = None
     ) -> tuple[Indices, Singles]:

@@ -10,7 +10,7 @@ from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inline
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.simulation.hazards.flame_avoidance import HESITATION
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.simulation.routing.following import clear_of_corners
+from evac_studio.simulation.routing.following import NO_WAY_ON, clear_of_corners
 from evac_studio.space.barriers import Barriers, reached_surface
 from evac_studio.space.fields import UNREACHED, ascent, step_down, unit_vector, upwind_value, value_beside
 from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
@@ -103,7 +103,7 @@ def follow_bearings(
         else:
             own = (room_links if direct >= 0 else links)[people.body[person]]
             to_x, to_y = _ahead(raster, barriers, is_open, own, fields[row], cell, x, y)
-            east, north, _ = clear_of_corners(barriers, is_open, people, person, to_x, to_y, 0.0)
+            east, north, _ = clear_of_corners(barriers, is_open, people, person, to_x, to_y, NO_WAY_ON)
         if east != 0.0 or north != 0.0:
             people.direction[person, 0], people.direction[person, 1] = east, north
 

@@ -80,8 +80,7 @@ class PerspectiveRouting(Routing):
         world, people, plans = self.world, self.world.people, self._network.plans
         is_guided = plans.guided[self.members] | (self._state.route[self.members] > DIRECT)
         guided = self.members[is_guided & (np.minimum(people.way, plans.target)[self.members] >= 0)]
-        people.via[self._guided] = -1
-        people.via[guided], self._guided = self._network.legs.way[people.body[guided], plans.target[guided]], guided
+        self._guided = self._network.guide(guided, self._guided)
         super().steer()
         if self._outlook.sees_fire:
             links, cells, slowness = (
@@ -127,12 +126,11 @@ class PerspectiveRouting(Routing):
     def _choose_ways(self, persons: Indices) -> Indices:
         """Returns those who must search or wait for a door, which is the base class's business."""
         network, plans = self._network, self._network.plans
-        if len(self.members) < self.world.count:
-            others = np.setdiff1d(self.world.present, self.members, assume_unique=True)
-            network.review(others[~plans.detour[others]])
+        network.review_all_but(self.members)
         is_placed = network.room_of[persons] >= 0
         passed_on, persons = [persons[~is_placed]], persons[is_placed]
-        if self._parameters.additions:
+        # By the paper's rules people keep their route past a fire, even where another has become shorter.
+        if self._parameters.additions or not self._outlook.sees_fire:
             self._take_shortest_ways(persons[~plans.detour[persons]])
         building, self._worst[persons] = self._judge.building(persons), NOTHING
         for resort, daring in self._resorts():
