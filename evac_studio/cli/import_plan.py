@@ -46,7 +46,7 @@ class _Target:
 
 def command(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="DXF, WKT, GeoJSON, JuPedSim zip, CSV, PNG, JPEG or PDF.")
+        Path, typer.Argument(metavar="FILE", help="DXF, WKT, GeoJSON, JuPedSim zip, FDS .smv, CSV, PNG, JPEG or PDF.")
     ],
     out: Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenario file to write.")],
     unit: Annotated[str | None, typer.Option(metavar="m|cm|mm|in|ft", help="By default it is worked out.")] = None,
@@ -82,7 +82,7 @@ def command(
     ] = None,
 ) -> None:
     """Turn a drawing into a scenario, or add a storey, people or an underlay to one."""
-    from evac_studio.formats import pictures, placing
+    from evac_studio.formats import fds_plan, pictures, placing
     from evac_studio.formats.readers.files import read_drawing
     from evac_studio.scenario.files import save
     from evac_studio.storage.outputs import check_file, make_folder
@@ -100,6 +100,12 @@ def command(
     if pictures.is_picture(file):
         _warn_of_unused("a picture", for_plans | {"--unit": unit, "--scale": scale})
         scenario = _import_picture(file, target, page, width)
+    elif fds_plan.is_fds_case(file):
+        unused = {"--unit": unit, "--scale": scale, "--width": width, "--add-to": add_to, "--storey": storey}
+        _warn_of_unused("an FDS case", for_plans | unused | {"--people": None})
+        scenario, notes = fds_plan.import_case(file)
+        _say_list("Notes", notes)
+        scenario = placing.with_people(scenario, people) if people else scenario
     else:
         with console.Progress("Reading") as bar:
             drawing = read_drawing(file, lambda text, share: bar.update(share, text=text))

@@ -101,6 +101,7 @@ def _print_summary(result: "Result", out: Path) -> None:
     rows = {
         "Evacuation time": wording.evacuation_time(result.record),
         "Outcomes": ", ".join(f"{count:,} {name}" for name, count in result.outcomes.items() if count) or "none",
+        **({"Alarm": raised} if (raised := wording.alarm(result.record, scenario)) else {}),
         "Exits": ", ".join(exits) or "none",
         "Models": f"{model.movement.type}, {model.routing.type}" + (", limited perception" if model.perception else ""),
         "Door mode": wording.DOOR_MODES[model.door_mode],
@@ -108,6 +109,8 @@ def _print_summary(result: "Result", out: Path) -> None:
     }
     for warning in result.warnings:
         console.warn(warning)
+    if result.verdict:
+        console.say(result.verdict)
     console.say(f"{scenario.name}: {wording.people(len(result.record.outcome))}, seed {scenario.run.seed}")
     for label, value in rows.items():
         console.say(f"{label:<17}{value}")

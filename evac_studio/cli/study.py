@@ -26,7 +26,7 @@ def command(
     decimal_comma: console.DecimalCommaOption = False,
 ) -> None:
     """Run many seeds of a scenario and its variants, and write runs.csv, statistics, charts and a report."""
-    from evac_studio.studies.sweeps import journal, summary
+    from evac_studio.studies.sweeps import journal, safety, summary
     from evac_studio.studies.sweeps.conduct import conduct, starting_point
     from evac_studio.studies.sweeps.design import Design, parse_sweeps
 
@@ -43,6 +43,10 @@ def command(
         kept = f" The finished runs are in {out}; add --resume to go on." if journal.holds_study(out) else ""
         console.note(f"Cancelled.{kept}")
         raise typer.Exit(console.INTERRUPTED) from None
+    if study.verdict:
+        console.say(f"{study.verdict}\n")
+        many_runs.print_table(safety.HEADER, map(safety.cells, study.summaries))
+        console.say("")
     many_runs.print_table(summary.HEADER, (each.cells() for each in study.summaries))
     console.say(f"\n{summary.advice(study.summaries)}\nThe results are in {out}")
     for warning in study.warnings:

@@ -9,6 +9,7 @@ from evac_studio.render.layers.canvas import Canvas
 from evac_studio.render.layers.fire import FireLayer, flames_before_run, flames_of
 from evac_studio.render.layers.maps import MapLayer
 from evac_studio.render.layers.people import PeopleLayer
+from evac_studio.render.layers.smoke import SmokeLayer
 from evac_studio.render.layers.strokes import StrokeLayer, halo, pieces, pieces_of
 from evac_studio.render.lettering.letterer import Letterer
 from evac_studio.render.memo import Latest, Watch
@@ -27,6 +28,7 @@ class Painter:
     def __init__(self) -> None:
         self._canvas = Canvas()
         self._building, self._map, self._fire, self._people = BuildingLayer(), MapLayer(), FireLayer(), PeopleLayer()
+        self._smoke = SmokeLayer()
         self._lines, self._highlights = StrokeLayer(), StrokeLayer()
         self._tiles, self._letterer = Latest(Tiles), Letterer()
         self._view, self._floor_art, self._line_art, self._highlight_art = Watch(), Watch(), Watch(), Watch()
@@ -70,10 +72,12 @@ class Painter:
                 if is_route(strokes) and is_inspecting:
                     rows[:, 9] = _BEHIND_INSPECTION
             self._lines.load([*guides.fixed_guides(arrangement, theme), *overlays], scale)
-        if self._floor_art.changed(extras.floor_map) or new_lines or building_redrawn:
+        new_smoke = self._smoke.update(scene)
+        if self._floor_art.changed(extras.floor_map) or new_lines or new_smoke or building_redrawn:
             with self._canvas.sheet("floors"):
                 if extras.floor_map and moment.stage:
                     self._map.draw(scene.lens, extras.floor_map, self._tiles(moment.stage), arrangement, theme, scale)
+                self._smoke.draw(scene)
                 self._lines.draw(scene.lens, theme)
 
     def _paint_action(self, scene: Scene) -> None:

@@ -39,6 +39,7 @@ class Theme:
     card: Colour
     card_edge: Colour
     accent: Colour
+    smoke: Colour
 
 
 LIGHT = Theme(
@@ -56,6 +57,7 @@ LIGHT = Theme(
     card=colour("#ffffff", 0.94),
     card_edge=colour("#1c2430", 0.14),
     accent=colour("#2563eb"),
+    smoke=colour("#3a3734"),
 )
 DARK = Theme(
     background=colour("#151a22"),
@@ -72,6 +74,7 @@ DARK = Theme(
     card=colour("#222935", 0.95),
     card_edge=colour("#ffffff", 0.16),
     accent=colour("#6ea8ff"),
+    smoke=colour("#b9b2a8"),
 )
 
 WHITE = colour("#ffffff")
@@ -80,6 +83,11 @@ CLOSED = colour("#c2410c")
 BURNED = colour("#7f1d1d")
 LAST_RESORT = colour("#a16207")
 CASUALTY = colour("#52525b")
+# It must show in smoke.
+INCAPACITATED = colour("#e11d48")
+WINDOW = colour("#6cc4e8")
+SENSOR = colour("#7c6be0")
+DETECTOR = colour("#e0407b")
 NO_VALUE = colour("#aab2bf")
 
 # States keep their colours whatever their order.
@@ -88,6 +96,7 @@ _BY_NAME = {
     "moving": colour("#2b7de9"),
     "no way out": colour("#c552a6"),
     "burned": CASUALTY,
+    "incapacitated": INCAPACITATED,
 }
 _CALM_TO_ALARMING = tuple(colour(*stop) for stop in CALM_TO_ALARMING)
 _AREA_OPACITY = 0.36

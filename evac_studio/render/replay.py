@@ -29,8 +29,11 @@ def measured_maps() -> tuple[Legend, ...]:
 
 
 def offered_maps(stage: Stage) -> tuple[Legend, ...]:
+    from evac_studio.results.analysis.maps import OF_SMOKE
+
     has_fire = any(floor.fires for floor in stage.layout.scenario.floors)
-    return (*stage.maps, *(each for each in measured_maps() if has_fire or each.key != "safety_margin"))
+    lacking = () if stage.places else OF_SMOKE if has_fire else (*OF_SMOKE, "safety_margin")
+    return (*stage.maps, *(each for each in measured_maps() if each.key not in lacking))
 
 
 def offered_overlays(stage: Stage) -> dict[str, str]:

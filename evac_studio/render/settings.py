@@ -28,3 +28,4 @@ class ViewSettings:
     person: int | None = None
     labels: bool = True
     captions: bool = True
+    smoke: bool = True

@@ -6,6 +6,7 @@ SHORT_OUTCOMES = {
     "remaining": "inside",
     "evacuated": "evacuated",
     "burned": "burned",
+    "incapacitated": "incapacitated",
     "confined": "confined",
     "unknown_destiny": "left the plan",
 }

@@ -13,6 +13,8 @@ TABLE_FILES = (
     "crossings.csv",
     "timeline.csv",
     "lines.csv",
+    "rooms.csv",
+    "sensors.csv",
     "trajectories.csv",
 )
 RUN_FILES = (*TABLE_FILES, *(f"{contents.FOLDER}/{name}" for name in contents.FILES))

@@ -16,10 +16,9 @@ from evac_studio.results import folders, statistics, trajectories
 from evac_studio.results.plain import json_text, plain
 from evac_studio.results.recording import contents
 from evac_studio.results.recording.reader import Progress, Recording, require_readable
-from evac_studio.results.statistics import Table
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.simulation.frames import RunRecord, Stage
+from evac_studio.simulation.frames import RunRecord, Stage, Table
 from evac_studio.storage import outputs
 from evac_studio.storage.atomic import replacing, write_text
 from evac_studio.storage.csv_files import write_batches, write_columns
@@ -38,6 +37,7 @@ TABLES: dict[str, Callable[[Stage, RunRecord], Table]] = {
     "timeline": statistics.timeline,
     "lines": statistics.lines,
 }
+SMOKE_TABLES = ("rooms", "sensors")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -96,6 +96,11 @@ class Result:
         return {name: len(times) for name, times in statistics.exit_times(self.stage, self.record).items()}
 
     @property
+    def verdict(self) -> str | None:
+        """Whether people are out before the smoke makes the place untenable, in one sentence. None without smoke."""
+        return self.record.notes.get("verdict")
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         return self.record.warnings
 
@@ -123,15 +128,23 @@ class Result:
             },
             "warnings": self.warnings,
         }
-        return dict(plain(summary | {key: note for key, note in self.record.notes.items() if key not in summary}))
+        notes = {"alarm_time": None, "margin": None} | self.record.notes
+        return dict(plain(summary | {key: note for key, note in notes.items() if key not in summary}))
 
     def arrays(self, table: str) -> Table:
-        """A table as numpy arrays by column: `agents`, `crossings`, `timeline`, `lines` or `trajectories`."""
+        """A table as numpy arrays by column: `agents`, `crossings`, `timeline`, `lines` or `trajectories`.
+
+        With smoke there are also `rooms` and `sensors`.
+        """
         if table == "trajectories":
             batches = list(trajectories.rows(self.recording))
             return {name: np.concatenate([batch[name] for batch in batches]) for name in trajectories.HEADER}
+        if table in SMOKE_TABLES:
+            if not self.record.has_smoke:
+                raise InputError(f"Only a run with smoke has the table '{table}'. Set model.smoke, and run it again.")
+            return {name: column.copy() for name, column in self.record.tables[table].items()}
         if table not in TABLES:
-            raise InputError(f"There is no table '{table}'. {suggest(table, [*TABLES, 'trajectories'])}")
+            raise InputError(f"There is no table '{table}'. {suggest(table, [*TABLES, *SMOKE_TABLES, 'trajectories'])}")
         return TABLES[table](self.stage, self.record)
 
     def dataframe(self, table: str) -> "pd.DataFrame":
@@ -171,7 +184,7 @@ class Result:
 
     def _write_files(self, folder: Path, with_trajectories: bool, decimal_comma: bool) -> None:
         files.save(self.scenario, folder / "scenario.json")
-        for name in TABLES:
+        for name in (*TABLES, *(SMOKE_TABLES if self.record.has_smoke else ())):
             write_columns(folder / f"{name}.csv", self.arrays(name), decimal_comma=decimal_comma, decimals=DECIMALS)
         if with_trajectories:
             write_trajectories(self.recording, folder / "trajectories.csv", decimal_comma=decimal_comma)

@@ -8,10 +8,8 @@ from numpy.typing import NDArray
 
 from evac_studio.results.measures import count_by, mean_flow, peak_flow
 from evac_studio.rounding import round_step
-from evac_studio.simulation.frames import OUTCOMES, RunRecord, Stage
+from evac_studio.simulation.frames import OUTCOMES, RunRecord, Stage, Table
 from evac_studio.storage.csv_files import distinct_names
-
-Table = dict[str, NDArray[Any]]
 
 EVACUATED = OUTCOMES.index("evacuated")
 
@@ -48,7 +46,7 @@ def moments(record: RunRecord) -> NDArray[np.float64]:
 def outcome_counts(record: RunRecord, times: NDArray[np.float64]) -> Table:
     """How many have met each outcome by each time. One without a time of its own counts from the end of the run."""
     ended = np.fmin(record.end_time, record.simulated_time)
-    counts = {name: count_by(ended[record.outcome == index], times) for index, name in enumerate(OUTCOMES)}
+    counts = {name: count_by(ended[record.outcome == index], times) for index, name in enumerate(record.outcomes)}
     counts["remaining"] = len(ended) - np.sum([count for name, count in counts.items() if name != "remaining"], axis=0)
     return counts
 
@@ -65,7 +63,9 @@ def timeline(stage: Stage, record: RunRecord) -> Table:
     table = {"time": times} | outcome_counts(record, times)
     exits = {name: count_by(left, times) for name, left in exit_times(stage, record).items()}
     series = {name: _at_whole_seconds(values, times) for name, values in record.series.items()}
-    return _joined(_joined(table, exits, "exit"), series, "model")
+    # A column that came later goes last, so that the others keep their places.
+    later = {name: table.pop(name) for name in ("incapacitated",) if name in table}
+    return _joined(_joined(_joined(table, exits, "exit"), series, "model"), later, "outcome")
 
 
 def crossing_times(stage: Stage, record: RunRecord) -> list[NDArray[np.float64]]:

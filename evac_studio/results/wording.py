@@ -3,7 +3,9 @@
 import math
 
 from evac_studio.phrases import counted
+from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import RunRecord
+from evac_studio.simulation.smoke.verdict import spoken_margin
 
 NONE = "–"
 OUTCOME_TITLES = {
@@ -12,6 +14,7 @@ OUTCOME_TITLES = {
     "confined": "Confined",
     "unknown_destiny": "Left by a stair off the plan",
     "remaining": "Still inside",
+    "incapacitated": "Incapacitated",
 }
 DOOR_MODES = {
     "measured": "measured (flow emerges from the movement model)",
@@ -59,3 +62,19 @@ def why_no_time(record: RunRecord) -> str:
     inside = f"at {record.simulated_time:.1f} s, with {people(record.outcomes['remaining'])} still inside"
     # The engine gives up before the limit when nobody gets anywhere.
     return f"the run ended {inside}, and somebody stuck" if record.notes.get("stuck") else f"{cause} {inside}"
+
+
+def least_margin(record: RunRecord) -> str:
+    """Of a run with smoke."""
+    margin, bound = record.notes["margin"], record.notes["margin_more_than"]
+    if margin is not None:
+        return spoken_margin(margin)
+    return f"> {spoken_margin(bound)}" if bound and bound >= 1 else NONE
+
+
+def alarm(record: RunRecord, scenario: Scenario) -> str | None:
+    """None without detectors."""
+    if record.notes.get("alarm_time") is not None:
+        return f"at {record.notes['alarm_time']:.0f} s, by {record.notes['alarm_sensor']}"
+    has_detectors = any(sensor.alarm for floor in scenario.floors for sensor in floor.sensors)
+    return "no detector went off" if has_detectors and record.has_smoke else None

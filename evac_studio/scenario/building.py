@@ -1,12 +1,13 @@
 """The things that a building is drawn with."""
 
 from itertools import chain
-from typing import Self
+from typing import Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.scenario.fire import Fire
 from evac_studio.scenario.limits import MAX_DURATION
 from evac_studio.scenario.shapes import Line, Name, Named, Path, Point, Ring
 from evac_studio.scenario.workspace import Underlay
@@ -23,6 +24,8 @@ FLOOR_KINDS = {
     "fires": "fire",
     "counters": "counter",
     "crowds": "crowd",
+    "windows": "window",
+    "sensors": "sensor",
 }
 
 
@@ -47,7 +50,11 @@ class Wall(Named):
 class Obstacle(Named):
     polygon: Ring
     height: Number = setting(
-        0.9, "Height", "For the 3D view only: every obstacle is solid.", unit="m", within=(0.05, 20.0)
+        0.9,
+        "Height",
+        "People walk round any obstacle. Smoke passes over one below the ceiling.",
+        unit="m",
+        within=(0.05, 20.0),
     )
 
     def vertices(self) -> tuple[Point, ...]:
@@ -71,6 +78,10 @@ class Opening(Named):
     closes_at: Number | None = setting(None, "Closes at", "Shut from this time.", unit="s", within=_ANY_TIME)
     max_flow: Number | None = setting(
         None, "Largest flow", "No more people than this pass.", unit="persons/s", within=(0.001, 1000.0)
+    )
+    height: Number | None = setting(None, "Height", "For smoke. By default 2.1 m.", unit="m", within=(0.5, 100.0))
+    self_closing: StrictBool = setting(
+        False, "Self-closing", "Open to smoke only while people pass. Otherwise it stands open unless it is shut."
     )
 
     def vertices(self) -> tuple[Point, ...]:
@@ -96,15 +107,24 @@ class Exit(Opening):
     """Whoever reaches this line is evacuated, unless they are assigned to another exit."""
 
 
-class Fire(Named):
+class Window(Named):
+    """Open to smoke, never to people. Glass that stays whole is no window."""
+
+    line: Line
+    sill: Number = setting(0.9, "Sill", "Its lower edge, above the floor.", unit="m", within=(0.0, 100.0))
+    height: Number = setting(1.2, "Height", "From the sill up.", unit="m", within=(0.001, 100.0))
+
+    def vertices(self) -> tuple[Point, ...]:
+        return self.line
+
+
+class Sensor(Named):
+    """Measures the air at one point. With an `alarm` it is a detector."""
+
     position: Point
-    starts_at: Number = setting(0.0, "Starts at", "The time of ignition.", unit="s", within=_ANY_TIME)
-    spread_speed: Number = setting(
-        0.05,
-        "Spread speed",
-        "The mean speed of the front. At 0 it stays put.",
-        unit="m/s",
-        within=(0.0, 10.0),
+    height: Number = setting(2.0, "Height", "Above the floor.", unit="m", within=(0.0, 1000.0))
+    alarm: Literal["smoke", "heat"] | None = setting(
+        None, "Alarm", "With any detector in the plan, people's delays count from the first alarm."
     )
 
     def vertices(self) -> tuple[Point, ...]:
@@ -115,6 +135,9 @@ class Floor(Named):
     """A storey, or a landing between two flights."""
 
     elevation: Number = setting(0.0, "Elevation", "The height of the floor.", unit="m", within=(-1e4, 1e4))
+    height: Number | None = setting(
+        None, "Ceiling height", "For smoke. By default 2.6 m, or up to the next floor.", unit="m", within=(1.0, 1000.0)
+    )
     areas: tuple[Area, ...] = ()
     walls: tuple[Wall, ...] = ()
     doors: tuple[Door, ...] = ()
@@ -123,6 +146,8 @@ class Floor(Named):
     fires: tuple[Fire, ...] = ()
     counters: tuple[Counter, ...] = ()
     crowds: tuple[Crowd, ...] = ()
+    windows: tuple[Window, ...] = ()
+    sensors: tuple[Sensor, ...] = ()
     underlay: Underlay | None = None
 
 

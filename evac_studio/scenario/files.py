@@ -1,6 +1,7 @@
 """Scenario files: reading, validating and writing."""
 
 import os
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from evac_studio.scenario.building import FLOOR_KINDS
 from evac_studio.scenario.json_text import laid_out, parse_json
 from evac_studio.scenario.messages import describe
 from evac_studio.scenario.scenario import FORMAT, Scenario
+from evac_studio.scenario.smoke import Fds
 from evac_studio.storage import shipped
 from evac_studio.storage.atomic import write_text
 from evac_studio.storage.text import read_text
@@ -36,9 +38,18 @@ def load(source: str | os.PathLike[str]) -> Scenario:
     path = locate(source)
     text = read_text(path)
     try:
-        return parse(parse_json(text))
+        return _with_fds_path(parse(parse_json(text)), lambda case: path.absolute().parent / case)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
+
+
+def _with_fds_path(scenario: Scenario, change: Callable[[Path], Path]) -> Scenario:
+    smoke = scenario.model.smoke
+    if not (isinstance(smoke, Fds) and smoke.path):
+        return scenario
+    # A file that was written on Windows must find its case elsewhere too.
+    path = change(Path(smoke.path.replace("\\", "/"))).as_posix()
+    return scenario.model_copy(update={"model": scenario.model.changed(smoke=smoke.changed(path=path))})
 
 
 def parse(data: Any) -> Scenario:
@@ -94,5 +105,10 @@ def dumps(scenario: Scenario) -> str:
 
 
 def save(scenario: Scenario, path: str | os.PathLike[str]) -> None:
-    """Write a scenario atomically, as UTF-8."""
-    write_text(Path(path), dumps(scenario))
+    """Write a scenario atomically, as UTF-8. An FDS case within its folder is named from there, to move with it."""
+    folder = Path(path).absolute().parent
+
+    def from_folder(case: Path) -> Path:
+        return case.absolute().relative_to(folder) if case.absolute().is_relative_to(folder) else case.absolute()
+
+    write_text(Path(path), dumps(_with_fds_path(scenario, from_folder)))

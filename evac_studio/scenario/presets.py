@@ -1,11 +1,12 @@
 """Ready-made populations, delays and perspectives, each with its source."""
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from evac_studio.scenario.crowd import ADULT_SPEED, Group
 from evac_studio.scenario.distributions import Distribution
 from evac_studio.scenario.parts.perspective import TRENDS
+from evac_studio.scenario.smoke import Tenability
 
 T = TypeVar("T")
 
@@ -60,4 +61,24 @@ DELAYS: dict[str, Preset[float | Distribution]] = {
 PERSPECTIVES: dict[str, Preset[float | Distribution]] = {
     trend.capitalize(): Preset(distribution, "Shuaib 2022, section 4.1; the scale and shape are ours")
     for trend, distribution in TRENDS.items()
+}
+
+_FUEL = {"heat_release": None, "soot_yield": 0.07, "co_yield": 0.04, "heat_of_combustion": 20.0}
+_YIELDS = "the yields are those that B-RISK sets for New Zealand's C/VM2, before flashover"
+_EUROCODE = f"The growth is that of EN 1991-1-2, Annex E, second-hand; {_YIELDS}"
+# The keys that each sets.
+DESIGN_FIRES: dict[str, Preset[dict[str, Any]]] = {
+    "Station hall": Preset(_FUEL | {"growth": "slow"}, _EUROCODE),
+    "Office, classroom, dwelling": Preset(_FUEL | {"growth": "medium"}, _EUROCODE),
+    "Shop, library, theatre": Preset(_FUEL | {"growth": "fast"}, _EUROCODE),
+    "Stacked goods": Preset(_FUEL | {"growth": "ultrafast"}, f"The growth is our choice; {_YIELDS}"),
+}
+
+TENABILITY: dict[str, Preset[Tenability]] = {
+    "Usual limits": Preset(Tenability(), "At 2 m: 10 m of visibility, or 5 m in small rooms; doses of 0.3; 200 °C"),
+    "Lit signs": Preset(Tenability(visibility_factor=8), "The usual limits, with Jin's factor for signs that shine"),
+    "Vulnerable people": Preset(
+        Tenability(small_room_visibility=10, dose=0.1, temperature=60, incapacitating_dose=0.3, speed_law="jin"),
+        "Our choice: 10 m everywhere, doses of 0.1, 60 °C, collapse at 0.3, and speeds as in irritant smoke",
+    ),
 }

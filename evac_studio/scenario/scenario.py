@@ -15,6 +15,7 @@ from evac_studio.scenario.parts.headway import Headway
 from evac_studio.scenario.parts.nearest import Nearest
 from evac_studio.scenario.parts.perception import Companions, Perception
 from evac_studio.scenario.shapes import Name
+from evac_studio.scenario.smoke import Smoke, Tenability
 from evac_studio.scenario.workspace import Workspace
 
 FORMAT = 1
@@ -35,6 +36,8 @@ class Model(Frozen):
     alarm_distance: Number = setting(
         5.0, "Alarm distance", "People start at once when fire is this near.", unit="m", within=(0.5, 50.0)
     )
+    smoke: Smoke | None = setting(None, "Smoke", "Without it there are only flames, and no verdict on safety.")
+    tenability: Tenability = setting(Tenability(), "Tenability", "The limits that smoke is judged by.")
 
 
 # What new and imported plans start with: the cautious mode. A file that names none keeps its meaning.

@@ -93,6 +93,12 @@ class CrossingRecorder:
             self._log = log._replace(entries=np.resize(log.entries, (length, 4)), times=np.resize(log.times, length))
         return self._log
 
+    def note_latest(self, by_line: Floats, seen: int) -> int:
+        """Bring the time of each line's last crossing up to date, from the entries after some. Returns their count."""
+        size = int(self._log.size[0])
+        np.maximum.at(by_line, self._log.entries[seen:size, LINE], self._log.times[seen:size])
+        return size
+
     def net(self) -> tuple[Floats, Indices, Indices, Indices]:
         """Times, people, lines and senses in order of time, with one passage for a visit that got across."""
         size = self._log.size[0]

@@ -1,6 +1,7 @@
 """One run of a scenario, tick by tick."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -19,6 +20,7 @@ from evac_studio.simulation.frames import (
     Crossings,
     Frame,
     LineState,
+    Places,
     RunRecord,
     Stage,
     Status,
@@ -33,7 +35,7 @@ from evac_studio.simulation.world import World
 from evac_studio.space.checks import examine
 from evac_studio.space.placement import Bodies
 from evac_studio.space.problems import raise_errors
-from evac_studio.space.terrain import build_terrain
+from evac_studio.space.terrain import Terrain, build_terrain
 from evac_studio.space.topology import build_topology
 
 
@@ -65,7 +67,11 @@ class Simulation:
         self._wake, self._set_speeds, self._settle_kernel = map(
             Repeated, (life_cycle.wake, life_cycle.set_speeds, life_cycle.settle)
         )
-        self.world = world = World(terrain, threads, _bodies_of(*recorded) if recorded else None)
+        self.world = world = (
+            World(terrain, threads, _bodies_of(*recorded), _places_of(recorded[0], terrain))
+            if recorded
+            else World(terrain, threads)
+        )
         report("Planning routes")
         self._sense()
         self.routings = _routings(world)
@@ -116,6 +122,8 @@ class Simulation:
         world = self.world
         world.gates.update(world.time)
         world.fire.update(world.ticks)
+        if world.smoke:
+            world.smoke.update(world.ticks, world.crossings)
         world.navigator.update(world.ticks)
 
     def _settle(self) -> None:
@@ -128,7 +136,8 @@ class Simulation:
 
     def _decide(self) -> None:
         world, people, flames = self.world, self.world.people, self.world.fire.flame_distance
-        self._wake.call(world.present, people, world.log, flames, float(self.scenario.model.alarm_distance), world.time)
+        near, delays_from = float(self.scenario.model.alarm_distance), world.smoke.delays_from if world.smoke else 0.0
+        self._wake.call(world.present, people, world.log, flames, near, delays_from, world.time)
         for part in self._deciding:
             part.update()
         if world.fire.version:
@@ -136,17 +145,25 @@ class Simulation:
         self._set_speeds.call(world.present, people, world.log, world.terrain.relief)
         for part in self._observing:
             part.update()
-        if people.state.min(initial=TRAPPED) > MOVING:
-            run = self.scenario.run
-            self.status = "complete" if world.time >= min(run.min_time, run.max_time) - 1e-9 else "running"
-        elif world.time >= self.scenario.run.max_time - 1e-9 or self._stalls.hopeless:
-            self.status = "timed_out"
+        self.status = self._status()
+        for part in self.parts if self.finished else ():
+            part.finish()
+
+    def _status(self) -> Status:
+        """In smoke, whoever cannot get out is followed to the time limit, since they may not live until then."""
+        world, run = self.world, self.scenario.run
+        is_in_peril = bool(world.smoke and world.present.size)
+        if world.people.state.min(initial=TRAPPED) > MOVING:
+            end = run.max_time if is_in_peril else min(run.min_time, run.max_time)
+            return "complete" if world.time >= end - 1e-9 else "running"
+        is_over = world.time >= run.max_time - 1e-9 or (self._stalls.hopeless and not is_in_peril)
+        return "timed_out" if is_over else "running"
 
     def _describe(self) -> Stage:
-        world, raster = self.world, self.world.terrain.raster
+        world = self.world
         return Stage(
             layout=world.terrain.layout,
-            cells=Cells(raster.lattice.size, raster.column, raster.row, raster.surface, world.terrain.cell_heights),
+            cells=_cells_of(world.terrain),
             lines=world.terrain.lines,
             crowd=world.roster.crowd,
             radius=world.people.radius.astype(np.float32),
@@ -154,6 +171,7 @@ class Simulation:
             colourings=tuple({legend.key: legend for part in self.parts for legend in part.colourings()}.values()),
             maps=tuple({legend.key: legend for part in self.parts for legend in part.maps()}.values()),
             overlays={key: title for part in self.parts for key, title in part.overlays().items()},
+            places=world.smoke.places if world.smoke else None,
         )
 
     @cached_property
@@ -184,6 +202,7 @@ class Simulation:
             burning=world.fire.burning,
             ignition_times=world.fire.ignition_times,
             line_states=line_states,
+            air=world.smoke.snapshot if world.smoke else None,
         )
 
     def restore(self, frame: Frame) -> None:
@@ -199,6 +218,8 @@ class Simulation:
         world.update_present()
         world.gates.update(world.time)
         world.fire.restore(world.ticks, frame.burning, frame.ignition_times)
+        if world.smoke and frame.air is not None:
+            world.smoke.restore(frame.air)
         world.navigator.update(world.ticks, at_once=True)
         world.navigator.courses.way[:] = -1
         people.cell[:] = world.terrain.cells_at(people.position, people.surface, world.gates.open)
@@ -223,7 +244,7 @@ class Simulation:
         )
 
     def _inspect(self, person: Any) -> Inspection:
-        found = [self._overview.facts(person)]
+        found = [self._overview.facts(person), *(Inspection(part.lasting_facts(person)) for part in self.parts)]
         if self.world.people.state[person] <= TRAPPED and self.world.people.cell[person] >= 0:
             concerned = (part for part in self.parts if not isinstance(part, Routing) or person in part.members)
             found += [part.inspect(person) for part in concerned]
@@ -250,7 +271,20 @@ class Simulation:
             series={key: values for part in self.parts for key, values in part.series().items()},
             notes={key: value for part in self.parts for key, value in part.notes().items()},
             warnings=self._warnings + tuple(warning for part in self.parts for warning in part.warnings()),
+            tables={key: table for part in self.parts for key, table in part.tables().items()},
         )
+
+
+def _cells_of(terrain: Terrain) -> Cells:
+    raster = terrain.raster
+    return Cells(raster.lattice.size, raster.column, raster.row, raster.surface, terrain.cell_heights)
+
+
+def _places_of(stage: Stage, terrain: Terrain) -> Places | None:
+    """A recording's, by the cells of today."""
+    return stage.places and replace(
+        stage.places, of_cell=stage.places.of_cell[_cells_of(terrain).numbers_in(stage.cells)]
+    )
 
 
 def _bodies_of(stage: Stage, start: Frame) -> dict[str, Bodies]:

@@ -1,6 +1,6 @@
 """What a run hands to views and recordings: a fixed stage, a frame for each moment, and a final record."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import IntEnum
 from typing import Any, Literal
 
@@ -25,6 +25,11 @@ class State(IntEnum):
     EVACUATED = 3
     BURNED = 4
     OFF_PLAN = 5
+    INCAPACITATED = 6
+
+
+# They stay where they are.
+FALLEN = (State.BURNED, State.INCAPACITATED)
 
 
 class LineState(IntEnum):
@@ -33,14 +38,24 @@ class LineState(IntEnum):
     BURNED = 2
 
 
-OUTCOMES = ("evacuated", "burned", "confined", "unknown_destiny", "remaining")
+OUTCOMES = ("evacuated", "burned", "confined", "unknown_destiny", "remaining", "incapacitated")
 # For each `State`, the index of its outcome if the run ended now.
 OUTCOME_OF_STATE = np.array(
-    [OUTCOMES.index(name) for name in ("remaining", "remaining", "confined", "evacuated", "burned", "unknown_destiny")],
+    [
+        OUTCOMES.index(name)
+        for name in ("remaining", "remaining", "confined", "evacuated", "burned", "unknown_destiny", "incapacitated")
+    ],
     dtype=np.int8,
 )
 
+# The columns of `Frame.air`: °C, 1/m, ppm, % and % of the lower layer, then the same of the upper one, the interface's
+# height above the place's bottom, and the seconds until the place is expected to be untenable.
+TEMPERATURE, EXTINCTION, CO, CO2, O2 = range(5)
+UPPER_LAYER, INTERFACE, TIME_LEFT = 5, 10, 11
+
 Status = Literal["running", "complete", "timed_out"]
+# Columns by name.
+Table = dict[str, NDArray[Any]]
 
 
 @dataclass(frozen=True)
@@ -67,11 +82,30 @@ def _keys(surface: NDArray[Any], row: NDArray[Any], column: NDArray[Any]) -> NDA
 
 
 @dataclass(frozen=True)
+class Places:
+    """The pieces of the building that each have one air, and the place `of_cell`. A void's `room` is -1.
+
+    Air reaches from the elevation `bottom` to `top`: on a flight that is more than the `headroom` over any step.
+    The `triangles` cover the places on the plan.
+    """
+
+    of_cell: NDArray[np.int32]
+    surface: NDArray[np.int32]
+    room: NDArray[np.int32]
+    bottom: NDArray[np.float64]
+    top: NDArray[np.float64]
+    headroom: NDArray[np.float64]
+    area: NDArray[np.float64]
+    triangles: NDArray[np.float32]
+    of_triangle: NDArray[np.int32]
+
+
+@dataclass(frozen=True)
 class Stage:
     """What stays the same throughout a run.
 
     `lines` lists the exits first, then the last resorts, then the rest. `crowd` indexes `scenario.crowds()`.
-    `colourings` describe entries of `Frame.traits`; `overlays` maps keys to titles.
+    `colourings` describe entries of `Frame.traits`; `overlays` maps keys to titles. There are `places` only with smoke.
     """
 
     layout: Layout
@@ -83,6 +117,7 @@ class Stage:
     colourings: tuple[Legend, ...]
     maps: tuple[Legend, ...]
     overlays: dict[str, str]
+    places: Places | None = None
 
 
 @dataclass(frozen=True)
@@ -91,6 +126,7 @@ class Frame:
 
     `traits` holds the parts' per-person values, to colour by and to restore a moment in replay. `burning`
     lists cells in the order of their `ignition_times`, so a later frame's list extends an earlier one's.
+    With smoke, `air` has a row for each of `Stage.places`. It changes once a second.
     """
 
     time: float
@@ -103,14 +139,21 @@ class Frame:
     burning: NDArray[np.int32]
     ignition_times: NDArray[np.float32]
     line_states: NDArray[np.uint8]
+    air: NDArray[np.float16] | None = None
 
     def outcomes(self) -> dict[str, int]:
         """The counts if the run ended now."""
-        return count_outcomes(OUTCOME_OF_STATE[self.state])
+        return count_outcomes(OUTCOME_OF_STATE[self.state], has_smoke=self.air is not None)
 
 
-def count_outcomes(outcome: NDArray[np.int8]) -> dict[str, int]:
-    return dict(zip(OUTCOMES, np.bincount(outcome, minlength=len(OUTCOMES)).tolist(), strict=True))
+def possible_outcomes(*, has_smoke: bool) -> tuple[str, ...]:
+    """Without smoke, no count of the incapacitated is given: a zero would say more than is known."""
+    return OUTCOMES if has_smoke else OUTCOMES[:-1]
+
+
+def count_outcomes(outcome: NDArray[np.int8], *, has_smoke: bool) -> dict[str, int]:
+    counts = np.bincount(outcome, minlength=len(OUTCOMES)).tolist()
+    return dict(zip(possible_outcomes(has_smoke=has_smoke), counts, strict=False))
 
 
 @dataclass(frozen=True)
@@ -129,7 +172,7 @@ class RunRecord:
 
     `outcome` indexes `OUTCOMES`, and `exit` indexes `Stage.lines` or is -1. `waiting_time` is the time under
     way at less than 0.2 m/s or half the free speed, whichever is lower. Parts add `columns` for agents.csv,
-    `series` with a value for each whole second, and `notes` for summary.json.
+    `series` with a value for each whole second, `notes` for summary.json, and whole `tables`.
     """
 
     status: Status
@@ -145,10 +188,15 @@ class RunRecord:
     series: dict[str, NDArray[np.float64]]
     notes: dict[str, Any]
     warnings: tuple[str, ...]
+    tables: dict[str, Table] = field(default_factory=dict)
+
+    @property
+    def has_smoke(self) -> bool:
+        return "rooms" in self.tables
 
     @property
     def outcomes(self) -> dict[str, int]:
-        return count_outcomes(self.outcome)
+        return count_outcomes(self.outcome, has_smoke=self.has_smoke)
 
     @property
     def evacuation_time(self) -> float | None:

@@ -16,13 +16,21 @@ _TURNING_SPEED = 0.5
 
 
 @kernel
-def wake(persons: Indices, people: People, log: PersonLog, flame_distance: Singles, alarm: float, time: float) -> None:
+def wake(
+    persons: Indices,
+    people: People,
+    log: PersonLog,
+    flame_distance: Singles,
+    alarm: float,
+    delays_from: float,
+    time: float,
+) -> None:
     """Start those whose delay is over or whom fire approaches, and let everybody wish for full speed."""
     for person in persons:
         people.pace[person] = 1.0
         if math.isnan(log.start_time[person]):
             cell = people.cell[person]
-            if log.delay[person] <= time + 1e-9 or (cell >= 0 and flame_distance[cell] <= alarm):
+            if delays_from + log.delay[person] <= time + 1e-9 or (cell >= 0 and flame_distance[cell] <= alarm):
                 log.start_time[person] = time
                 if people.state[person] == WAITING:
                     people.state[person] = MOVING

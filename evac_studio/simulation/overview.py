@@ -17,7 +17,7 @@ from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import centres
 
-STATE_NAMES = ("waiting", "moving", "no way out", "evacuated", "burned", "left the plan")
+STATE_NAMES = ("waiting", "moving", "no way out", "evacuated", "burned", "left the plan", "incapacitated")
 _MOST_ROUTES = 120
 # The threat map spans about the time that the fire needs for this many metres.
 _THREAT_DEPTH = 8.0
@@ -53,7 +53,7 @@ class Overview(Part):
         world = self.world
         fastest = float(np.ceil(2 * world.people.free_speed.mean() + 0.2) / 2) if world.count else 1.0
         yield Legend("speed", "Speed", "m/s", high=fastest, danger_at_low=True)
-        yield Legend("state", "State", categories=STATE_NAMES)
+        yield Legend("state", "State", categories=STATE_NAMES if world.smoke else STATE_NAMES[:-1])
         yield exit_legend(world.terrain)
         yield Legend("crowd", "Crowd", categories=tuple(crowd.id for crowd in world.roster.crowds))
 

@@ -9,13 +9,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
+from evac_studio.simulation.frames import Table
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
 
 
 class Part:
-    """Only `update` may change the run. The display methods must also work after `restore`, with no `update`."""
+    """Only `update` and `finish` may change the run. The display methods must also work after `restore` alone."""
 
     def __init__(self, world: World) -> None:
         self.world = world
@@ -27,6 +28,9 @@ class Part:
 
     def update(self) -> None:
         """Called once a tick."""
+
+    def finish(self) -> None:
+        """Called once, when the run has come to its end."""
 
     def traits(self) -> dict[str, NDArray[Any]]:
         """Live arrays with a value for each person. Frames copy them, and replay writes them back.
@@ -60,6 +64,13 @@ class Part:
     def inspect(self, person: int) -> Inspection:
         """What this part can say about somebody who is present."""
         return Inspection()
+
+    def lasting_facts(self, person: int) -> tuple[tuple[str, str], ...]:
+        """What it can say about anybody, present or not."""
+        return ()
+
+    def tables(self) -> dict[str, Table]:
+        return {}
 
     def columns(self) -> dict[str, NDArray[Any]]:
         """More columns for agents.csv."""

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, wide
 
 # The values of `frames.State`, as kernels use them.
-WAITING, MOVING, TRAPPED, EVACUATED, BURNED, OFF_PLAN = range(6)
+WAITING, MOVING, TRAPPED, EVACUATED, BURNED, OFF_PLAN, INCAPACITATED = range(7)
 
 
 class People(NamedTuple):
@@ -42,6 +42,8 @@ class People(NamedTuple):
     pace: Floats
     speed: Floats
     room: Floats
+    # How far the smoke where they are lets them see.
+    visibility: Floats
 
 
 @inlined

@@ -89,6 +89,7 @@ def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, Peopl
         pace=np.ones(count),
         speed=np.zeros(count),
         room=np.full(count, REACH),
+        visibility=np.full(count, np.inf),
     )
     log = PersonLog(
         delay=roster.draw("delay"),

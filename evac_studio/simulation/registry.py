@@ -16,9 +16,15 @@ ROUTINGS = {
     "stagewise": "evac_studio.simulation.routing.stagewise:StagewiseRouting",
     "fixed_split": "evac_studio.simulation.routing.fixed_split:FixedSplitRouting",
 }
+SMOKE_SOURCES = {
+    "zones": "evac_studio.simulation.smoke.zone_source:ZoneSource",
+    "fds": "evac_studio.simulation.smoke.fds_source:FdsSource",
+    "uniform": "evac_studio.simulation.smoke.source:UniformSource",
+}
 
 # Optional parts, each built where its `is_needed` holds: before routing, between routing and movement, and after.
 LEARNING = (
+    "evac_studio.simulation.smoke.exposure:Exposure",
     "evac_studio.simulation.knowledge.fire_awareness:FireAwareness",
     "evac_studio.simulation.knowledge.learning:Learning",
 )
@@ -31,6 +37,7 @@ ADJUSTING = (
 OBSERVING = (
     "evac_studio.simulation.knowledge.display:KnowledgeDisplay",
     "evac_studio.simulation.entropy.crowd:CrowdEntropy",
+    "evac_studio.simulation.smoke.assessment:Assessment",
 )
 
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from evac_studio.kernels.threads import Threads
 from evac_studio.simulation.crossings import CrossingRecorder
-from evac_studio.simulation.frames import TICKS_PER_SECOND
+from evac_studio.simulation.frames import TICKS_PER_SECOND, Places
 from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.fire import Fire
+from evac_studio.simulation.hazards.smoke import LiveSmoke, Smoke
 from evac_studio.simulation.people import TRAPPED
 from evac_studio.simulation.population import assigned_exits, known_exits, populate
 from evac_studio.simulation.routing.navigator import Navigator
@@ -29,7 +30,13 @@ class World:
     `knowledge_version`, and routing then decides again at once.
     """
 
-    def __init__(self, terrain: Terrain, threads: int | None = None, placed: dict[str, Bodies] | None = None) -> None:
+    def __init__(
+        self,
+        terrain: Terrain,
+        threads: int | None = None,
+        placed: dict[str, Bodies] | None = None,
+        recorded_places: Places | None = None,
+    ) -> None:
         self.scenario = terrain.layout.scenario
         self.seed = self.scenario.run.seed
         self.terrain = terrain
@@ -44,7 +51,12 @@ class World:
         self.marcher = Marcher(terrain.raster)
         self.gates = Gates(terrain)
         self.fire = Fire(terrain, self.marcher)
-        self.navigator = Navigator(terrain, self.people, self.gates, self.fire, self.threads)
+        self.smoke: Smoke | None = None
+        if self.scenario.model.smoke:
+            self.smoke = (
+                Smoke(terrain, self.marcher, recorded_places) if recorded_places else LiveSmoke(terrain, self.marcher)
+            )
+        self.navigator = Navigator(terrain, self.people, self.gates, self.fire, self.smoke, self.threads)
         self.crossings = CrossingRecorder(self.count)
         self._shared: dict[Any, Any] = {}
 

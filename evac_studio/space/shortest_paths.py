@@ -38,7 +38,8 @@ class Costs(NamedTuple):
 
     `toll` is that of crossing each segment, and `arrival` that of ending a walk on it. `edge` is what each edge of the
     roadmap costs beyond its length. Each metre in a cell costs its `surcharge` more, in the row that `hazard`
-    names, unless that is -1. A surcharge below zero is the distance for which there is surely none.
+    names, unless that is -1. `smoke` is added likewise, and has no columns without any. A surcharge below zero is
+    the distance for which there is surely none, and for which the smoke stays the same.
     """
 
     toll: Singles
@@ -46,6 +47,7 @@ class Costs(NamedTuple):
     edge: Singles
     hazard: Indices
     surcharge: Singles
+    smoke: Singles
     all_open: Flags
 
 
@@ -127,8 +129,10 @@ def exposure(
         cell = cell_at(raster, barriers, costs.all_open, surface, x, y)
         surcharge = float(costs.surcharge[costs.hazard[rules], cell]) if cell >= 0 else 0.0
         following = min(max(_HAZARD_STEP, -surcharge), length - walked)
-        total += surcharge if surcharge >= UNREACHED else max(surcharge, 0.0) * 0.5 * (step + following)
+        smoke = float(costs.smoke[costs.hazard[rules], cell]) if cell >= 0 and costs.smoke.shape[1] else 0.0
+        total += surcharge if surcharge >= UNREACHED else (max(surcharge, 0.0) + smoke) * 0.5 * (step + following)
         if following <= 1e-9 or -surcharge >= length - walked:
+            total += 0.5 * smoke * following
             break
         step = following
         surface = trace(barriers, costs.all_open, wide(-1), surface, x, y, x + step * east, y + step * north)[0]

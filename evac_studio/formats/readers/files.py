@@ -67,7 +67,8 @@ def _read_text(text: str, suffix: str, drawing: Drawing) -> None:
 
 
 def _unknown_kind() -> str:
-    return "this kind of file cannot be imported. Use DXF, WKT, GeoJSON, a JuPedSim zip, CSV, PNG, JPEG or PDF."
+    kinds = "DXF, WKT, GeoJSON, a JuPedSim zip, an FDS .smv, CSV, PNG, JPEG or PDF"
+    return f"this kind of file cannot be imported. Use {kinds}."
 
 
 def _require_shapes(drawing: Drawing) -> None:

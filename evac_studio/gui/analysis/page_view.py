@@ -49,6 +49,7 @@ class PageView(QWidget):
         self.quantity.clear()
         self.quantity.addItems(list(page.quantities))
         self.quantity.setVisible(len(page.quantities) > 1)
+        self.chart.setVisible(bool(page.quantities or page.histogram))
         self.table.show_table(page.table)
         self._share_height()
 
@@ -67,6 +68,8 @@ class PageView(QWidget):
             return
         if page.histogram:
             self.chart.show_histogram("Waiting time (s)", page.histogram)
+            return
+        if not page.quantities:
             return
         rows = self.table.chosen_rows()[:_MOST_CURVES] or range(len(page.table.rows))[:_CURVES_AT_FIRST]
         quantity = self.quantity.currentText()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -10,9 +11,10 @@ from numpy.typing import NDArray
 from evac_studio.results import statistics, wording
 from evac_studio.results.analysis.bottlenecks import middle
 from evac_studio.results.analysis.findings import Findings
+from evac_studio.results.charts import sensors
 from evac_studio.results.charts.colours import OUTCOME_COLOURS, category
 from evac_studio.results.measures import count_by, flow_series
-from evac_studio.results.report import run_tables
+from evac_studio.results.report import run_tables, tenability
 from evac_studio.results.report.document import Table
 from evac_studio.results.result import Result
 from evac_studio.results.storeys import storeys
@@ -51,6 +53,7 @@ class Page:
 def pages_of(findings: Findings) -> list[Page]:
     result = findings.result
     pages = [
+        *((_rooms(result), _sensors(result)) if result.record.has_smoke else ()),
         _evacuation(result),
         _bottlenecks(findings),
         *(_lines(result, title, kinds) for title, kinds in run_tables.LINE_GROUPS.items()),
@@ -59,6 +62,42 @@ def pages_of(findings: Findings) -> list[Page]:
         *(_series(name, values) for name, values in result.record.series.items()),
     ]
     return [page for page in pages if page.table.rows]
+
+
+def _rooms(result: Result) -> Page:
+    places, rows, rooms = result.stage.places, tenability.rooms_by_margin(result), result.record.tables["rooms"]
+    assert places
+
+    def visit(row: int) -> Visit:
+        own = places.room[places.of_triangle] == rows[row]
+        x, y = places.triangles[own].mean(axis=(0, 1)).tolist()
+        time = np.fmin(rooms["aset"][rows[row]], result.record.simulated_time)
+        return Visit(int(places.surface[places.of_triangle[own][0]]), (x, y), float(time))
+
+    hint = f"{result.verdict} {tenability.METHOD} Click a row to see the room at its ASET."
+    return Page("Rooms", hint, tenability.rooms_table(result), visit=visit)
+
+
+def _sensors(result: Result) -> Page:
+    names, values = sensors.readings(result)
+    worst = {
+        key: (np.fmin if key in ("o2", "interface_height") else np.fmax).reduce(each, axis=1)
+        for key, each in values.items()
+    }
+    rows = [
+        (name, *(wording.number(each[row], 2 if each.max() < 25 else 0) for each in worst.values()))
+        for row, name in enumerate(names)
+    ]
+    return Page(
+        "Sensors",
+        "The table has each sensor's worst readings. Choose rows to compare, with Ctrl or Shift.",
+        Table(("Sensor", *(sensors.AXES[key] for key in values)), rows),
+        {sensors.AXES[key]: partial(_by_second, each) for key, each in values.items()},
+    )
+
+
+def _by_second(series: NDArray[Any], row: int) -> Curve:
+    return np.arange(series.shape[1]), series[row]
 
 
 def _evacuation(result: Result) -> Page:

@@ -26,6 +26,7 @@ class AnalysisPanel(QWidget):
         self._analyst, self._player, self._theme = analyst, analyst.player, shell.theme
         self.excuse, self.figures = Excuse(analyst), QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
         self.bottlenecks, self._no_queue = Ranking(shell.theme), label("No queue worth naming formed.", "muted")
+        self.verdict = label(role="heading")
         self.map = QComboBox()
         self.map.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.trails = configured(QCheckBox("Trails"), toolTip="Show where people walked in the last 10 s")
@@ -47,7 +48,15 @@ class AnalysisPanel(QWidget):
 
     def _lay_out(self, shell: Shell) -> None:
         found = QWidget()
-        column(found, self.figures, label("Bottlenecks", "heading"), self._no_queue, self.bottlenecks, spacing=6)
+        column(
+            found,
+            self.verdict,
+            self.figures,
+            label("Bottlenecks", "heading"),
+            self._no_queue,
+            self.bottlenecks,
+            spacing=6,
+        )
         self._stack.addWidget(self.excuse)
         self._stack.addWidget(found)
         layout = column(self, self._stack, label("On the floor", "heading"), margin=10, spacing=6)
@@ -71,6 +80,8 @@ class AnalysisPanel(QWidget):
 
     def _show_figures(self) -> None:
         findings = self._analyst.findings
+        self.verdict.setText(findings.result.verdict or "" if findings else "")
+        self.verdict.setVisible(bool(self.verdict.text()))
         self.figures.setText(facts_table(_main_figures(findings), self._theme) if findings else "")
 
     def _fly(self, item: QListWidgetItem) -> None:
@@ -107,6 +118,8 @@ def _main_figures(findings: "Findings") -> Iterator[tuple[str, str]]:
     yield "Evacuation time", wording.evacuation_time(result.record)
     yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
     yield "Peak density", f"{findings.peak_density:.1f} persons/m²"
-    if findings.least_margin is not None:
+    if alarm := wording.alarm(result.record, result.scenario):
+        yield "Alarm", alarm
+    if not result.verdict and findings.least_margin is not None:
         yield "Least margin", f"{findings.least_margin:.0f} s to the flames"
     yield "Door mode", result.scenario.model.door_mode

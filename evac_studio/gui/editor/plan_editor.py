@@ -14,8 +14,9 @@ from evac_studio.gui.editor.tools import shapes
 from evac_studio.gui.editor.tools.base import Tool
 from evac_studio.gui.editor.tools.fill import FillTool
 from evac_studio.gui.editor.tools.measuring import MeasureTool, PickTool
-from evac_studio.gui.editor.tools.openings import DoorTool, ExitTool
+from evac_studio.gui.editor.tools.openings import DoorTool, ExitTool, WindowTool
 from evac_studio.gui.editor.tools.select import SelectTool
+from evac_studio.gui.editor.tools.sensors import DetectorTool, SensorTool
 from evac_studio.gui.editor.tools.stair import StairTool
 from evac_studio.gui.editor.workbench import Workbench
 from evac_studio.gui.toolkit.widgets import label
@@ -27,6 +28,7 @@ _TOOLS: tuple[type[Tool], ...] = (
     *(shapes.WallTool, DoorTool, ExitTool, StairTool),
     *(shapes.ObstacleTool, shapes.CrowdTool, shapes.FireTool, shapes.CounterTool),
     *(FillTool, shapes.HoleTool, shapes.PersonTool, MeasureTool),
+    *(WindowTool, SensorTool, DetectorTool),
 )
 # How much of the plan is shown round a place, in metres.
 _SURROUNDINGS = 5.0

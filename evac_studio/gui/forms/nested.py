@@ -13,6 +13,7 @@ from evac_studio.scenario import presets
 from evac_studio.scenario.base import Frozen
 
 _MOST_SETTINGS_UNFOLDED = 3
+_UNSET = {"routing": "As the scenario"}
 _LIST_PRESETS = {"groups": presets.POPULATIONS}
 
 
@@ -68,7 +69,7 @@ class PartField(Field):
         kinds = [value and type(value) for value in self.values]
         if isinstance(self.head, Chooser):
             options = [(getattr(kind, "title", kind.__name__), kind) for kind in self.spec.types]
-            self.head.offer([("As the scenario", None)] * self.spec.optional + options, kinds)
+            self.head.offer([(_UNSET.get(self.spec.key, "None"), None)] * self.spec.optional + options, kinds)
         elif isinstance(self.head, QCheckBox):
             show_states(self.head, [kind is not None for kind in kinds])
         kind = kinds[0] if all_alike(kinds) else None

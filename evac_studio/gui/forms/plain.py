@@ -20,6 +20,10 @@ _UNSET = {
     "closes_at": "never",
     "max_flow": "no limit",
     "time_step": "automatic",
+    "height": "the usual",
+    "diameter": "grows with it",
+    "heat_release": "by growth",
+    "temperature": "no limit",
     "count": "by density",
     "density": "by count",
 }

@@ -13,7 +13,7 @@ from evac_studio.gui.editor.model.edits import ref_of, replaced
 from evac_studio.gui.files.commands import Files
 from evac_studio.gui.toolkit.tasks import Task
 
-_PLANS, _TABLES, _PICTURES = "*.dxf *.wkt *.geojson *.json *.zip", "*.csv *.tsv *.txt", "*.png *.jpg *.jpeg *.pdf"
+_PLANS, _TABLES, _PICTURES = "*.dxf *.wkt *.geojson *.json *.zip *.smv", "*.csv *.tsv *.txt", "*.png *.jpg *.jpeg *.pdf"
 _DRAGS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
 
 
@@ -27,7 +27,7 @@ class Importer(QObject):
         self._shell = shell
         add = partial(shell.add_action, section="import")
         plans = f"Drawings and pictures ({_PLANS} *.dwg {_PICTURES})"
-        tip = "Make a scenario or another storey from DXF, WKT, GeoJSON or a JuPedSim zip"
+        tip = "Make a scenario or another storey from DXF, WKT, GeoJSON, a JuPedSim zip or an FDS case"
         add("import", "File", "Import drawing…", partial(self._ask, plans), tip=tip, icon="import", shortcut="Ctrl+I")
         tip = "Add people to this storey from a CSV table with the columns x and y"
         add("import_positions", "File", "Import positions…", partial(self._ask, f"Tables ({_TABLES})"), tip=tip)

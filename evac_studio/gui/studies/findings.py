@@ -28,6 +28,7 @@ from evac_studio.studies.sweeps.study import Study
 
 _TABS = {
     "times": "Times",
+    "margins": "Margins",
     "differences": "Differences",
     "curves": "Curves",
     "outcomes": "Outcomes",
@@ -36,6 +37,7 @@ _TABS = {
     "warnings": "Warnings",
 }
 _NOTHING = {
+    "margins": "Margins need smoke. Choose its source in the scenario's models.",
     "differences": "Differences need two variants with evacuation times.",
     "outcomes": "Everybody got out in every run.",
 }
@@ -71,7 +73,8 @@ def _prepare(study: Study, tab: str, pixels: tuple[int, int], ratio: float, colo
     keys = sorted(study.readings)
     variants, runs = [each.cells() for each in study.summaries], [_run_cells(study, key) for key in keys]
     warnings = study.warnings + study.failures + study.run_warnings
-    return _View(study, variants, keys, runs, summary.advice(study.summaries), warnings, tab, chart)
+    advice = "\n".join(filter(None, (study.verdict, summary.advice(study.summaries))))
+    return _View(study, variants, keys, runs, advice, warnings, tab, chart)
 
 
 def _run_cells(study: Study, key: Key) -> tuple[str, ...]:

@@ -104,4 +104,9 @@ def _fingerprint(layout: Layout, index: int) -> object:
     outlines.append(building.under_stairs(layout, index))
     heights = tuple(each.height for each in shape.floor.obstacles)
     ways_out = np.array(building.ways_out(layout, index)).tobytes()
-    return b"".join(shapely.to_wkb(outlines)), heights, ways_out
+    fittings = (
+        (shape.floor.windows, shape.floor.sensors, layout.origin.tobytes())
+        if shape.floor.windows or shape.floor.sensors
+        else ()
+    )
+    return b"".join(shapely.to_wkb(outlines)), heights, ways_out, fittings

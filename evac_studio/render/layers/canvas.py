@@ -91,8 +91,8 @@ class _Target:
 class Canvas:
     """A picture is built up on three sheets, each starting as a copy of the one before and kept until it changes.
 
-    The building changes with the camera, the floors' maps and lines a few times a second, and the action always.
-    Only the building is multisampled; the rest smooths its own edges. So a frame is cheap on software OpenGL.
+    The building changes with the camera, the floors' maps, lines and smoke a few times a second, and the action
+    always. Only the building is multisampled; the rest smooths its own edges. So a frame is cheap on software OpenGL.
     """
 
     def __init__(self) -> None:

@@ -111,8 +111,9 @@ def _other_people(frame: Frame, colouring: Legend) -> tuple[Entry, ...]:
     values = frame.traits.get(colouring.key)
     if values is not None and (values[frame.state <= State.TRAPPED] < 0).any():
         entries.append(Entry("none", palette.NO_VALUE, "dot"))
-    if (frame.state == State.BURNED).any() and colouring.key != "state":
-        entries.append(Entry("burned", palette.CASUALTY, "dot"))
+    for state, colour in ((State.BURNED, palette.CASUALTY), (State.INCAPACITATED, palette.INCAPACITATED)):
+        if (frame.state == state).any() and colouring.key != "state":
+            entries.append(Entry(state.name.lower(), colour, "dot"))
     return tuple(entries)
 
 

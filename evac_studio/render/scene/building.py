@@ -10,9 +10,11 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.render.palette import Theme, faded
 from evac_studio.render.scene import meshes
+from evac_studio.render.scene.fittings import fittings_mesh
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.space.layout import Flight, Layout
 from evac_studio.space.shapes import as_polygons, edges, left_of, strip, unit
+from evac_studio.space.smoke.voids import WIDEST_SOLID_HOLE
 
 LOW_WALL = 1.0
 FULL_WALL = 2.7
@@ -22,8 +24,6 @@ RISER = 0.18
 _OUTER_WALL = 0.18
 _RAILING = 0.9
 _RAIL_WIDTH = 0.05
-# A hole in the floor that is nowhere wider than this is a wall or a column. A wider one is a void.
-_WIDEST_SOLID_HOLE = 1.3
 _CONTACT_SHADOW = 0.3
 
 
@@ -47,6 +47,7 @@ def floor_meshes(layout: Layout, index: int, wall_height: float, theme: Theme, *
     solid = [
         meshes.prism(plate, -SLAB, 0, theme.slab, theme.floor),
         meshes.prism(walls, 0, wall_height, theme.wall, theme.wall_top),
+        fittings_mesh(layout, index, wall_height, _OUTER_WALL),
     ]
     if wall_height > DOOR_HEIGHT:
         lintels = shapely.union_all([gaps, *shape.walls.openings.values()]) - walls
@@ -76,7 +77,7 @@ def _outer_walls(layout: Layout, index: int) -> tuple[BaseGeometry, BaseGeometry
     stairs = [flight.footprint for flight in layout.flights if index in flight.floors]
     inside = shapely.union_all([shape.slab, *stairs])
     holes = [shapely.Polygon(ring) for part in as_polygons(inside).geoms for ring in part.interiors]
-    solid_holes = [hole for hole in holes if hole.buffer(-_WIDEST_SOLID_HOLE / 2).is_empty]
+    solid_holes = [hole for hole in holes if hole.buffer(-WIDEST_SOLID_HOLE / 2).is_empty]
     grown = shape.slab.buffer(_OUTER_WALL, join_style="mitre", mitre_limit=2.0)
     band = as_polygons(shapely.union_all([grown, *solid_holes]) - inside)
     depth = _OUTER_WALL + 0.2

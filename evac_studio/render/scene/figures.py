@@ -12,7 +12,7 @@ from evac_studio.render.scene.camera import Lens
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.simulation.annotations import Legend
-from evac_studio.simulation.frames import Frame, Stage, State
+from evac_studio.simulation.frames import FALLEN, Frame, Stage, State
 from evac_studio.space.layout import Layout
 
 HEIGHT = 1.75
@@ -67,10 +67,10 @@ def colouring_of(stage: Stage, key: str | None) -> Legend | None:
 
 
 def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement: Arrangement) -> Figures:
-    """Those who are in the building. The burned lie where they fell."""
-    burned = frame.state == State.BURNED
-    people = np.flatnonzero(((frame.state <= State.TRAPPED) | burned) & arrangement.shown[frame.surface])
-    velocity, lying = frame.velocity[people], burned[people]
+    """Those who are in the building. The burned and the incapacitated lie where they fell."""
+    fallen = np.isin(frame.state, FALLEN)
+    people = np.flatnonzero(((frame.state <= State.TRAPPED) | fallen) & arrangement.shown[frame.surface])
+    velocity, lying = frame.velocity[people], fallen[people]
     vigour = np.minimum(np.hypot(velocity[:, 0], velocity[:, 1]) / _FULL_STRIDE_SPEED, 1)
     rows = np.empty((len(people), 10), dtype=np.float32)
     rows[:, :3] = arrangement.place(frame.position[people], frame.surface[people])
@@ -83,6 +83,7 @@ def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement
     else:
         rows[:, 7:] = palette.category_colour(0)[:3]
     rows[lying, 7:] = palette.CASUALTY[:3]
+    rows[frame.state[people] == State.INCAPACITATED, 7:] = palette.INCAPACITATED[:3]
     return Figures(people, rows)
 
 

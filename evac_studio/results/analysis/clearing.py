@@ -52,6 +52,8 @@ class StoreyLog:
             "still_inside": inside,
             "burned": self._count(self._final["surface"][self._final["state"] == State.BURNED]),
         }
+        if self._record.has_smoke:
+            columns["incapacitated"] = self._count(self._final["surface"][self._final["state"] == State.INCAPACITATED])
         return {name: column[self._storeys] for name, column in columns.items()}
 
     def occupancy(self) -> Table:

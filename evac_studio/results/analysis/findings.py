@@ -10,7 +10,7 @@ from evac_studio.results.analysis import bottlenecks, service
 from evac_studio.results.analysis.bottlenecks import Bottleneck
 from evac_studio.results.analysis.clearing import StoreyLog
 from evac_studio.results.analysis.holdups import HoldupLog
-from evac_studio.results.analysis.maps import MEANINGS, FloorMaps
+from evac_studio.results.analysis.maps import MEANINGS, OF_SMOKE, FloorMaps
 from evac_studio.results.analysis.trails import TrailLog, Trails
 from evac_studio.results.measures import flow_series
 from evac_studio.results.recording.reader import Progress, Recording
@@ -40,7 +40,7 @@ class Findings:
 
     @cached_property
     def least_margin(self) -> float | None:
-        """The smallest safety margin anywhere. None if the fire threatens no place that was occupied."""
+        """The smallest safety margin anywhere. None if fire and smoke threaten no place that was occupied."""
         least = float(np.nanmin(self.maps.values("safety_margin"), initial=np.inf))
         return least if np.isfinite(least) else None
 
@@ -55,6 +55,7 @@ class Findings:
     def pictures(self) -> list[str]:
         """The keys of what can be drawn on the plan, less those that this run has nothing for."""
         empty = {"safety_margin": self.least_margin is None, "bottlenecks": not self.bottlenecks}
+        empty |= {key: bool(np.isnan(self.maps.values(key)).all()) for key in OF_SMOKE}
         return [key for key in MEANINGS if not empty.get(key)]
 
     def flows(self) -> Table:
@@ -95,7 +96,7 @@ class Findings:
             "last_occupied": lowest(self.maps.values("last_occupied")),
             "fire_arrival": lowest(self.maps.fire_arrival()),
             "safety_margin": lowest(self.maps.values("safety_margin")),
-        }
+        } | {key: lowest(self.maps.values(key)) for key in OF_SMOKE if self.result.record.has_smoke}
 
 
 def analyse(result: Result, progress: Progress | None = None) -> Findings:

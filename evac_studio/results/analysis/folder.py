@@ -18,7 +18,7 @@ TABLES = (
     "trails",
 )
 
-_CHARTS = "evacuation_curve|exit_totals|flow_(exit|door|stair|counter)s|clearing_times|occupancy|waiting_times"
+_CHARTS = "evacuation_curve|exit_totals|flow_(exit|door|stair|counter)s|clearing_times|occupancy|waiting_times|sensors"
 _PICTURE = re.compile(rf"({_CHARTS}|model_series|map_({'|'.join(MEANINGS)}))(-\d+)?\.png")
 
 

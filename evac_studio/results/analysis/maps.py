@@ -25,6 +25,8 @@ MAPS = (
     Legend("peak_level_of_service", "Worst level of service", "Fruin", categories=service.LEVELS),
     Legend("congested_time", "Time congested", "s", high=60.0),
     Legend("last_occupied", "Last time occupied", "s", high=60.0),
+    Legend("least_visibility", "Least visibility", "m", high=30.0, danger_at_low=True),
+    Legend("aset", "ASET", "s", high=300.0, danger_at_low=True),
     Legend("safety_margin", "Safety margin", "s", high=120.0, danger_at_low=True),
 )
 MEANINGS = {
@@ -40,10 +42,12 @@ MEANINGS = {
         f"{service.STAIR_LIMITS[-1]:.2f} on stairs."
     ),
     "last_occupied": "When somebody was last within about 0.6 m of each place.",
+    "least_visibility": "The least distance that could be seen at head height during the run, where below 30 m.",
+    "aset": "When each place becomes untenable at head height. The smoke is followed past the end of the run.",
     "safety_margin": (
-        "The time of the flames' arrival less the last time occupied. Past the end of the run, the arrival is the "
-        "simulation's forecast. At 0 or below, somebody was within about 0.6 m of the flames. "
-        "Smoke is not simulated, and would arrive sooner."
+        "The time at which flames or untenable smoke arrive, less the last time that somebody was within about 0.6 m. "
+        "Past the end of the run, the flames' arrival is a forecast. A run without smoke counts the flames alone, "
+        "though smoke would arrive sooner."
     ),
     "trails": "The ways that people took, by the exit that they reached.",
     "bottlenecks": "The bottlenecks by rank. A disc grows with the time lost there.",
@@ -51,9 +55,10 @@ MEANINGS = {
 TITLES = {legend.key: legend.title for legend in MAPS} | {"trails": "Trails", "bottlenecks": "Bottlenecks"}
 # These show one moment; the others sum up the run, as far as it is recorded.
 MOMENTARY = ("density", "level_of_service")
+OF_SMOKE = ("least_visibility", "aset")
 
 _LEGENDS = {legend.key: legend for legend in MAPS}
-_WIDEST_MARGIN_SHOWN = 300.0
+_MOST_SHOWN = {"safety_margin": 300.0, "aset": 600.0}
 
 
 class FloorMaps:
@@ -85,14 +90,12 @@ class FloorMaps:
     def legend(self, key: str) -> Legend:
         """The map's legend, with a scale that fits this run."""
         legend = _LEGENDS[key]
-        if key in MOMENTARY or legend.categories:
+        if key in (*MOMENTARY, "least_visibility") or legend.categories:
             return legend
         highest = float(np.nanmax(self.values(key), initial=0.0))
         if key == "peak_density":
             return replace(legend, high=max(legend.high, math.ceil(highest)))
-        return replace(
-            legend, high=_round_up(min(highest, _WIDEST_MARGIN_SHOWN) if key == "safety_margin" else highest)
-        )
+        return replace(legend, high=_round_up(min(highest, _MOST_SHOWN.get(key, math.inf))))
 
     def fire_arrival(self) -> Values:
         """When each cell caught fire, or past the end of the run is predicted to."""
@@ -114,13 +117,25 @@ class FloorMaps:
                 return self._on_cells(_where_positive(survey.congested_time))
             case "last_occupied":
                 return self._on_cells(survey.patches.highest_around(survey.last_stood_on))
+            case "least_visibility":
+                factor = self.recording.stage.layout.scenario.model.tenability.visibility_factor
+                visibility = np.float32(factor) / np.maximum(self._of_places("most_extinction"), np.float32(1e-9))
+                return np.where(visibility < _LEGENDS[key].high, visibility, np.float32(np.nan))
+            case "aset":
+                return self._of_places("aset")
             case "safety_margin":
                 return self._safety_margin()
         raise KeyError(key)
 
+    def _of_places(self, column: str) -> Values:
+        stage = self.recording.stage
+        if stage.places is None:
+            return np.full(len(stage.cells.row), np.nan, np.float32)
+        return self.recording.record().tables["places"][column][stage.places.of_cell].astype(np.float32)
+
     def _safety_margin(self) -> Values:
         """Where people are still standing at the end, the margin is unknown; if they are trapped, there is none."""
-        margin = self.fire_arrival() - self.values("last_occupied")
+        margin = np.fmin(self.fire_arrival(), self.values("aset")) - self.values("last_occupied")
         last = self.recording.frame(-1)
         trapped = self._near(last.position, last.surface, last.state == State.TRAPPED)
         under_way = self._near(last.position, last.surface, last.state < State.TRAPPED)

@@ -10,6 +10,7 @@ OUTCOME_COLOURS = {
     "confined": "#cc79a7",
     "unknown_destiny": "#e69f00",
     "remaining": "#0072b2",
+    "incapacitated": "#6b6257",
 }
 # The scale of floor maps, as colours and their opacities. The calm end lets most of the floor through.
 CALM_TO_ALARMING = (

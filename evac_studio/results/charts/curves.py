@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from evac_studio.results import statistics, wording
 from evac_studio.results.analysis.findings import Findings
 from evac_studio.results.charts.colours import OUTCOME_COLOURS, category
+from evac_studio.results.charts.sensors import has_readings, sensor_chart
 from evac_studio.results.charts.style import ACCENT, INK, MUTED, RULE, figure, shortened, style
 from evac_studio.results.measures import count_by, flow_series
 from evac_studio.results.result import Result
@@ -186,4 +187,7 @@ CHARTS = {
     ),
     "occupancy": Chart("People on each storey", lambda findings: occupancy(findings.result.record, findings.occupancy)),
     "waiting_times": Chart("Waiting times", lambda findings: waiting_times(findings.result.record)),
+    "sensors": Chart(
+        "Sensors", lambda findings: sensor_chart(findings.result), lambda findings: has_readings(findings.result)
+    ),
 }

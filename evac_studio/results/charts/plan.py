@@ -18,11 +18,12 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.results.charts.style import ACCENT, INK, MUTED, WIDTH, figure, shortened, style
 from evac_studio.results.storeys import alike, flights_of, landings_of, surfaces_of
-from evac_studio.simulation.frames import Frame, Stage, State
+from evac_studio.simulation.frames import FALLEN, Frame, Stage, State
 from evac_studio.space.layout import Flight, Layout
 from evac_studio.space.shapes import as_polygons, left_of, unit
 
 FLOOR, WALL, OBSTACLE, STAIR = "#f5f6f8", "#39434e", "#c5ccd4", "#e3e7ec"
+WINDOW, SENSOR = "#4fb3d9", "#5b4bc4"
 EXIT, DOOR, COUNTER, FIRE, LAST_RESORT = "#009e73", "#e69f00", "#8e5ba6", "#d53e00", "#56b4e9"
 # Whatever is drawn between these two lies on the floor and under the walls.
 FLOOR_ORDER, WALL_ORDER = 1, 5
@@ -51,6 +52,8 @@ def draw_plan(axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True
     outline = shapely.union_all([slab, *(flight.footprint for flight in flights_of(layout, floor))])
     fill(axes, outline, facecolor="none", edgecolor=WALL, lw=1.0, zorder=WALL_ORDER)
     _draw_lines(axes, layout, floor, labels)
+    for sensor in shape.floor.sensors:
+        axes.plot(*layout.local(sensor.position), "D", color=SENSOR, ms=4, mec="white", mew=0.5, zorder=WALL_ORDER + 2)
     for fire in shape.floor.fires:
         axes.plot(*layout.local(fire.position), "*", color=FIRE, ms=11, mec="white", mew=0.6, zorder=WALL_ORDER + 2)
 
@@ -69,7 +72,7 @@ def draw_people(axes: Axes, stage: Stage, frame: Frame, floor: int = 0, colours:
     )
     bodies.set(facecolor=colours[alive] if isinstance(colours, np.ndarray) else colours, zorder=WALL_ORDER + 1)
     axes.add_collection(bodies)
-    burned = frame.position[shown & (frame.state == State.BURNED)]
+    burned = frame.position[shown & np.isin(frame.state, FALLEN)]
     axes.plot(burned[:, 0], burned[:, 1], "x", color=INK, ms=3, mew=0.8, zorder=WALL_ORDER + 1)
 
 
@@ -152,6 +155,7 @@ def _draw_lines(axes: Axes, layout: Layout, floor: int, labelled: bool) -> None:
     off_plan = [stair for stair in layout.scenario.stairs if not stair.end and stair.start.floor == level.id]
     kinds: tuple[tuple[dict[str, Any], str, float, str, bool], ...] = (
         ({door.id: door.line for door in level.doors}, DOOR, 1.4, "solid", False),
+        ({window.id: window.line for window in level.windows}, WINDOW, 2.2, "solid", False),
         ({counter.id: counter.line for counter in level.counters}, COUNTER, 1.0, "dashed", True),
         ({stair.id: stair.start.line for stair in off_plan}, LAST_RESORT, 3.5, "solid", True),
         ({door.id: door.line for door in level.exits}, EXIT, 3.5, "solid", True),
@@ -215,6 +219,8 @@ def _legend(layout: Layout) -> list[Any]:
         (any(floor.exits for floor in floors), Line2D([], [], color=EXIT, lw=3.5, label="Exit")),
         (any(floor.doors for floor in floors), Line2D([], [], color=DOOR, lw=1.4, label="Door")),
         (any(floor.counters for floor in floors), Line2D([], [], color=COUNTER, lw=1, ls="--", label="Counter")),
+        (any(floor.windows for floor in floors), Line2D([], [], color=WINDOW, lw=2.2, label="Window")),
+        (any(floor.sensors for floor in floors), Line2D([], [], color=SENSOR, marker="D", ms=4, ls="", label="Sensor")),
         (layout.flights, Patch(facecolor=STAIR, edgecolor=MUTED, lw=0.5, hatch="||||", label="Stair")),
         (any(not stair.end for stair in stairs), Line2D([], [], color=LAST_RESORT, lw=3.5, label="Stair off the plan")),
         (any(floor.obstacles for floor in floors), Patch(facecolor=OBSTACLE, label="Obstacle")),

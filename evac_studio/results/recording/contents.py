@@ -11,13 +11,14 @@ from evac_studio.results.recording.blocks import PLAIN_KINDS, Arrays
 from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.annotations import Legend
-from evac_studio.simulation.frames import Cells, Crossings, Line, RunRecord, Stage
+from evac_studio.simulation.frames import Cells, Crossings, Line, Places, RunRecord, Stage
 from evac_studio.space.layout import build_layout
 
 FORMAT = 1
 FOLDER = "recording"
 FILES = ("stage.bin", "frames.bin", "record.bin")
 TRAIT = "traits/"
+AIR = "air"
 FORECAST = "fire/forecast"
 
 
@@ -39,7 +40,8 @@ def stage_contents(stage: Stage) -> tuple[dict[str, Any], Arrays]:
         "maps": plain([asdict(legend) for legend in stage.maps]),
         "overlays": stage.overlays,
     }
-    return facts, _arrays_of(stage) | _prefixed("cells/", _arrays_of(stage.cells))
+    places = _prefixed("places/", _arrays_of(stage.places)) if stage.places else {}
+    return facts, _arrays_of(stage) | _prefixed("cells/", _arrays_of(stage.cells)) | places
 
 
 def stage_from(facts: dict[str, Any], arrays: Arrays) -> Stage:
@@ -50,6 +52,7 @@ def stage_from(facts: dict[str, Any], arrays: Arrays) -> Stage:
         colourings=tuple(Legend(**_with_tuples(legend)) for legend in facts["colourings"]),
         maps=tuple(Legend(**_with_tuples(legend)) for legend in facts["maps"]),
         overlays=facts["overlays"],
+        places=Places(**places) if (places := _under("places/", arrays)) else None,
         **_own(arrays),
     )
 
@@ -62,6 +65,7 @@ def record_contents(record: RunRecord) -> tuple[dict[str, Any], Arrays]:
         | _prefixed("crossings/", _arrays_of(record.crossings))
         | _prefixed("columns/", columns)
         | _prefixed("series/", record.series)
+        | {f"tables/{name}/{key}": column for name, table in record.tables.items() for key, column in table.items()}
     )
 
 
@@ -74,6 +78,9 @@ def record_from(facts: dict[str, Any], arrays: Arrays) -> RunRecord:
         crossings=Crossings(**_under("crossings/", arrays)),
         columns=_under("columns/", arrays),
         series=_under("series/", arrays),
+        tables={
+            name: _under(f"tables/{name}/", arrays) for name in (key.split("/")[0] for key in _under("tables/", arrays))
+        },
         **_own(arrays),
     )
 

@@ -104,7 +104,9 @@ class Recording:
         index = range(len(self))[index]
         clip = bisect_right(self._first_frames, index) - 1
         row = index - self._first_frames[clip]
-        values: dict[str, Any] = {name: rows[row].copy() for name, rows in self._whole_clip(clip).items()}
+        arrays, air = self._whole_clip(clip), self._clips[clip].facts.get(contents.AIR)
+        values: dict[str, Any] = {name: rows[row].copy() for name, rows in arrays.items() if name != contents.AIR}
+        values[contents.AIR] = arrays[contents.AIR][air["rows"][row]] if air else None
         names = [name for name in values if name.startswith(contents.TRAIT)]
         traits = {name.removeprefix(contents.TRAIT): values.pop(name) for name in names}
         values |= {name: cells[: self._clips[clip].facts["burning"][row]] for name, cells in self._fire.items()}
@@ -159,13 +161,18 @@ class Recording:
         if clip not in self._decoded:
             # Moments between two clips need both.
             self._decoded = {kept: arrays for kept, arrays in self._decoded.items() if abs(kept - clip) == 1}
-            self._decoded[clip] = self._decode(self._clips[clip], self._clips[clip].facts["shapes"])
+            block = self._clips[clip]
+            self._decoded[clip] = self._decode(block, block.facts["shapes"], with_air=contents.AIR in block.facts)
         return self._decoded[clip]
 
-    def _decode(self, block: Block, names: Iterable[str]) -> Arrays:
+    def _decode(self, block: Block, names: Iterable[str], *, with_air: bool = False) -> Arrays:
         with self._open(self._frames_path) as file:
             arrays, frames, shapes = read_arrays(file, block), len(block.facts["times"]), block.facts["shapes"]
-            return {name: unpack(name, arrays, frames, shapes[name], block.facts["steps"].get(name)) for name in names}
+            found = {name: unpack(name, arrays, frames, shapes[name], block.facts["steps"].get(name)) for name in names}
+            if with_air:
+                air = block.facts[contents.AIR]
+                found[contents.AIR] = unpack(contents.AIR, arrays, air["rows"][-1] + 1, air["shape"], None)
+            return found
 
     @contextmanager
     def _open(self, path: Path) -> Iterator[BinaryIO]:

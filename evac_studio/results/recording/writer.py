@@ -33,7 +33,7 @@ _TICKS_BETWEEN_RECORDS = 30 * TICKS_PER_SECOND
 # The record grows with the run, so it is renewed ever more seldom, and its share of the cost stays level.
 _RECORD_GROWTH = 1.1
 _FIRE_FIELDS = ("burning", "ignition_times")
-_PACKED_FIELDS = [field.name for field in fields(Frame) if field.name not in ("time", "traits", *_FIRE_FIELDS)]
+_PACKED_FIELDS = [field.name for field in fields(Frame) if field.name not in ("time", "traits", "air", *_FIRE_FIELDS)]
 
 
 class Source(Protocol):
@@ -134,12 +134,18 @@ class RecordingWriter:
             if name in self._shade_steps and _is_varying(rows):
                 steps[name] = self._shade_steps[name]
             arrays |= pack(name, rows, steps.get(name))
-        facts = {
+        facts: dict[str, Any] = {
             "times": [float(frame.time) for frame in frames],
             "burning": [len(frame.burning) for frame in frames],
             "steps": steps,
             "shapes": {name: values[0].shape for name, values in series.items()},
         }
+        airs = list({id(frame.air): frame.air for frame in frames if frame.air is not None}.values())
+        if airs:
+            # The air changes once a second, so frames share it.
+            rows_of = {id(air): row for row, air in enumerate(airs)}
+            facts[contents.AIR] = {"rows": [rows_of[id(frame.air)] for frame in frames], "shape": airs[0].shape}
+            arrays |= pack(contents.AIR, np.array(airs), None)
         with self._reporting_failure():
             self._write_new_fire(frames[-1])
             write_block(self._file, facts, arrays)

@@ -12,6 +12,7 @@ from evac_studio.scenario.building import Opening
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.distributions import Distribution
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.scenario.smoke import Zones
 from evac_studio.space.layout import Layout
 from evac_studio.space.placement import head_count
 from evac_studio.version import __version__
@@ -19,11 +20,25 @@ from evac_studio.version import __version__
 _PLANS_IN_PICTURE = 3
 _MOST_PLANS = 12
 _CROWD_COLUMNS = ("speed", "delay", "radius")
+_LIMITS_BY_SMOKE = {
+    None: (
+        "Smoke, heat and toxic gases are not simulated. They usually make a place untenable well before flames reach "
+        "it, so margins against the flame front are no substitute for a tenability analysis.",
+    ),
+    "zones": (
+        "Smoke comes from a two-zone model, with plasterboard linings. It does not hold in atria and tunnels or after "
+        "flashover, and knows no sprinklers, fans, wind or breaking glass.",
+        "Smoke density is uncertain by a factor of three. The gas dose leaves out hydrogen cyanide and irritants.",
+    ),
+    "fds": (
+        "Smoke comes from the slices of an FDS case nearest to head height. Doors that people open do not change it, "
+        "and radiation from above is not judged. The gas dose leaves out hydrogen cyanide and irritants.",
+    ),
+    "uniform": ("The air is the same everywhere and at all times, as in a check by hand.",),
+}
 _LIMITS = (
-    "Smoke, heat and toxic gases are not simulated. They usually make a place untenable well before flames reach "
-    "it, so margins against the flame front are no substitute for a tenability analysis.",
-    "Times run from the start of the simulation. Detection, alarm and the time before people move count only as "
-    "far as the crowds' delays include them.",
+    "Times run from the start of the simulation. The time before people move is the crowds' delay, which counts "
+    "from the alarm if the plan has detectors and smoke, and else from the start.",
     "People walk, on floors and stairs. Lifts, assisted evacuation and falls are not simulated.",
     "The results rest on the inputs above and on simplified models. They support the judgement of a competent "
     "engineer and do not replace it. Evac Studio holds no certification.",
@@ -43,7 +58,12 @@ def building_section(layout: Layout) -> Section:
         blocks.append(Picture(style.png(picture), "The plan as simulated. North is up."))
     if len(kinds) > _MOST_PLANS:
         blocks.append(Text(f"The lowest {_MOST_PLANS} of {len(kinds)} different plans are shown."))
-    blocks += [Facts(_building_facts(layout)), *_controlled_openings(scenario), *_fires(scenario)]
+    blocks += [
+        Facts(_building_facts(layout)),
+        *_controlled_openings(scenario),
+        *_fires(scenario),
+        *_design_fires(scenario),
+    ]
     return Section("Building", blocks)
 
 
@@ -79,7 +99,13 @@ def models_section(scenario: Scenario, version: str = __version__) -> Section:
         facts.append(("Guides and relatives", _parameters(model.companions)))
     if any(floor.fires for floor in scenario.floors):
         facts.append(("Alarm distance", f"People start at once when fire is within {model.alarm_distance:g} m"))
-    return Section("Models and assumptions", [Facts(facts), Heading("What the results do not cover"), Bullets(_LIMITS)])
+    if model.smoke:
+        facts += [
+            ("Smoke", _with_parameters(model.smoke.title, model.smoke)),
+            ("Tenability", _parameters(model.tenability)),
+        ]
+    limits = Bullets(_LIMITS_BY_SMOKE[model.smoke.type if model.smoke else None] + _LIMITS)
+    return Section("Models and assumptions", [Facts(facts), Heading("What the results do not cover"), limits])
 
 
 def describe(value: Any) -> str:
@@ -190,6 +216,28 @@ def _fires(scenario: Scenario) -> list[Block]:
         for fire in floor.fires
     ]
     return [Table(("Fire", "Floor", "x (m)", "y (m)", "Starts at (s)", "Spread (m/s)"), rows)] if rows else []
+
+
+def _design_fires(scenario: Scenario) -> list[Block]:
+    if not isinstance(scenario.model.smoke, Zones):
+        return []
+    rows = [
+        (
+            fire.id,
+            "by a curve" if fire.heat_release else fire.growth,
+            f"{fire.climax[1]:,.0f}",
+            *(f"{value:g}" for value in (fire.soot_yield, fire.co_yield, fire.heat_of_combustion)),
+        )
+        for floor in scenario.floors
+        for fire in floor.fires
+    ]
+    closers = [each.id for floor in scenario.floors for each in (*floor.doors, *floor.exits) if each.self_closing]
+    caption = f"Self-closing: {_listed(closers, 12) or 'none'}. Any other door that is not shut stands open to smoke."
+    return (
+        [Table(("Design fire", "Growth", "Peak (kW)", "Soot yield", "CO yield", "MJ/kg"), rows, caption)]
+        if rows
+        else []
+    )
 
 
 def _listed(names: list[str], most: int = 4) -> str:

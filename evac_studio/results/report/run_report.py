@@ -11,7 +11,7 @@ from evac_studio.results.analysis.findings import Findings, analyse
 from evac_studio.results.analysis.maps import MEANINGS, TITLES
 from evac_studio.results.charts import curves, floor_maps, style
 from evac_studio.results.recording.reader import Progress
-from evac_studio.results.report import run_tables
+from evac_studio.results.report import run_tables, tenability
 from evac_studio.results.report.document import (
     Block,
     Bullets,
@@ -28,12 +28,22 @@ from evac_studio.results.report.inputs import input_sections
 from evac_studio.results.report.notes import note_blocks
 from evac_studio.results.result import Result
 from evac_studio.results.storeys import storeys, surfaces_of
+from evac_studio.scenario.smoke import Zones
 
 _STOREYS_IN_PICTURE, _STOREYS_IN_ONE_PICTURE = 3, 4
 _MOST_STOREYS_MAPPED = 6
 _MOST_WARNINGS_ON_TOP = 3
 _MOST_LINES = 20
-_MAPS = ("peak_density", "peak_level_of_service", "congested_time", "last_occupied", "safety_margin", "trails")
+_MAPS = (
+    "peak_density",
+    "peak_level_of_service",
+    "congested_time",
+    "last_occupied",
+    "least_visibility",
+    "aset",
+    "safety_margin",
+    "trails",
+)
 
 
 def write_run_report(result: Result, path: Path, progress: Progress | None = None) -> None:
@@ -47,6 +57,7 @@ def run_report(findings: Findings, progress: Progress | None = None) -> Document
     scenario = findings.result.scenario
     parts: list[Callable[[], list[Section]]] = [
         lambda: [_summary(findings)],
+        lambda: [tenability.tenability_section(findings.result)],
         lambda: input_sections(findings.result.stage.layout, findings.result.version),
         lambda: [_flows(findings)],
         lambda: [_times(findings)],
@@ -76,11 +87,16 @@ def _summary(findings: Findings) -> Section:
         ("Evacuated", f"{result.outcomes['evacuated']:,} of {everybody:,}"),
         ("Peak density (persons/m²)", wording.number(findings.peak_density)),
     ]
-    if findings.least_margin is not None:
+    notes, verdict = result.record.notes, []
+    if result.verdict:
+        verdict = [Notice(result.verdict, tenability.TONES[notes["safety"]])]
+        figures.insert(0, ("Least margin", wording.least_margin(result.record)))
+    elif findings.least_margin is not None:
         figures.append(("Least margin to flames", wording.number(findings.least_margin, 0, "s")))
     return Section(
         "Summary",
         [
+            *verdict,
             Highlights(figures),
             *_notices(findings),
             Bullets(list(_main_findings(findings))),
@@ -98,10 +114,11 @@ def _notices(findings: Findings) -> Iterator[Notice]:
         f"{wording.people(result.outcomes[name])} {fate}"
         for name, fate in (
             ("burned", "caught by the fire"),
+            ("incapacitated", "overcome by smoke or heat"),
             ("confined", "trapped with no way out"),
             ("unknown_destiny", "gone by a stair that leads off the plan"),
         )
-        if result.outcomes[name]
+        if result.outcomes.get(name)
     ]
     if lost:
         counts = " The evacuation time counts only those who did." if result.evacuation_time is not None else ""
@@ -125,7 +142,11 @@ def _main_findings(findings: Findings) -> Iterator[str]:
     area = findings.significantly_congested_area
     where = f"{max(area, 1):,.0f} m² meet" if area else "No place meets"
     yield f"{where} IMO's criterion for significant congestion: {criterion}."
-    if any(floor.fires for floor in findings.result.scenario.floors):
+    if alarm := wording.alarm(findings.result.record, findings.result.scenario):
+        yield f"Alarm: {alarm}. People's delays count from it."
+    if isinstance(findings.result.scenario.model.smoke, Zones):
+        yield "Smoke density is uncertain by a factor of three. Try a higher soot yield and a faster fire."
+    if not findings.result.verdict and any(floor.fires for floor in findings.result.scenario.floors):
         yield "Only flames are simulated. Smoke and heat would make places untenable sooner."
     yield "One run is one draw of chance. Base decisions on a study over many seeds."
 
@@ -221,7 +242,9 @@ def _plans(findings: Findings, key: str, floors: list[int], caption: str) -> Ite
 
 def _model_figures(findings: Findings) -> Section:
     record = findings.result.record
-    blocks = note_blocks({key: note for key, note in record.notes.items() if key != "stuck"})
+    blocks = note_blocks(
+        {key: note for key, note in record.notes.items() if not key.startswith(("stuck", *tenability.NOTES))}
+    )
     if blocks and record.series:
         blocks.append(Heading("Over time"))
     for name in record.series:

@@ -17,7 +17,7 @@ from evac_studio.space.layout import Layout
 LINE_GROUPS = {"Exits": ("exit",), "Doors": ("door",), "Stairs": ("stair", "last_resort"), "Counters": ("counter",)}
 
 
-def outcomes(result: Result, always: Sequence[str] = ("evacuated", "burned", "confined")) -> Table:
+def outcomes(result: Result, always: Sequence[str] = ("evacuated", "burned", "confined", "incapacitated")) -> Table:
     counts = result.outcomes
     rows = [
         (wording.OUTCOME_TITLES[name], f"{count:,}", wording.share(count, sum(counts.values())))
@@ -50,12 +50,17 @@ def lines(result: Result, kinds: Sequence[str], most: int | None = None, *, unus
 
 def storeys(table: statistics.Table) -> Table:
     figures = {"occupants": 0, "occupants_left_time": 1, "clearing_time": 1, "still_inside": 0, "burned": 0}
+    figures |= {"incapacitated": 0} if "incapacitated" in table else {}
     rows = [
         (str(name), *(number(table[key][row], decimals) for key, decimals in figures.items()))
         for row, name in enumerate(table["floor"])
     ]
-    header = ("Storey", "Occupants", "Occupants gone (s)", "Clear (s)", "Still there", "Burned")
-    return Table(header, rows, "A storey is clear when nobody alive is left on it, those passing through included.")
+    header = ("Storey", "Occupants", "Occupants gone (s)", "Clear (s)", "Still there", "Burned", "Incapacitated")
+    return Table(
+        header[: len(figures) + 1],
+        rows,
+        "A storey is clear when nobody who can move is left on it, those passing through included.",
+    )
 
 
 def personal_times(record: RunRecord) -> Table:

@@ -30,7 +30,7 @@ class Fire:
     `flame_distance` is the walking distance from each cell to the nearest burning one, or `UNREACHED` if far.
 
     With limited perception, somebody may not know of each fire. An `unknown` has a bit set for each of those, in
-    the order in which they broke out, and is below `kinds_of_knowledge`.
+    the order in which they broke out, and is below `kinds_of_knowledge`. The smoke has the `smoke_bit`.
     """
 
     def __init__(self, terrain: Terrain, marcher: Marcher) -> None:
@@ -40,7 +40,8 @@ class Fire:
         scenario = terrain.layout.scenario
         fires = sum(len(floor.fires) for floor in scenario.floors)
         self.told_apart = min(fires, _MOST_TOLD_APART) if scenario.model.perception else 0
-        self.kinds_of_knowledge = 1 << self.told_apart
+        self.smoke_bit = 1 << self.told_apart if scenario.model.perception and scenario.model.smoke else 0
+        self.kinds_of_knowledge = (1 << self.told_apart) + self.smoke_bit
         self._threats: dict[int, Singles] = {}
         self._distances: dict[int, Singles] = {}
         self._count = 0
@@ -83,6 +84,7 @@ class Fire:
 
     def threat(self, unknown: int = 0) -> Singles:
         """Seconds until each cell burns, as estimated at the last look; `UNREACHED` where no threat is seen."""
+        unknown &= ~self.smoke_bit
         if unknown not in self._threats:
             seen = self._order[: self.version], self._times[: self.version]
             self._threats[unknown] = self._estimator.estimate(*seen, self.bits() & unknown == 0 if unknown else None)
@@ -90,6 +92,7 @@ class Fire:
 
     def distance(self, unknown: int) -> Singles:
         """`flame_distance` for somebody who does not know of some fires."""
+        unknown &= ~self.smoke_bit
         if not unknown:
             return self.flame_distance
         if unknown not in self._distances:

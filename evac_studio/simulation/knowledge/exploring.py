@@ -94,7 +94,7 @@ def survey(
         patch = work.cells[done]
         done += 1
         to_x, to_y = centre(ground.raster, patches.anchor[patch])
-        in_range = (to_x - x) ** 2 + (to_y - y) ** 2 <= sight * sight
+        in_range = (to_x - x) ** 2 + (to_y - y) ** 2 <= min(sight, people.visibility[person]) ** 2
         if in_range and not has_bit(explorers.seen, person, patch):
             in_range = sees_point(around, people, person, ground.raster.surface[patches.anchor[patch]], to_x, to_y)
             if in_range:

@@ -1,4 +1,4 @@
-"""With limited perception, people know of a fire only once they have seen it or been told of it."""
+"""With limited perception, people know of a fire, and of the smoke, only once they have met it or been told of it."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -14,6 +14,7 @@ from evac_studio.simulation.knowledge.sight import Surroundings, nearest_in_view
 from evac_studio.simulation.neighbourhood import Bins
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import People
+from evac_studio.simulation.smoke.air import NOTICED
 from evac_studio.simulation.world import World
 from evac_studio.space.raster import centres
 
@@ -42,13 +43,16 @@ class FireAwareness(Part):
 
     @classmethod
     def is_needed(cls, world: World) -> bool:
-        return world.fire.told_apart > 0
+        return world.fire.kinds_of_knowledge > 1
 
     def update(self) -> None:
         world = self.world
-        if not (world.fire.version and world.every(LOOK) and self._unknown[world.present].any()):
+        if not ((world.fire.version or world.smoke) and world.every(LOOK) and self._unknown[world.present].any()):
             return
-        before, bits = self._unknown.copy(), world.fire.bits()
+        before = self._unknown.copy()
+        bits = world.fire.bits() if world.fire.version else np.empty(0, dtype=np.int32)
+        if world.smoke:
+            self._meet_smoke(world.smoke.rules.visibility_factor / NOTICED)
         for bit in np.unique(bits).tolist():
             if self._perception.communication:
                 self._tell(bit)
@@ -57,6 +61,12 @@ class FireAwareness(Part):
             self._learnt_at[learnt & (self._aware == 0)], self._aware[learnt] = world.time, 1
             world.navigator.set_unknown(self._unknown)
             world.knowledge_version += 1
+
+    def _meet_smoke(self, noticed_within: float) -> None:
+        world, bit = self.world, self.world.fire.smoke_bit
+        if self._perception.communication:
+            self._tell(bit)
+        self._unknown[world.present[world.people.visibility[world.present] <= noticed_within]] &= ~bit
 
     def _unaware(self, bit: int) -> Indices:
         return np.asarray(self.world.present[self._unknown[self.world.present] & bit > 0])
@@ -89,7 +99,7 @@ class FireAwareness(Part):
         yield Legend("knows_of_fire", "Knows of the fire", categories=("no", "yes"))
 
     def inspect(self, person: int) -> Inspection:
-        known = self.world.fire.told_apart - int(self._unknown[person]).bit_count()
+        known = self.world.fire.told_apart - int(self._unknown[person] & ~self.world.fire.smoke_bit).bit_count()
         return Inspection((("Fires known", str(known) if known else "none"),))
 
     def columns(self) -> dict[str, NDArray[Any]]:

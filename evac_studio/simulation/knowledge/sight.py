@@ -58,6 +58,7 @@ def sees_segment(
 ) -> bool:
     """Whether an opening's nearest point, its middle or one of its ends lies in the visual field."""
     barriers, x, y = around.barriers, people.position[person, 0], people.position[person, 1]
+    sight = min(sight, people.visibility[person])
     east, north = offset_from_opening(barriers, segment, x, y, _JAMB)
     along, left = beside(barriers, segment, x, y)
     if left < 0.0 or east * east + north * north > max(sight, ARMS_LENGTH) ** 2:

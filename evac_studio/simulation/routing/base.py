@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.kernels.dispatch import Repeated
@@ -17,6 +18,9 @@ from evac_studio.space.fields import UNREACHED
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World
+
+# People give up their assigned exit for smoke that costs so many metres, and stay away while it costs the second.
+_TURNS_BACK, _KEEPS_AWAY = 40.0, 5.0
 
 
 class Routing(Part):
@@ -82,7 +86,23 @@ class Routing(Part):
 
     def to_assigned(self, persons: Indices) -> Reach:
         """The way to each person's assigned exit; not found for those with none."""
-        return self.to_exits(persons, self.world.assigned[persons])
+        reach = self.to_exits(persons, self.world.assigned[persons])
+        if self.world.smoke and self.world.smoke.costs and reach.found.any():
+            reach.distance[self._turns_back(persons, reach)] = UNREACHED
+        return reach
+
+    def _turns_back(self, persons: Indices, assigned: Reach) -> NDArray[np.intp]:
+        """The rows of those for whom hazards add far more on the way to their exit than on that to the best one."""
+        navigator, rows = self.world.navigator, np.flatnonzero(assigned.found)
+        persons, best = persons[rows], self.to_nearest_known(persons[rows])
+        plain = np.empty((2, len(rows)), dtype=np.float32)
+        for lengths, exits in zip(plain, (assigned.exit[rows], best.exit), strict=True):
+            for line in np.unique(exits).tolist():
+                lengths[exits == line] = navigator.reach(persons[exits == line], (line,), heed_fire=False).distance
+        worse_by = assigned.distance[rows] - plain[0] - (best.distance - plain[1])
+        chosen = self.world.people.exit[persons]
+        has_turned = (chosen >= 0) & (chosen != assigned.exit[rows])
+        return np.asarray(rows[best.found & (worse_by > np.where(has_turned, _KEEPS_AWAY, _TURNS_BACK))])
 
     def to_exits(self, persons: Indices, exits: Indices) -> Reach:
         """The way to a given exit for each person, where -1 means none."""

@@ -139,7 +139,7 @@ class JamAwareRouting(GraphRouting):
         stride = int(np.sqrt(len(raster.surface) / _MOST_PROBES)) + 1
         probes = np.flatnonzero((raster.column % stride == 0) & (raster.row % stride == 0)).astype(np.int32)
         everybody = self.under_way()
-        offers = self._expand(everybody, everybody[self._is_member[everybody]], probes)
+        offers = self._expand(everybody, everybody[np.isin(everybody, self.members)], probes)
         target, last = offers.target[len(everybody) :], offers.onward[-1].copy()
         last[last < 0] = np.flatnonzero(last < 0)
         while (last[last] != last).any():

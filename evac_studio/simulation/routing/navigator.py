@@ -1,4 +1,4 @@
-"""Shortest paths to the exits over all storeys, kept up to date as doors shut and the fire spreads."""
+"""Shortest paths to the exits over all storeys, kept up to date as doors shut and fire and smoke spread."""
 
 import math
 from typing import NamedTuple
@@ -9,6 +9,7 @@ from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.kernels.threads import Threads
 from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.fire import Fire
+from evac_studio.simulation.hazards.smoke import Smoke
 from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.following import measure_ways, no_courses
 from evac_studio.simulation.routing.path_store import PathStore, Rules
@@ -53,7 +54,10 @@ class Navigator:
     counts the replannings; after one, ask for each way again before following it.
     """
 
-    def __init__(self, terrain: Terrain, people: People, gates: Gates, fire: Fire, threads: Threads) -> None:
+    def __init__(
+        self, terrain: Terrain, people: People, gates: Gates, fire: Fire, smoke: Smoke | None, threads: Threads
+    ) -> None:
+        self._smoke = smoke
         self._terrain, self._people, self._gates, self._fire, self._threads = terrain, people, gates, fire, threads
         self.exits: Goal = tuple(range(terrain.exit_count))
         self.last_resorts: Goal = tuple(range(terrain.exit_count, terrain.way_out_count))
@@ -68,7 +72,7 @@ class Navigator:
         self.courses = no_courses(len(people.body))
         self._interval = _TICKS_PER_REPLAN * (1 + len(terrain.cell_length) // _CELLS_PER_REPLAN)
         self._segments: dict[Goal, Indices] = {}
-        self._period, self._fire_version, self.version = -1, 0, 0
+        self._period, self._hazard_versions, self.version = -1, (0, 0), 0
 
     @property
     def paths(self) -> Paths:
@@ -77,17 +81,26 @@ class Navigator:
 
     def update(self, ticks: int, *, at_once: bool = False) -> None:
         doors_changed = self._period != self._gates.period
-        fire_changed = self._fire_version != self._fire.version and (at_once or ticks % self._interval == 0)
+        versions = (self._fire.version, self._smoke.version if self._smoke else 0)
+        fire_changed = self._hazard_versions != versions and (at_once or ticks % self._interval == 0)
         if doors_changed:
             self._period = self._gates.period
             self.store.follow_doors()
             self.raster.follow_doors()
         if fire_changed:
-            self._fire_version = self._fire.version
-            distances = [self._fire.distance(unknown) for unknown in range(self._fire.kinds_of_knowledge)]
-            self._knows_of_fire = [bool(each.min(initial=UNREACHED) < UNREACHED) for each in distances]
-            self.store.follow_hazard(self.raster.follow_fire(distances))
+            self._hazard_versions = versions
+            self._follow_hazards()
         self.version += doors_changed or fire_changed
+
+    def _follow_hazards(self) -> None:
+        kinds, costs = range(self._fire.kinds_of_knowledge), self._smoke.costs if self._smoke else None
+        distances = [self._fire.distance(unknown) for unknown in kinds]
+        smokes = [None if unknown & self._fire.smoke_bit else costs for unknown in kinds]
+        self._knows_of_fire = [
+            bool(smoke or each.min(initial=UNREACHED) < UNREACHED)
+            for each, smoke in zip(distances, smokes, strict=True)
+        ]
+        self.store.follow_hazard(*self.raster.follow_hazards(distances, smokes))
 
     def set_unknown(self, unknown: Indices) -> None:
         """Put everybody in the class of those who do not know of the same fires."""

@@ -45,6 +45,7 @@ class PathStore:
             np.zeros((1, edges), np.float32),
             np.full(1, -1, np.int32),
             np.zeros((1, 1), np.float32),
+            np.zeros((1, 0), np.float32),
             terrain.all_open,
         )
         values = np.empty(nodes, np.float32), np.empty(nodes, np.int32), np.empty(nodes, np.int32)
@@ -66,13 +67,14 @@ class PathStore:
         self._priced.clear()
         self._solved.clear()
 
-    def follow_hazard(self, surcharge: Singles) -> None:
+    def follow_hazard(self, surcharge: Singles, smoke: Singles) -> None:
         roadmap = self.paths.roadmap
         if self._cell_of_node is None:
             self._cell_of_node = self._terrain.cells_at(roadmap.place, roadmap.surface)
         free_run = np.where(self._cell_of_node >= 0, -surcharge[0, self._cell_of_node], 0.0)
-        self._near_hazard = np.flatnonzero(free_run < roadmap.longest_edge).astype(np.int32)
-        self.paths = self.paths._replace(costs=self.paths.costs._replace(surcharge=surcharge))
+        is_smoky = smoke[0, self._cell_of_node] > 0 if smoke.size else False
+        self._near_hazard = np.flatnonzero((free_run < roadmap.longest_edge) | is_smoky).astype(np.int32)
+        self.paths = self.paths._replace(costs=self.paths.costs._replace(surcharge=surcharge, smoke=smoke))
         self._priced = {rules for rules in self._priced if not rules.heed_hazard}
         self._solved = {way: rules for way, rules in self._solved.items() if not rules.heed_hazard}
 

@@ -15,6 +15,7 @@ from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.exit_cells import Seeds, exit_cells
 from evac_studio.simulation.routing.path_store import PathStore, Rules
 from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL, Body
+from evac_studio.simulation.smoke.avoidance import SmokeCosts
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import links_across
 from evac_studio.space.terrain import Terrain
@@ -32,6 +33,7 @@ class RasterFields:
         self._terrain, self._bodies, self._store = terrain, bodies, store
         self._comfort = _ELBOW + (float(np.median(people.radius)) if people.radius.size else 0.0)
         self._surcharge: Singles | None = None
+        self._smoke: Singles = np.zeros((0, 0), dtype=np.float32)
         self._costs: dict[int, Singles] = {}
         self._links: Indices | None = None
         self._cuts: dict[int, NDArray[np.int64]] = {}
@@ -51,12 +53,12 @@ class RasterFields:
         return cost
 
     def cost(self, unknown: int = 0) -> Singles:
-        """The same with the known fires as they were at the last replanning: `UNREACHED` too near the flames."""
+        """The same with the known hazards as they were at the last replanning: `UNREACHED` too near the flames."""
         if self._surcharge is None:
             return self.plain_cost
         if unknown not in self._costs:
             surcharge = self._surcharge[unknown]
-            cost = self.plain_cost * (1 + np.maximum(surcharge, 0))
+            cost = self.plain_cost * (1 + np.maximum(surcharge, 0) + (self._smoke[unknown] if self._smoke.size else 0))
             self._costs[unknown] = np.where(surcharge >= UNREACHED, np.float32(UNREACHED), cost)
         return self._costs[unknown]
 
@@ -83,10 +85,17 @@ class RasterFields:
     def follow_doors(self) -> None:
         self._links = None
 
-    def follow_fire(self, flame_distances: Sequence[Singles]) -> Singles:
-        """Returns each cell's surcharge for each kind of knowledge, as `shortest_paths.Costs` has it."""
+    def follow_hazards(
+        self, flame_distances: Sequence[Singles], smokes: Sequence[SmokeCosts | None]
+    ) -> tuple[Singles, Singles]:
+        """For each kind of knowledge. Returns `surcharge` and `smoke`, as `shortest_paths.Costs` has them."""
         self._surcharge, self._costs = np.array([self._surcharge_at(each) for each in flame_distances]), {}
-        return self._surcharge
+        self._smoke = np.zeros(self._surcharge.shape if any(smokes) else (len(smokes), 0), dtype=np.float32)
+        for surcharge, by_smoke, smoke in zip(self._surcharge, self._smoke, smokes, strict=True):
+            if smoke:
+                np.maximum(surcharge, -smoke.steady, out=surcharge)
+                by_smoke[:] = smoke.surcharge
+        return self._surcharge, self._smoke
 
     def _surcharge_at(self, flame_distance: Singles) -> Singles:
         surcharge = -np.clip(flame_distance - np.float32(_FLAME_COMFORT + _CELL_ERROR), 0, _LONGEST_FREE_RUN)

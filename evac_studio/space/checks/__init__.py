@@ -10,6 +10,7 @@ from evac_studio.space.checks import (
     grid,
     knowledge,
     objects,
+    smoke,
     stairs,
     steering,
     ways_out,
@@ -24,6 +25,7 @@ _OF_THE_SPACE: tuple[Callable[[Topology], Iterable[Problem]], ...] = (
     crowds.problems,
     ways_out.problems,
     grid.problems,
+    smoke.problems,
 )
 _OF_THE_MODELS: tuple[Callable[[Layout], Iterable[Problem]], ...] = (
     fixed_split.problems,

@@ -35,8 +35,11 @@ def _too_many_people(layout: Layout) -> Problem | None:
 
 def problems(layout: Layout) -> Iterator[Problem]:
     yield from _floor_areas(layout)
-    yield from _exits(layout)
-    yield from _people(layout)
+    scenario = layout.scenario
+    # A fire can be studied with nobody there.
+    if not (scenario.model.smoke and scenario.run.min_time and not any(scenario.crowds())):
+        yield from _exits(layout)
+        yield from _people(layout)
     yield from _overlapping_storeys(layout)
 
 

@@ -21,9 +21,10 @@ from evac_studio.results.charts.style import (
     shortened,
     style,
 )
-from evac_studio.studies.statistics import Estimate
+from evac_studio.studies.statistics import Estimate, estimate
 from evac_studio.studies.sweeps.design import short_names
 from evac_studio.studies.sweeps.readings import SHARES, Reading
+from evac_studio.studies.sweeps.safety import least_margins
 from evac_studio.studies.sweeps.study import Study
 from evac_studio.studies.sweeps.summary import Summary
 
@@ -83,6 +84,14 @@ def _draw_times(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
     axes.set_xlim(left=max(axes.get_xlim()[0], 0.0))
     _label_rows(axes, study, summaries, "Evacuation time (s)", flag=True)
     _legend(axes, [_RUN, _MEAN, _PERCENTILE])
+
+
+def _draw_margins(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
+    axes.axvline(0, color=_WARNING, lw=1)
+    for row, summary in enumerate(summaries):
+        _draw_runs(axes, row, least_margins(summary), estimate(least_margins(summary)))
+    _label_rows(axes, study, summaries, "Least margin, ASET less RSET (s)", flag=True)
+    _legend(axes, [_RUN, _MEAN])
 
 
 def _draw_differences(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
@@ -183,6 +192,12 @@ def _has_times(study: Study) -> bool:
 
 
 CHARTS = {
+    "margins": Chart(
+        "Least margin",
+        "Each run's margin in its worst room. Where no room became untenable, it is at least what is shown.",
+        _draw_margins,
+        lambda study: any(map(least_margins, study.summaries)),
+    ),
     "times": Chart(
         "Evacuation time",
         "The time of the last exit in each run. Runs that timed out have none.",
@@ -203,7 +218,7 @@ CHARTS = {
     ),
     "outcomes": Chart(
         "People who did not get out",
-        "Burned, confined with no way out, gone by a stair that leads off the plan, or remaining at a time-out.",
+        "Burned, incapacitated, confined, gone by a stair that leads off the plan, or remaining at a time-out.",
         _draw_outcomes,
         lambda study: any(summary.not_out > 0 for summary in study.summaries),
     ),

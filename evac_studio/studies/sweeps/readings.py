@@ -8,10 +8,12 @@ from pydantic import BaseModel, ConfigDict
 from evac_studio.results.result import Result
 from evac_studio.results.statistics import EVACUATED
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.simulation.smoke.verdict import Safety, spoken_place
 from evac_studio.studies.running.jobs import Failure, simulating
 
 # The shares of all people for which the time of leaving is kept, to draw evacuation curves from.
 SHARES = np.linspace(0.02, 1.0, 50)
+_OF_SMOKE = ("safety", "margin", "margin_more_than", "people_past_limit", "alarm_time")
 
 
 class Reading(BaseModel):
@@ -29,6 +31,13 @@ class Reading(BaseModel):
     warnings: tuple[str, ...] = ()
     error: str = ""
     details: str = ""
+    # With smoke.
+    safety: Safety | None = None
+    margin: float | None = None
+    margin_more_than: float | None = None
+    margin_place: str = ""
+    people_past_limit: int = 0
+    alarm_time: float | None = None
 
     @property
     def not_out(self) -> int:
@@ -38,7 +47,7 @@ class Reading(BaseModel):
 def take_reading(scenario: Scenario) -> Reading:
     with simulating(scenario) as simulation:
         result = Result(simulation.stage, simulation.run())
-    record = result.record
+    record, notes = result.record, result.record.notes
     people = len(record.outcome)
     left = np.sort(record.end_time[record.outcome == EVACUATED])
     ranks = np.ceil(SHARES * people - 1e-9).astype(int)
@@ -51,6 +60,8 @@ def take_reading(scenario: Scenario) -> Reading:
         exits=result.exits,
         share_times=tuple(left[ranks[(ranks > 0) & (ranks <= len(left))] - 1].round(2).tolist()),
         warnings=result.warnings,
+        margin_place=spoken_place(notes["margin_room"], notes["margin_floor"]) if notes.get("margin_room") else "",
+        **{key: notes[key] for key in _OF_SMOKE if key in notes},
     )
 
 

@@ -21,9 +21,12 @@ from evac_studio.results.report.document import (
 )
 from evac_studio.results.report.files import write_report
 from evac_studio.results.report.inputs import input_sections
+from evac_studio.results.report.tenability import TONES
+from evac_studio.simulation.frames import possible_outcomes
 from evac_studio.space.layout import build_layout
 from evac_studio.storage.atomic import replacing
 from evac_studio.studies.statistics import FEWEST_RUNS, TOLERANCE, Estimate
+from evac_studio.studies.sweeps import safety
 from evac_studio.studies.sweeps.charts import CHARTS, study_chart
 from evac_studio.studies.sweeps.design import value_text
 from evac_studio.studies.sweeps.study import REPORT, Study
@@ -83,6 +86,12 @@ def _distinct(values: list[str]) -> str:
 def _findings(study: Study) -> list[Block]:
     summaries, total = study.summaries, study.design.run_count
     blocks: list[Block] = [Highlights(_highlights(study))]
+    if verdict := safety.verdict(summaries):
+        caption = (
+            "The margin is ASET less RSET in each run's worst room. Past a limit: how many people, in the worst run."
+        )
+        blocks.insert(0, Notice(verdict[1], TONES[verdict[0]]))
+        blocks.append(Table(safety.HEADER, list(map(safety.cells, summaries)), caption))
     if len(study.readings) < total:
         blocks.append(
             Notice(f"The study is unfinished: {len(study.readings):,} of {total:,} runs are done.", "warning")
@@ -118,8 +127,9 @@ def _time(value: float | None) -> str:
 
 
 def _outcomes(study: Study) -> list[Block]:
-    names = [name.replace("_", " ").capitalize() for name in study.summaries[0].outcomes]
-    rows = [(each.variant.label, *map(_people, each.outcomes.values())) for each in study.summaries]
+    outcomes = possible_outcomes(has_smoke=study.has_smoke)
+    names = [name.replace("_", " ").capitalize() for name in outcomes]
+    rows = [(each.variant.label, *(_people(each.outcomes[name]) for name in outcomes)) for each in study.summaries]
     blocks: list[Block] = [
         Table(("Variant", *names), rows, "People, in the mean, with the reach of the 95 % interval.")
     ]

@@ -9,10 +9,10 @@ from typing import TYPE_CHECKING, Any, Self
 
 from evac_studio.errors import InputError, suggest
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.simulation.frames import OUTCOMES
+from evac_studio.simulation.frames import possible_outcomes
 from evac_studio.storage import outputs
 from evac_studio.storage.csv_files import write_csv
-from evac_studio.studies.sweeps import journal
+from evac_studio.studies.sweeps import journal, safety
 from evac_studio.studies.sweeps.design import Design, Variant, value_text
 from evac_studio.studies.sweeps.readings import Reading
 from evac_studio.studies.sweeps.summary import Summary
@@ -22,7 +22,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 TABLES = ("runs", "summary")
-CHARTS = ("times", "differences", "curves", "outcomes", "exits")
+CHARTS = ("margins", "times", "differences", "curves", "outcomes", "exits")
 REPORT = "report.html"
 DERIVED_FILES = (*(f"{name}.csv" for name in TABLES), *(f"{name}.png" for name in CHARTS), REPORT)
 FILES = (*DERIVED_FILES, *journal.FILES)
@@ -58,6 +58,16 @@ class Study:
         """The runs still to come or to try again, seed by seed: stopped early, the variants can still be compared."""
         keys = ((index, seed) for seed in self.design.seeds for index in range(len(self.design.variants)))
         return [key for key in keys if key not in self.readings or self.readings[key].status == "failed"]
+
+    @cached_property
+    def has_smoke(self) -> bool:
+        return any(variant.scenario.model.smoke for variant in self.design.variants)
+
+    @property
+    def verdict(self) -> str | None:
+        """On all runs so far, in one sentence. None without smoke."""
+        found = safety.verdict(self.summaries)
+        return found[1] if found else None
 
     @property
     def warnings(self) -> list[str]:
@@ -148,13 +158,18 @@ class Study:
             "seed": seed,
             "status": reading.status,
             "evacuation_time": reading.evacuation_time,
-            **{name: reading.outcomes.get(name) for name in OUTCOMES},
+            **{name: reading.outcomes.get(name) for name in possible_outcomes(has_smoke=False)},
             "simulated_time": reading.simulated_time,
             "mean_waiting_time": reading.mean_waiting_time,
             **{f"exit:{name}": reading.exits.get(name) for name in self.exit_ids},
             "variant": variant.label,
             "error": reading.error,
-        }
+        } | (self._of_smoke(reading) if self.has_smoke else {})
+
+    def _of_smoke(self, reading: Reading) -> Row:
+        keys = ("safety", "margin", "margin_more_than", "margin_place", "people_past_limit", "alarm_time")
+        row = {key: getattr(reading, key) if reading.safety else None for key in keys}
+        return {"incapacitated": reading.outcomes.get("incapacitated"), **row}
 
     def _summary_row(self, summary: Summary) -> Row:
         time, difference = summary.time, summary.difference
@@ -172,8 +187,8 @@ class Study:
             "difference": difference.mean,
             "difference_ci_low": difference.low,
             "difference_ci_high": difference.high,
-            **{name: found.mean for name, found in summary.outcomes.items()},
-        }
+            **{name: summary.outcomes[name].mean for name in possible_outcomes(has_smoke=self.has_smoke)},
+        } | (safety.figures(summary) if self.has_smoke else {})
 
 
 def _cell(value: Any) -> Any:

@@ -13,13 +13,13 @@ from evac_studio.gui.editor.model.outlines import Segment, between
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import bearing
 from evac_studio.gui.toolkit.numbers import metres
-from evac_studio.scenario.building import Counter, Door, Exit, Fire, Stair
+from evac_studio.scenario.building import Counter, Door, Exit, Fire, Sensor, Stair
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point
 
-_BY_IMPORTANCE = ("exits", "fires", "stairs", "crowds", "counters", "doors")
+_BY_IMPORTANCE = ("exits", "fires", "stairs", "crowds", "counters", "sensors", "doors")
 # How large an object must be on screen, in pixels, to get a label.
-_LEAST_PIXELS = {"exits": 4, "fires": 0, "stairs": 14, "crowds": 50, "counters": 40, "doors": 13}
+_LEAST_PIXELS = {"exits": 4, "fires": 0, "stairs": 14, "crowds": 50, "counters": 40, "sensors": 0, "doors": 13}
 _MOST_LABELS = 60
 _LONGEST_NAME = 22
 
@@ -72,6 +72,8 @@ class Labels:
                 return _beside(item.line, metres(math.dist(*item.line)), "door", bearing(*item.line) % 180 + 90)
             case Counter():
                 return Label(name, between(*item.line), "counter")
+            case Sensor():
+                return Label(name, item.position, "sensor", 270, 9)
             case Fire():
                 return Label(name, item.position, "fire", 270, 13)
             case Crowd() if item.polygon:

@@ -11,7 +11,7 @@ from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model.outlines import between, outlines, silhouette
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import bearing, towards
-from evac_studio.scenario.building import Area, Counter, Exit, Fire, Obstacle, Opening, Stair, Wall
+from evac_studio.scenario.building import Area, Counter, Exit, Fire, Obstacle, Opening, Sensor, Stair, Wall, Window
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point
 
@@ -37,6 +37,12 @@ def draw_item(pen: Pen, sheet: Sheet, item: Named) -> None:
             _crowd(pen, item)
         case Opening():
             _opening(pen, sheet, item)
+        case Window():
+            _window(pen, sheet, item)
+        case Sensor():
+            pen.dot(item.position, 7, "sensor")
+            pen.dot(item.position, 5, "floor")
+            pen.dot(item.position, 3.2 if item.alarm else 1.5, "fire" if item.alarm else "sensor")
         case Counter():
             pen.use("counter", 2, dashed=True)
             pen.line(*item.line)
@@ -82,8 +88,7 @@ def _opening(pen: Pen, sheet: Sheet, opening: Opening) -> None:
         use_small_opening(pen, colour)
         pen.line(*opening.line)
         return
-    walls = [wall for edge in sheet.hosts(opening) if isinstance(wall := sheet.items[edge.ref], Wall)]
-    depth = max((wall.thickness for wall in walls), default=_LOOSE_OPENING_DEPTH) * scale
+    depth = _depth(sheet, opening) * scale
     if colour == "exit":
         pen.use("exit", max(depth + 2, 5))
     else:
@@ -96,6 +101,18 @@ def _opening(pen: Pen, sheet: Sheet, opening: Opening) -> None:
         for end in opening.line:
             pen.line(towards(end, (depth / 2 + 2) / scale, across), towards(end, -(depth / 2 + 2) / scale, across))
     pen.line(*opening.line)
+
+
+def _depth(sheet: Sheet, opening: Opening | Window) -> float:
+    walls = [wall for edge in sheet.hosts(opening) if isinstance(wall := sheet.items[edge.ref], Wall)]
+    return max((wall.thickness for wall in walls), default=_LOOSE_OPENING_DEPTH)
+
+
+def _window(pen: Pen, sheet: Sheet, window: Window) -> None:
+    depth = max(_depth(sheet, window) * pen.camera.scale + 2, 5)
+    for colour, width in (("glass", depth), ("floor", depth - 3), ("glass", 1)):
+        pen.use(colour, width)
+        pen.line(*window.line)
 
 
 def _stair(pen: Pen, sheet: Sheet, stair: Stair) -> None:

@@ -2,13 +2,26 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import pairwise
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.scenario.building import Area, Counter, Door, Exit, Fire, Floor, Obstacle, Opening, Stair, Wall
+from evac_studio.scenario.building import (
+    Area,
+    Counter,
+    Door,
+    Exit,
+    Fire,
+    Floor,
+    Obstacle,
+    Opening,
+    Sensor,
+    Stair,
+    Wall,
+    Window,
+)
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point
 
@@ -26,6 +39,8 @@ KIND_OF: dict[type[Named], str] = {
     Exit: "exits",
     Fire: "fires",
     Counter: "counters",
+    Window: "windows",
+    Sensor: "sensors",
     Crowd: "crowds",
     Stair: "stairs",
 }
@@ -71,7 +86,7 @@ def outlines(item: Named) -> list[Outline]:
             return [Outline(item.polygon, True)]
         case Stair():
             return [Outline(end.line) for end in item.ends]
-        case Opening() | Counter():
+        case Opening() | Counter() | Window():
             return [Outline(item.line)]
     return [Outline((point,)) for point in item.vertices()]
 
@@ -91,7 +106,9 @@ def as_geometry(item: Named) -> BaseGeometry:
     if shapes and shapes[0].closed and not isinstance(item, Wall):
         return shapely.Polygon(shapes[0].points, [hole.points for hole in shapes[1:]])
     return (
-        shapely.MultiPoint(item.vertices()) if isinstance(item, Crowd | Fire) else shapely.LineString(item.vertices())
+        shapely.MultiPoint(item.vertices())
+        if isinstance(item, Crowd | Fire | Sensor)
+        else shapely.LineString(item.vertices())
     )
 
 
@@ -122,8 +139,8 @@ def with_outlines(item: Item, shapes: Sequence[Outline]) -> Item:
             return item.changed(polygon=first.points, holes=tuple(hole.points for hole in shapes[1:]))
         case Crowd(polygon=None):
             return item.changed(positions=tuple(point for shape in shapes for point in shape.points), count=None)
-        case Fire():
-            return item.changed(position=first.points[0])
+        case Fire() | Sensor():
+            return cast("Item", item.changed(position=first.points[0]))
         case Stair():
             ends = [end.changed(line=shape.points) for end, shape in zip(item.ends, shapes, strict=True)]
             return item.changed(**dict(zip(("start", "end"), ends, strict=False)))

@@ -20,7 +20,7 @@ from evac_studio.gui.editor.model.outlines import (
     with_outlines,
 )
 from evac_studio.gui.editor.model.sheet import Sheet
-from evac_studio.scenario.building import Area, Counter, Obstacle, Opening, Wall
+from evac_studio.scenario.building import Area, Counter, Obstacle, Opening, Wall, Window
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point
 from evac_studio.space.shapes import as_polygons
@@ -91,7 +91,7 @@ def line_width(item: Named) -> float:
     return math.dist(*item.vertices()[:2])
 
 
-def with_width(item: Opening | Counter, width: float) -> Named:
+def with_width(item: Opening | Counter | Window, width: float) -> Named:
     """Wider or narrower about its middle."""
     half = width / math.dist(*item.line) / 2
     return item.changed(line=(between(*item.line, 0.5 - half), between(*item.line, 0.5 + half)))

@@ -15,14 +15,26 @@ from evac_studio.gui.core.document import Ref, by_ref
 from evac_studio.gui.editor.model.edits import flagged, ref_of
 from evac_studio.gui.editor.model.outlines import Bounds, Segment, as_geometry, between, silhouette, tidy
 from evac_studio.gui.editor.model.storeys import staircase
-from evac_studio.scenario.building import Area, Floor, Opening, Wall
+from evac_studio.scenario.building import Area, Floor, Opening, Wall, Window
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named, Point
 from evac_studio.space.walls import ALONG_WALL_COSINE, ON_WALL_DISTANCE
 
 # From the back to the front.
-LAYERS = ("areas", "crowds", "stairs", "obstacles", "walls", "doors", "exits", "counters", "fires")
+LAYERS = (
+    "areas",
+    "crowds",
+    "stairs",
+    "obstacles",
+    "walls",
+    "windows",
+    "doors",
+    "exits",
+    "counters",
+    "sensors",
+    "fires",
+)
 _FILLED = ("areas", "crowds", "stairs", "obstacles")
 
 
@@ -151,14 +163,14 @@ class Sheet:
                 rooms[area] = rooms[ref_of(wall)] = [ref_of(wall), area]
         return rooms
 
-    def hosts(self, opening: Opening) -> list[Edge]:
-        """The wall segments that a door or exit lies on, or failing those the edges of the floor."""
+    def hosts(self, opening: Opening | Window) -> list[Edge]:
+        """The wall segments that an opening lies on, or failing those the edges of the floor."""
         near = self.edges_near(between(*opening.line), ON_WALL_DISTANCE, ("walls", "areas"))
         along = [edge for edge in near if _parallel(edge.segment, opening.line)]
         return [edge for edge in along if edge.ref.kind == "walls"] or along
 
     def openings_on(self, refs: Iterable[Ref]) -> dict[Ref, Edge]:
-        """The doors and exits that sit in any of these walls or floor edges, each with its segment."""
+        """The doors, exits and windows that sit in any of these walls or floor edges, each with its segment."""
         carriers = set(refs)
         if not any(ref.kind in ("walls", "areas") for ref in carriers) or not (rows := self.marks(carriers)).any():
             return {}
@@ -174,9 +186,10 @@ class Sheet:
         }
 
     @cached_property
-    def openings(self) -> dict[Ref, Opening]:
+    def openings(self) -> dict[Ref, Opening | Window]:
         """The hidden ones too, since they must go with their wall all the same."""
-        return {ref_of(opening): opening for opening in (*self.floor.doors, *self.floor.exits)}
+        drawn: list[Opening | Window] = [*self.floor.doors, *self.floor.exits, *self.floor.windows]
+        return {ref_of(opening): opening for opening in drawn}
 
     def orphans(self, gone: Iterable[Ref]) -> list[Ref]:
         """The unlocked doors that would be left without any wall."""

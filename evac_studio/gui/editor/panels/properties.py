@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
@@ -12,6 +13,7 @@ from evac_studio.gui.editor.workbench import MOST_AT_ONCE, Workbench
 from evac_studio.gui.forms.field import Context, Update
 from evac_studio.gui.forms.form import Form
 from evac_studio.gui.forms.plain import ParagraphField
+from evac_studio.gui.forms.smoke import CaseField, DesignFireField, TenabilityField
 from evac_studio.gui.toolkit.widgets import chain_tabs, clear, column, configured, label
 from evac_studio.scenario.scenario import Scenario
 
@@ -25,7 +27,12 @@ class PropertyPanel(QWidget):
     def __init__(self, bench: Workbench) -> None:
         super().__init__()
         self._bench = bench
-        self._context = Context(bench.shell.theme, self._choices, {"splits": partial(SplitsField, bench)})
+        fields: dict[str, Any] = {
+            "splits": partial(SplitsField, bench),
+            "path": partial(CaseField, bench.shell.choose.to_open),
+        }
+        fields |= {"tenability": TenabilityField, "design_fire": DesignFireField}
+        self._context = Context(bench.shell.theme, self._choices, fields)
         self._sections: list[Section] = []
         self._headings: list[tuple[QLabel, QLabel]] = []
         self.forms: list[Form] = []

@@ -17,12 +17,15 @@ from evac_studio.gui.toolkit.numbers import metres
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Area, Floor, Stair
 from evac_studio.scenario.crowd import Crowd, Walker
+from evac_studio.scenario.fire import Fire
 from evac_studio.scenario.landings import landings
+from evac_studio.scenario.presets import DESIGN_FIRES
 from evac_studio.scenario.scenario import Model, Run, Scenario
 from evac_studio.scenario.shapes import Coordinate, Named
 from evac_studio.scenario.workspace import Underlay
 
-_LINES = ("doors", "exits", "counters", "stairs")
+_LINES = ("doors", "exits", "counters", "stairs", "windows")
+_OF_FLAMES = ("id", "starts_at", "spread_speed")
 
 
 class Width(Frozen):
@@ -38,6 +41,10 @@ class Width(Frozen):
 class Ends(Frozen):
     from_floor: str = setting("", "From", "The storey or landing at the flight's first line.")
     to_floor: str = setting("", "To", "The storey or landing at its other line.")
+
+
+class DesignFire(Frozen):
+    design_fire: str | None = setting(None, "Preset", "Sets the growth and the yields, by the use of the room.")
 
 
 class Place(Frozen):
@@ -113,12 +120,30 @@ def _object_sections(bench: Workbench, kind: str, refs: list[Ref]) -> list[Secti
         skip += tuple(Walker.settings())
     title = "Staircase" if kind == "stairs" and len(_selected_landings(document)) == 1 else edits.describe(refs)
     section = Section(title[0].upper() + title[1:], type(items[0]), items, commit, skip, _facts(document, items))
+    if kind == "fires":
+        of_smoke = tuple(key for key in Fire.settings() if key not in _OF_FLAMES)
+        return [
+            replace(section, skip=skip + of_smoke),
+            _design_fire_section(items, commit),
+            Section("", Fire, items, commit, _OF_FLAMES),
+        ]
     if kind not in _LINES or bench.sheet.locked.intersection(refs):
         return [section]
     # The width is what matters most about a way, so it follows the name.
     others = tuple(key for key in section.kind.settings() if key != "id")
     rest = [Section("", section.kind, items, commit, ("id",))] if others else _ends_section(items, commit)
     return [replace(section, skip=skip + others), _width_section(bench, items), *rest]
+
+
+def _design_fire_section(fires: list[Any], commit: Commit) -> Section:
+    def preset_of(fire: Fire) -> DesignFire:
+        fits = (title for title, preset in DESIGN_FIRES.items() if fire.changed(**preset.value) == fire)
+        return DesignFire(design_fire=next(fits, None))
+
+    def choose(update: Update) -> None:
+        commit(lambda old: old.changed(**DESIGN_FIRES[update(DesignFire()).design_fire].value))
+
+    return Section("Design fire", DesignFire, list(map(preset_of, fires)), choose)
 
 
 def _selected_landings(document: Document) -> list[tuple[str, Area]]:

@@ -17,7 +17,7 @@ from evac_studio.gui.editor.model.snapping import Snap
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.openings import seat
 from evac_studio.gui.editor.workbench import Workbench
-from evac_studio.scenario.building import Area, Opening
+from evac_studio.scenario.building import Area, Opening, Window
 from evac_studio.scenario.shapes import Named, Point
 
 _MOST_PREVIEWED = 100
@@ -64,7 +64,7 @@ class MoveDrag(Drag):
         self._items = reshaping.with_openings(bench.sheet, bench.selected())
         self._base = min(grabbed.vertices(), key=lambda point: math.dist(point, start.point))
         self._snap = Snap(self._base)
-        self._seated: Opening | None = None
+        self._seated: Opening | Window | None = None
 
     def follow(self, pointer: Pointer) -> None:
         east, north = (pointer.point[axis] - self.start.point[axis] for axis in (0, 1))
@@ -77,10 +77,10 @@ class MoveDrag(Drag):
         step = tidy(self._snap.point[axis] - self._base[axis] for axis in (0, 1))
         self.lift = (0.0, 0.0) if self._seated else step
 
-    def _seat(self, pointer: Pointer) -> Opening | None:
+    def _seat(self, pointer: Pointer) -> Opening | Window | None:
         """A door or exit that is dragged alone slides along walls."""
         item = next(iter(self._items.values()))
-        if len(self._items) == 1 and isinstance(item, Opening):
+        if len(self._items) == 1 and isinstance(item, Opening | Window):
             line = seat(self.bench.sheet, pointer, type(item), math.dist(*item.line))
             return item.changed(line=line) if line else None
         return None
@@ -134,7 +134,7 @@ class VertexDrag(Drag):
         if sum(len(item.vertices()) for item in self._items.values()) <= _MOST_PREVIEWED:
             with suppress(ValueError):
                 for item in self._changes().values():
-                    pen.use("accent", 1 if isinstance(item, Area) else 2 + 3 * isinstance(item, Opening))
+                    pen.use("accent", 1 if isinstance(item, Area) else 2 + 3 * isinstance(item, Opening | Window))
                     for shape in silhouette(item):
                         pen.trace(shape)
         for neighbour in self._neighbours:

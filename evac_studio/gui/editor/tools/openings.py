@@ -1,4 +1,4 @@
-"""Doors and exits, which snap into walls."""
+"""Doors, exits and windows, which snap into walls."""
 
 import math
 from typing import ClassVar
@@ -12,7 +12,7 @@ from evac_studio.gui.editor.model.snapping import Snap
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.sketch import Sketch
 from evac_studio.scenario.base import Frozen, Number, setting
-from evac_studio.scenario.building import Door, Exit, Opening
+from evac_studio.scenario.building import Door, Exit, Opening, Window
 from evac_studio.scenario.shapes import Named, Point
 
 # Walls attract an opening from further away than they do a point.
@@ -23,10 +23,10 @@ class OpeningOptions(Frozen):
     width: Number = setting(1.0, "Width", "The clear width that one click gives.", unit="m", within=(0.1, 100.0))
 
 
-def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening], width: float) -> Segment | None:
-    """Where an opening goes in the wall under the pointer. Exits also go into the edge of the floor."""
+def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening | Window], width: float) -> Segment | None:
+    """Where an opening goes in the wall under the pointer. All but doors also go into the edge of the floor."""
     near = sheet.edges_near(
-        pointer.point, _ATTRACTION * pointer.reach, ("walls", "areas") if kind is Exit else ("walls",)
+        pointer.point, _ATTRACTION * pointer.reach, ("walls",) if kind is Door else ("walls", "areas")
     )
     if pointer.control or not near:
         return None
@@ -43,7 +43,7 @@ def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening], width: float) -> S
 class OpeningTool(Sketch):
     """A click on a wall gives the set width; a drag, or two clicks off any wall, give any line."""
 
-    kind: ClassVar[type[Opening]]
+    kind: ClassVar[type[Opening | Window]]
     options: OpeningOptions = OpeningOptions()
     most = 2
 
@@ -103,3 +103,11 @@ class ExitTool(OpeningTool):
     first_hint = "Click a wall or the floor's edge, or drag a line anywhere."
     kind = Exit
     options = OpeningOptions(width=1.2)
+
+
+class WindowTool(OpeningTool):
+    name, title, shortcut = "window", "Window", "U"
+    tip = "Put an open window into a wall or the edge of the floor. Smoke passes it, and people do not"
+    first_hint = "Click a wall or the floor's edge, or drag along it for another width."
+    kind = Window
+    options = OpeningOptions(width=1.5)

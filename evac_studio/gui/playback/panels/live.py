@@ -12,16 +12,19 @@ from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.panels.curve import Curve
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.toolkit.widgets import label
+from evac_studio.phrases import counted
 from evac_studio.render.wording import SHORT_OUTCOMES
 from evac_studio.results.wording import duration, people, why_no_time
 
 _REFRESH_MILLISECONDS = 200
 _MOST_WARNINGS = 12
-_ROLES = {"burned": "error", "confined": "warning", "unknown_destiny": "warning"}
+_ROLES = {"burned": "error", "incapacitated": "error", "confined": "warning", "unknown_destiny": "warning"}
+_SAFETY_ROLES = {"in_time": "heading", "too_late": "error", "unknown": "warning"}
 _TIPS = {
     "remaining": "Still in the building, waiting or under way",
     "evacuated": "Reached an exit",
     "burned": "Caught by the fire",
+    "incapacitated": "Overcome by toxic gas or heat",
     "confined": "Alive, with no way out",
     "unknown_destiny": "Took a stair that leads off the plan: their destiny is unknown",
 }
@@ -81,11 +84,13 @@ class LivePanel(QWidget):
         latest = self._player.current.latest if self._player.current else None
         stage, outcomes = self._player.stage, latest.frame.outcomes() if latest else {}
         for name, figure in self.counts.items():
-            figure.setText(f"{outcomes[name]:,}" if outcomes else "–")
+            figure.setText(f"{outcomes[name]:,}" if name in outcomes else "–")
             _set_role(figure, _ROLES.get(name, "") if outcomes.get(name) else "muted")
         # Hardly any building has a stair off the plan, and the curve can use the room.
         for widget in (self.counts["unknown_destiny"], self._captions["unknown_destiny"]):
             widget.setVisible(stage is not None and any(line.kind == "last_resort" for line in stage.lines))
+        for widget in (self.counts["incapacitated"], self._captions["incapacitated"]):
+            widget.setVisible("incapacitated" in outcomes)
         self._progress.append((monotonic(), self._player.time))
         text, role = self._verdict()
         self.verdict.setText(text)
@@ -107,6 +112,9 @@ class LivePanel(QWidget):
         if result is None:
             state = f"Running{self._pace()}" if player.playing else "Paused"
             return f"{state}, with seed {player.stage.layout.scenario.run.seed}.{more}", "warning" if more else "muted"
+        if result.verdict:
+            count = f" The run has {counted(len(warnings), 'warning')}." if warnings else ""
+            return result.verdict + count, _SAFETY_ROLES[result.record.notes["safety"]]
         if result.evacuation_time is None:
             return f"No evacuation time: {why_no_time(result.record)}.{more}", "warning"
         lost = sum(result.outcomes.values()) - result.outcomes["evacuated"]

@@ -31,6 +31,7 @@ _STOREYS = {
 }
 _SWITCHES = {
     "low_walls": ("Cut walls low", "Cut the walls at waist height, to see into the rooms", "walls-low"),
+    "smoke": ("Smoke", "The smoke of a run that has any", ""),
     "labels": ("Labels", "Names of exits and storeys, and the levels of contour lines", ""),
     "captions": ("Clock and legends", "The clock, the counts and the legends in the picture", ""),
 }

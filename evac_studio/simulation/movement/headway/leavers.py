@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, kernel
-from evac_studio.simulation.people import BURNED, TRAPPED
+from evac_studio.simulation.people import EVACUATED, OFF_PLAN
 from evac_studio.space.shapes import left_of, unit
 
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Leavers:
         world, people = self._world, self._world.people
         if self._present is not world.present:
             states = people.state[self._present]
-            left = self._present[(states > TRAPPED) & (states != BURNED)]
+            left = self._present[(states == EVACUATED) | (states == OFF_PLAN)]
             normals = self._normals[people.exit[left]]
             backward = np.einsum("nd,nd->n", normals, people.direction[left]) < 0
             people.direction[left] = np.where(backward[:, None], -normals, normals)

@@ -43,7 +43,7 @@ def take_in(
     """
     narrowest = math.cos(0.5 * field_of_view)
     for person in persons:
-        reach = sight / (1.0 + views.entropy[person])
+        reach = min(sight, people.visibility[person]) / (1.0 + views.entropy[person])
         ahead_x, ahead_y = math.cos(heading[person]), math.sin(heading[person])
         counts[:] = 0
         seen, walking, middle_x, middle_y, speeds = 0, 0, 0.0, 0.0, 0.0

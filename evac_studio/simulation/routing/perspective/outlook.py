@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 # A fire that has not been seen to spread is kept clear of as if it crept at this speed, in m/s.
 _CREEP = 0.002
+# Smoke has no front. A margin that is set in metres counts as so many seconds for each.
+_SMOKE_SLOWNESS = 5.0
 # Rooms are looked into cell by cell from this many seconds before the fire comes near them.
 _WATCHED = 90.0
 # A deadline that is further off than this many seconds is none.
@@ -29,8 +31,8 @@ _SPARE_POINTS = 1024
 
 
 class Prediction(NamedTuple):
-    """Of the fires that somebody knows of: by cell the seconds until it burns and those that the fire needs for a
-    metre; the same by room; and by room the seconds until the fire is near enough to matter.
+    """Of the hazards that somebody knows of: by cell the seconds until it burns or is untenable, and those that the
+    fire needs for a metre; the same by room; and by room the seconds until the fire is near enough to matter.
     """
 
     threat: Singles
@@ -55,12 +57,12 @@ class Outlook:
         self._rows: dict[tuple[str, int, int], int] = {}
         self._fresh: set[tuple[str, int, int]] = set()
         self._predictions: list[Prediction] = []
-        self._fire_version, self._period, self._navigator_version = 0, -1, -1
+        self._hazard_versions, self._period, self._navigator_version = (0, 0), -1, -1
         self._speed = float(world.people.free_speed.mean()) if world.count else 1.0
 
     @property
     def sees_fire(self) -> bool:
-        return self._fire_version > 0
+        return any(self._hazard_versions)
 
     @property
     def cells(self) -> RoomCells:
@@ -70,20 +72,29 @@ class Outlook:
         world, fire = self._world, self._world.fire
         if self._period != world.gates.period:
             self._fresh.clear()
-        if (self._fire_version, self._navigator_version) != (fire.version, world.navigator.version):
+        versions = (fire.version, world.smoke.threat_version if world.smoke else 0)
+        if (self._hazard_versions, self._navigator_version) != (versions, world.navigator.version):
             self._fresh = {key for key in self._fresh if key[0] == "direct"}
-        if self._fire_version != fire.version:
-            self._predictions = [
-                self.predict(np.minimum(fire.threat(unknown), fire.distance(unknown) / np.float32(_CREEP)))
-                for unknown in range(fire.kinds_of_knowledge)
-            ]
-        self._fire_version, self._period = fire.version, world.gates.period
+        if self._hazard_versions != versions:
+            self._predictions = [self._foresee(unknown) for unknown in range(fire.kinds_of_knowledge)]
+        self._hazard_versions, self._period = versions, world.gates.period
         self._navigator_version = world.navigator.version
 
-    def predict(self, threat: Singles) -> Prediction:
+    def _foresee(self, unknown: int) -> Prediction:
+        fire, smoke = self._world.fire, self._world.smoke
+        flames = (
+            np.minimum(fire.threat(unknown), fire.distance(unknown) / np.float32(_CREEP))
+            if fire.version
+            else fire.flame_distance
+        )
+        return self.predict(flames, smoke.threat() if smoke and not unknown & fire.smoke_bit else None)
+
+    def predict(self, threat: Singles, by_smoke: Singles | None = None) -> Prediction:
         terrain, rooms = self._world.terrain, len(self._network.graph.first_target) - 1
         slowness, least, speeds = np.empty_like(threat), np.full(rooms, np.inf), np.zeros((2, rooms))
         measure_slowness(terrain.raster.links, terrain.cell_length, threat, slowness)
+        if by_smoke is not None:
+            slowness[by_smoke < threat], threat = _SMOKE_SLOWNESS, np.minimum(threat, by_smoke)
         sum_up_rooms(self.cells.room, threat, slowness, least, speeds)
         by_room = speeds[0] / np.maximum(speeds[1], 1e-9)
         return Prediction(threat, slowness, least, by_room, least - self._reach * by_room)

@@ -1,0 +1,1 @@
+"""Reading the results of NIST's Fire Dynamics Simulator. Nothing is ever written beside them."""
