@@ -1,6 +1,6 @@
 """The walkable space cut at every passage into faces, and which faces each passage joins."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -110,3 +110,17 @@ def _alternatives(rows: list[int], ends: Ends) -> list[list[int]]:
         [row for row, (low, high) in zip(rows, along, strict=True) if low < middle < high]
         for middle in along.mean(axis=1)
     ]
+
+
+def connected_parts(count: int, joined: Iterable[Sequence[int]]) -> NDArray[np.intp]:
+    """For each of some faces or rooms, one that stands for all that it is joined to. scipy is slow to load."""
+    owner = list(range(count))
+
+    def find(each: int) -> int:
+        while owner[each] != each:
+            owner[each] = each = owner[owner[each]]
+        return each
+
+    for first, second in joined:
+        owner[find(first)] = find(second)
+    return np.array(list(map(find, range(count))), dtype=np.intp)

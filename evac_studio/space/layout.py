@@ -148,7 +148,8 @@ def _floor_shape(floor: Floor, index: int, flights: tuple[Flight, ...], origin: 
     # Rooms are often drawn up to the faces of their walls, which would leave doorways without floor.
     shapely.prepare(slab)
     sills = [hole for hole in walls.openings.values() if slab.dwithin(hole, _SEAM) and not slab.covers(hole)]
-    slab = _joined([slab, *sills])
+    # A door through two walls has floor between them too.
+    slab = _joined([slab, *(sill.convex_hull for sill in sills)])
     slab = shapely.union_all([slab, *landed]) - shapely.union_all([flight.footprint for flight, _ in ends])
     obstacles = tuple(polygon(obstacle.polygon) for obstacle in floor.obstacles)
     walkable = slab - shapely.union_all([walls.solid, *obstacles])

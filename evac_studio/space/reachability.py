@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.scenario.building import Opening
-from evac_studio.space.faces import OUTSIDE
+from evac_studio.space.faces import OUTSIDE, connected_parts
 
 if TYPE_CHECKING:
     from evac_studio.space.topology import Topology
@@ -40,7 +40,7 @@ def find_reachability(topology: Topology, least_gap: float) -> Reachability:
         is_open[line] = False
     passages = topology.passages
     clear = [passage.clear_widths(is_open) if passage.lines else [passage.width] for passage in passages]
-    owner = list(range(len(topology.faces.shapes)))
+    joined: list[tuple[int, int]] = []
     leaving: list[tuple[int, int]] = []
     for first, second, stretches in topology.faces.links:
         if all(clear[passage][place] >= least_gap for passage, place in stretches):
@@ -49,8 +49,8 @@ def find_reachability(topology: Topology, least_gap: float) -> Reachability:
             sides = (first,) if second == OUTSIDE else (first, second)
             leaving += [(side, line) for line in lines if line < topology.way_out_count and is_wide for side in sides]
             if second != OUTSIDE and not any(topology.lines[line].kind == "last_resort" for line in lines):
-                owner[_find(owner, first)] = _find(owner, second)
-    part = np.array([_find(owner, face) for face in range(len(owner))], dtype=np.intp)
+                joined.append((first, second))
+    part = connected_parts(len(topology.faces.shapes), joined)
     ways_out: dict[int, set[int]] = defaultdict(set)
     for face, line in (*leaving, *_free_standing(topology, clear, least_gap)):
         ways_out[int(part[face])].add(line)
@@ -72,10 +72,3 @@ def _free_standing(topology: Topology, clear: Sequence[list[float]], least_gap: 
 
 def _ever_open(opening: Opening) -> bool:
     return opening.is_open(0.0) or (opening.opens_at is not None and opening.is_open(opening.opens_at))
-
-
-def _find(owner: list[int], face: int) -> int:
-    while owner[face] != face:
-        owner[face] = owner[owner[face]]
-        face = owner[face]
-    return face

@@ -7,6 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.space.barriers import (
@@ -104,9 +105,23 @@ def _beside_segments(
     share = (np.arange(len(segment)) - np.repeat(np.cumsum(counts) - counts, counts) + 0.5) / counts[segment]
     ended = np.flatnonzero(may_stop & (length > 8 * _OFFSET))
     along = np.concatenate([share * length[segment], np.full(len(ended), 2 * _OFFSET), length[ended] - 2 * _OFFSET])
-    segment = np.concatenate([segment, ended, ended])
+    met, at = _junctions(barriers, np.flatnonzero(may_stop))
+    along = np.concatenate([along, at - 2 * _OFFSET, at + 2 * _OFFSET])
+    segment = np.concatenate([segment, ended, ended, met, met])
     direction = shape[segment, 2:4]
     return shape[segment, :2] + along[:, None] * direction + _OFFSET * left_of(direction), segment
+
+
+def _junctions(barriers: Barriers, segments: np.ndarray) -> tuple[np.ndarray, Floats]:
+    """Those of some segments on which another one ends, and how far along. A body may be kept to either side of it."""
+    shape, surface = barriers.shape[segments], barriers.role[segments, SURFACE]
+    ends = shape[:, None, :2] + shape[:, None, 2:4] * (shape[:, LENGTH, None] * (0, 1))[..., None]
+    points = ends.reshape(-1, 2)
+    end, met = shapely.STRtree(shapely.linestrings(ends)).query(shapely.points(points), "dwithin", distance=_OFFSET)
+    at = ((points[end] - shape[met, :2]) * shape[met, 2:4]).sum(axis=1)
+    kept = (surface[end // 2] == surface[met]) & (at > 4 * _OFFSET) & (at < shape[met, LENGTH] - 4 * _OFFSET)
+    met, at = np.unique(np.column_stack([met, at.round(4)])[kept], axis=0).T
+    return segments[met.astype(np.intp)], at
 
 
 def _free_nodes(topology: Topology, segments: tuple[Segment, ...], spacing: float) -> tuple[Floats, Indices]:

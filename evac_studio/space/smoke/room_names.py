@@ -3,11 +3,9 @@
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.space.faces import OUTSIDE
+from evac_studio.space.faces import OUTSIDE, connected_parts
 from evac_studio.space.smoke.zones import Zoning
 
 # Rooms are one space where a gap of this many metres, with no door in it, joins them.
@@ -55,6 +53,5 @@ def space_areas(zoning: Zoning) -> NDArray[np.float64]:
 
     links = (link for link in topology.faces.links if link.second != OUTSIDE)
     faces = [link[:2] for link in links if all(is_open(passage) for passage, _ in link.stretches)]
-    one, other = topology.rooms.of_face[np.array(faces, dtype=np.intp).reshape(-1, 2)].T
-    space = connected_components(coo_array((np.ones(len(one)), (one, other)), shape=(count, count)), directed=False)[1]
+    space = connected_parts(count, topology.rooms.of_face[np.array(faces, dtype=np.intp).reshape(-1, 2)].tolist())
     return np.asarray(np.bincount(space, shapely.area(zoning.rooms))[space])

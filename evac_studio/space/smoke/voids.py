@@ -54,15 +54,14 @@ def find_voids(zoning: Zoning) -> tuple[list[Void], list[Vent]]:
 def _rising_past(zoning: Zoning, floor: int) -> Numbers:
     floors, (bottom, top) = zoning.topology.layout.floors, zoning.spans.T
     level = floors[floor].floor.elevation
-    is_past = (bottom < level - _GALLERY_HEADROOM) & (top > level + _GALLERY_HEADROOM)
-    return np.flatnonzero(is_past & (zoning.surface < len(floors)))
+    return np.flatnonzero((bottom < level - _GALLERY_HEADROOM) & (top > level + _GALLERY_HEADROOM))
 
 
 def _holes(zoning: Zoning, floor: int) -> Iterator[BaseGeometry]:
     layout = zoning.topology.layout
     stairs = shapely.union_all([flight.footprint for flight in layout.flights if floor in flight.floors])
     filled = as_polygons(shapely.union(layout.floors[floor].slab, stairs))
-    # A landing or a high room that rises through the hole has its air already.
+    # A stair or a high room that rises through the hole has its air already.
     taken = shapely.union_all([filled, *zoning.shapes[_rising_past(zoning, floor)]])
     for ring in (ring for part in filled.geoms for ring in part.interiors):
         hole = shapely.Polygon(ring) - taken
@@ -84,7 +83,8 @@ def _galleries(zoning: Zoning, floor: int) -> Iterator[Vent]:
     """A floor's edge is open to a room that rises past it, unless a wall is drawn there."""
     layout = zoning.topology.layout
     level, slab = layout.floors[floor].floor.elevation, layout.floors[floor].slab
-    for zone in _rising_past(zoning, floor).tolist():
+    rising = _rising_past(zoning, floor)
+    for zone in rising[zoning.surface[rising] < len(layout.floors)].tolist():
         air = (zoning.shapes[zone] - slab).buffer(-_TOUCH / 4)
         ceiling = min(zoning.spans[zone, 1], level + zoning.ceilings[floor])
         yield from (Vent(zone, own, width, level, ceiling) for own, width in _edges(zoning, floor, air))
