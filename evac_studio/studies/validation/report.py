@@ -45,7 +45,7 @@ def _draw(scenario: Scenario, time: float) -> bytes:
             simulation.advance()
         stage, frame = simulation.stage, simulation.frame()
     layout = stage.layout
-    floors = [index for index, floor in enumerate(scenario.floors) if floor.crowds][:2]
+    floors = [index for index, floor in enumerate(scenario.floors) if floor.crowds or floor.sensors][:2]
     with style():
         chart, panels = floor_panels(layout, floors, tallest=3.0)
         for axes, floor in zip(panels, floors, strict=True):
@@ -90,7 +90,8 @@ def write_validation_report(
 def _section(case: Case, rows: Sequence[Comparison], image: bytes | None) -> Section:
     blocks: list[Block] = [Text(case.set_up)]
     if image:
-        blocks.append(Picture(image, f"After {case.picture_time:g} s. Colours show the chosen exit."))
+        caption = f"After {case.picture_time:g} s. Colours show the chosen exit."
+        blocks.append(Picture(image, caption if [*case.trials.values()][-1].scenario.crowds() else "The plan."))
     cells: list[tuple[str | Badge, ...]] = [
         (
             row.quantity,

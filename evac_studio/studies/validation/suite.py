@@ -15,20 +15,30 @@ from evac_studio.storage.outputs import make_folder
 from evac_studio.studies.comparison import Comparison
 from evac_studio.studies.running.jobs import Job
 from evac_studio.studies.running.runner import Runner
-from evac_studio.studies.validation import buildings, choices, doorways, experiments, invariance, stairs, walking
+from evac_studio.studies.validation import (
+    buildings,
+    choices,
+    doorways,
+    experiments,
+    invariance,
+    people_in_smoke,
+    room_fires,
+    stairs,
+    walking,
+)
 from evac_studio.studies.validation.case import Case, Finding, Measured, Trial
 from evac_studio.studies.validation.misses import explain
 
 
 def all_cases() -> list[Case]:
-    """The standard tests by their numbers, then the experiments, the invariances and the whole buildings."""
+    """The standard tests by their numbers, then the experiments, the invariances, whole buildings and fires."""
     standards = ("rimea", "imo", "nist", "iso")
 
     def number(case: Case) -> tuple[int, float]:
         standard, _, digits = case.id.partition("-")
         return (standards.index(standard), float(digits)) if standard in standards else (len(standards), 0.0)
 
-    modules = (walking, doorways, choices, experiments, stairs, invariance, buildings)
+    modules = (walking, doorways, choices, experiments, stairs, invariance, buildings, people_in_smoke, room_fires)
     return sorted((case for module in modules for case in module.cases()), key=number)
 
 
