@@ -7,6 +7,7 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
@@ -14,6 +15,7 @@ from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.boundaries import MARKER, NECK, PORTAL, THRESHOLD, WALL, Segment
 from evac_studio.space.heights import Relief
 from evac_studio.space.lattice import TILE, Lattice, build_lattice, slot_of, square_at
+from evac_studio.space.shapes import left_of
 from evac_studio.space.topology import Topology
 
 # A bucket lists every segment within this distance of any of its points, in metres.
@@ -27,8 +29,8 @@ X, Y, ALONG_X, ALONG_Y, LENGTH, BEFORE_X, BEFORE_Y = range(7)
 # Where an end juts out, its room is how far from it a body can keep: half of the narrowest gap there. Else it is 0.
 FIRST, LAST, ROOM_AT_START, ROOM_AT_END = range(7, 11)
 # The columns of `Barriers.role`, as in `boundaries.Segment`, and whether a point beside an end belongs to it.
-# `LINE` is the first of its lines, so an exit if it has one.
-KIND, LINE, BEYOND, PASSAGE, SURFACE, OWNS_START, OWNS_END = range(7)
+# `LINE` is the first of its lines, so an exit if it has one. `HIDDEN_BY` is the threshold that a wall lies behind.
+KIND, LINE, BEYOND, PASSAGE, SURFACE, OWNS_START, OWNS_END, HIDDEN_BY = range(8)
 
 
 class Barriers(NamedTuple):
@@ -54,7 +56,7 @@ class Barriers(NamedTuple):
 
 def build_barriers(topology: Topology, segments: Sequence[Segment], relief: Relief) -> Barriers:
     ends = np.array([segment.ends for segment in segments]).reshape(-1, 2, 2)
-    shape, role = np.zeros((len(ends), 11)), np.zeros((len(ends), 7), dtype=np.int32)
+    shape, role = np.zeros((len(ends), 11)), np.zeros((len(ends), 8), dtype=np.int32)
     shape[:, LENGTH] = np.linalg.norm(ends[:, 1] - ends[:, 0], axis=1)
     shape[:, :2], shape[:, 2:4] = ends[:, 0], (ends[:, 1] - ends[:, 0]) / shape[:, LENGTH, None]
     lines, senses = _lines_and_senses(topology, segments)
@@ -62,6 +64,7 @@ def build_barriers(topology: Topology, segments: Sequence[Segment], relief: Reli
     role[:, [KIND, BEYOND, PASSAGE, SURFACE]], role[:, LINE] = np.reshape(numbers, (-1, 4)), lines[:, 0]
     _mark_corners(shape, role, ends, topology)
     _mark_openings(shape, role, ends)
+    _mark_hidden_walls(shape, role, ends)
     steepness = np.linalg.norm(relief.slope, axis=1, keepdims=True)
     climb = relief.slope * (np.hypot(1.0, steepness) - 1.0) / np.maximum(steepness, _SLACK)
     counts = (topology.exit_count, topology.way_out_count, len(topology.lines) - len(topology.layout.flights))
@@ -136,6 +139,19 @@ def _mark_openings(shape: Floats, role: Indices, ends: Floats) -> None:
             chain.append(after)
         shape[chain, FIRST] = shape[chain, LENGTH] - np.cumsum(shape[chain, LENGTH])
         shape[chain, LAST] = shape[chain, FIRST] + shape[chain, LENGTH].sum()
+
+
+def _mark_hidden_walls(shape: Floats, role: Indices, ends: Floats) -> None:
+    """There may be floor again just beyond an exit. Its walls must not keep anybody from leaving."""
+    role[:, HIDDEN_BY], lines = -1, shapely.linestrings(ends)
+    thresholds = np.flatnonzero(role[:, KIND] == THRESHOLD)
+    index, wall = shapely.STRtree(lines).query(lines[thresholds], "dwithin", distance=REACH)
+    threshold = thresholds[index]
+    left = np.einsum("nkd,nd->nk", ends[wall] - ends[threshold, :1], left_of(shape[threshold, 2:4]))
+    kept = (role[wall, KIND] == WALL) & (role[wall, SURFACE] == role[threshold, SURFACE]) & (left.max(axis=1) < -1e-3)
+    wall, threshold = wall[kept], threshold[kept]
+    nearest_last = np.argsort(-shapely.distance(lines[wall], lines[threshold]), kind="stable")
+    role[wall[nearest_last], HIDDEN_BY] = threshold[nearest_last]
 
 
 def _buckets(shape: Floats, role: Indices, surfaces: int) -> tuple[Lattice, Indices, Indices]:
@@ -220,9 +236,17 @@ def _offset_within(
 
 
 @inlined
+def _is_before(barriers: Barriers, opening: int, x: float, y: float) -> bool:
+    along, left = beside(barriers, opening, x, y)
+    return bool((left >= 0.0) & (along >= barriers.shape[opening, FIRST]) & (along <= barriers.shape[opening, LAST]))
+
+
+@inlined
 def faces(barriers: Barriers, segment: int, x: float, y: float) -> bool:
     """Whether this segment, and not the one next to it, is the piece of wall that a point has before it."""
     shape, role = barriers.shape, barriers.role
+    if role[segment, HIDDEN_BY] >= 0 and _is_before(barriers, wide(role[segment, HIDDEN_BY]), x, y):
+        return False
     along, left = beside(barriers, segment, x, y)
     if along >= shape[segment, LENGTH]:
         return role[segment, OWNS_END] != 0 and left >= 0.0
