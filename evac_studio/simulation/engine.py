@@ -101,7 +101,8 @@ class Simulation:
         """One tick. It ends with the next tick's decisions, so that a frame shows what people are about to do."""
         if self.finished:
             return
-        self.movement.update()
+        if self.world.present.size:
+            self.movement.update()
         self.world.ticks += 1
         self._sense()
         self._settle()

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import shapely
@@ -68,7 +68,9 @@ class Zoning:
         return shapely.STRtree(self.shapes)
 
 
+@lru_cache(maxsize=1)
 def find_zones(plan: Topology) -> Zoning:
+    """A run takes over those that its checks have just found."""
     ceilings = ceiling_heights(plan.layout)
     topology = _without_furniture(plan, ceilings)
     faces, of_face = topology.faces, topology.rooms.of_face
