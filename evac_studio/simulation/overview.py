@@ -61,7 +61,9 @@ class Overview(Part):
         if speeds := [fire.spread_speed for floor in self.world.scenario.floors for fire in floor.fires]:
             span = next((span for span in _THREAT_SPANS if span * max(speeds) >= _THREAT_DEPTH), _THREAT_SPANS[-1])
             levels = np.linspace(0, span, 6 if span < 30 else 7)[1:].tolist()
-            yield Legend("threat", "Time until fire", "s", high=span, contours=tuple(levels), danger_at_low=True)
+            # The view shows `threat` at first, and flames alone would look safer than a smoky place is.
+            key = "flame_threat" if self.world.smoke else "threat"
+            yield Legend(key, "Time until fire", "s", high=span, contours=tuple(levels), danger_at_low=True)
         nodes = self.world.navigator.paths.roadmap
         distances = self.world.navigator.walking_distances(nodes.place, nodes.surface)
         furthest = float(distances.max(initial=1.0, where=distances < UNREACHED))
@@ -69,7 +71,7 @@ class Overview(Part):
         yield Legend("distance", "Distance to exit", "m", high=levels[-1], contours=levels)
 
     def map_values(self, key: str) -> NDArray[np.float32]:
-        values = self.world.fire.threat() if key == "threat" else self._walking_distances()
+        values = self._walking_distances() if key == "distance" else self.world.fire.threat()
         return np.where(values < UNREACHED, values, np.float32(np.nan))
 
     def _walking_distances(self) -> NDArray[np.float32]:

@@ -2,7 +2,8 @@
 
     xvfb-run -s "-screen 0 1920x1200x24" python -m tests.benchmarks.live_view [1000 10000 tower stadium …]
 
-A case is a number of people in a hall, or an example. Under Xvfb, OpenGL runs in software.
+A case is a number of people in a hall, `smoke` for 1,000 round a fire, or an example.
+Under Xvfb, OpenGL runs in software.
 """
 
 import sys
@@ -20,6 +21,7 @@ from evac_studio.gui.playback.view.pane import ViewPane
 from evac_studio.gui.toolkit.collector import Collector
 from evac_studio.gui.window import build_window
 from evac_studio.scenario.files import load
+from evac_studio.scenario.overrides import with_values
 from tests.benchmarks.recording import hall
 
 SECONDS = 8
@@ -77,12 +79,20 @@ def measure(shell, *, turning):
     )
 
 
+def plan_of(case):
+    if case != "smoke":
+        return hall(int(case), 600) if case.isdecimal() else load(case)
+    fire = {"position": [16, 16], "spread_speed": 0, "heat_release": [[0, 5000]]}
+    changes = [("floors.0.fires", [fire]), ("floors.0.height", 3), ("model.smoke", {"type": "zones"})]
+    return with_values(hall(1000, 600), changes)
+
+
 def main(*cases):
     with studio() as shell:
         player, canvas = player_of(shell), shell.find(ViewPane).canvas
         canvas.setFixedSize(1280, 720)
-        for case in cases or ("1000", "10000", "tower", "stadium"):
-            shell.document.replace(hall(int(case), 600) if case.isdecimal() else load(case))
+        for case in cases or ("1000", "smoke", "10000", "tower", "stadium"):
+            shell.document.replace(plan_of(case))
             shell.show_panes("3d")
             settled = time.perf_counter() + 2
             watch(lambda settled=settled: time.perf_counter() > settled)

@@ -161,7 +161,8 @@ class RecordingWriter:
         facts, arrays = contents.record_contents(self._source.record())
         # Most runs end before the fire has come far, and the safety margin needs to know when it would have.
         if closed and self._cells_written:
-            forecast = self._source.annotate(Request(map="threat")).map_values
+            key = "flame_threat" if self._source.stage.places else "threat"
+            forecast = self._source.annotate(Request(map=key)).map_values
             arrays |= {} if forecast is None else {contents.FORECAST: forecast}
         _write_file(self._record_path, facts | {"frames": self._frames_written, "closed": closed}, arrays)
 

@@ -22,7 +22,7 @@ from evac_studio.space.smoke.zones import find_zones
 from evac_studio.space.terrain import Terrain
 
 # Routes follow the smoke every so many seconds.
-_REPLAN_INTERVAL = 3
+_REPLAN_INTERVAL = 4
 # After a run the smoke is followed until its time limit, but for no more than so many seconds.
 _LONGEST_SEQUEL = 7200
 

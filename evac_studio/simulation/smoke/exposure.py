@@ -19,8 +19,8 @@ from evac_studio.simulation.smoke.air import NOTICED, at_height
 from evac_studio.simulation.smoke.tenability import GAS, HEAT, PAST_LIMIT, SPEED, head_heights
 from evac_studio.simulation.world import World
 
-# The visibility map ends at this many metres.
-_CLEAR = 30.0
+# The maps end at this many metres of visibility, and this many seconds until a place is untenable.
+_CLEAR, _SOON = 30.0, 60.0
 
 
 class Exposures(NamedTuple):
@@ -85,11 +85,12 @@ class Exposure(Part):
     def maps(self) -> Iterable[Legend]:
         yield Legend("visibility", "Visibility", "m", high=_CLEAR, danger_at_low=True)
         yield Legend("temperature", "Temperature at head height", "°C", low=20.0, high=200.0)
-        yield Legend("smoke_threat", "Time until untenable", "s", high=120.0, danger_at_low=True)
+        yield Legend("threat", "Time until untenable", "s", high=_SOON, danger_at_low=True)
 
     def map_values(self, key: str) -> NDArray[np.float32]:
-        if key == "smoke_threat":
-            return self._smoke.time_left()
+        if key == "threat":
+            left = np.fmin(self._smoke.time_left(), self.world.fire.threat())
+            return np.where(left < _SOON, left, np.float32(np.nan))
         air = self._smoke.breathed()[self._smoke.places.of_cell]
         return np.asarray(air[:, TEMPERATURE] if key == "temperature" else self._visibility(air), dtype=np.float32)
 

@@ -109,7 +109,7 @@ def test_the_threat_knows_nothing_of_the_future():
         simulation = Simulation(scenario(plan | {"crowds": [{"positions": [[28, 1]], "delay": 99}]}, smoke=ZONES))
         while simulation.time < 30:
             simulation.advance()
-        return simulation.annotate(Request("smoke_threat")).map_values
+        return simulation.annotate(Request("threat")).map_values
 
     assert np.isfinite(threat(0)).any()
     assert np.array_equal(threat(0), threat(5000), equal_nan=True)
