@@ -76,7 +76,7 @@ def find_zones(plan: Topology) -> Zoning:
     faces, of_face = topology.faces, topology.rooms.of_face
     order = np.argsort(of_face, kind="stable")
     members = np.split(order, of_face[order].searchsorted(np.arange(1, topology.rooms.total)))[: topology.rooms.total]
-    rooms = np.array([shapely.union_all(faces.shapes[own], grid_size=GRID) for own in members], dtype=object)
+    rooms = np.array([_as_one(faces.shapes[own]) for own in members], dtype=object)
     surfaces = np.array([faces.surface[own[0]] for own in members], dtype=np.intp)
     floors = len(topology.layout.floors)
     pieces = [
@@ -86,6 +86,12 @@ def find_zones(plan: Topology) -> Zoning:
     room = np.repeat(np.arange(len(rooms)), [len(each) for each in pieces])
     shapes = np.array([shape for each in pieces for shape in each], dtype=object)
     return Zoning(topology, ceilings, rooms, shapes, room, surfaces[room])
+
+
+def _as_one(faces: Shapes) -> BaseGeometry:
+    """A sliver between things that all but touch would vanish on the grid."""
+    whole = as_polygons(shapely.union_all(faces, grid_size=GRID))
+    return shapely.union_all(shapely.buffer(faces, 10 * GRID, join_style="mitre")) if whole.is_empty else whole
 
 
 def stops_smoke(obstacle: Obstacle, ceiling: float) -> bool:

@@ -12,7 +12,8 @@ from evac_studio.simulation.smoke.zone_model import heat_loss, plume, pressure, 
 from evac_studio.simulation.smoke.zone_model.vent_flow import vent_flow
 from evac_studio.studies.sketches import mirrored
 from tests.plans import box, floor, moved, random_building, stair
-from tests.simulation.smoke.fires import Burnt, burner, cell, room_and_corridor, unpeopled
+from tests.random_buildings import as_scenario, awkward_building
+from tests.simulation.smoke.fires import ZONES, Burnt, burner, cell, room_and_corridor, unpeopled
 
 
 def model_of(plan):
@@ -164,3 +165,14 @@ def test_smoke_climbs_stairs_and_voids(joined_by):
     burnt = Burnt(unpeopled(lower, upper, stairs=[flight] * (joined_by == "stair"), seconds=300))
     assert (burnt.smoky_at("above") < 300) == (joined_by != "nothing")
     assert burnt.warns_of("atrium") == (joined_by == "void")
+
+
+@pytest.mark.parametrize("seed", [2, 26, 31, 34])
+def test_awkward_buildings_have_sound_zones(seed):
+    plan = awkward_building(seed)
+    plan["floors"][0]["fires"] = [burner(*np.mean(plan["floors"][0]["areas"][0]["polygon"], axis=0), 2000)]
+    model = model_of(as_scenario(plan, smoke=ZONES))
+    model.fires.wanted[:] = 2e6
+    stepping.advance(model, 100, 0.5)
+    assert 350 < model.layers.temperature.max() < 1700
+    assert model.layers.content[:-1].min() >= 0
