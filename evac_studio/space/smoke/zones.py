@@ -112,6 +112,8 @@ def _without_furniture(plan: Topology, ceilings: list[float]) -> Topology:
 
 def cut_up(shape: BaseGeometry, longest: float) -> list[BaseGeometry]:
     """Along a grid that lies square to the shape's own walls, so that turning the plan changes nothing."""
+    if as_polygons(shape).is_empty:
+        return [shape]
     along = _main_direction(shape)
     axes = np.array([along, left_of(along)])
     turned = shapely.get_coordinates(shape) @ axes.T
