@@ -2,7 +2,7 @@
 
 import gc
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -46,7 +46,8 @@ class _Target:
 
 def command(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="DXF, WKT, GeoJSON, JuPedSim zip, FDS .smv, CSV, PNG, JPEG or PDF.")
+        Path,
+        typer.Argument(metavar="FILE", help="IFC, DXF, WKT, GeoJSON, JuPedSim zip, FDS .smv, CSV, PNG, JPEG, PDF."),
     ],
     out: Annotated[Path, typer.Option(metavar="SCENARIO", help="The scenario file to write.")],
     unit: Annotated[str | None, typer.Option(metavar="m|cm|mm|in|ft", help="By default it is worked out.")] = None,
@@ -83,6 +84,7 @@ def command(
 ) -> None:
     """Turn a drawing into a scenario, or add a storey, people or an underlay to one."""
     from evac_studio.formats import fds_plan, pictures, placing
+    from evac_studio.formats.ifc.model import is_building_model
     from evac_studio.formats.readers.files import read_drawing
     from evac_studio.scenario.files import save
     from evac_studio.storage.outputs import check_file, make_folder
@@ -97,12 +99,16 @@ def command(
     named: dict[Role, Names] = {"wall": walls, "door": doors, "obstacle": obstacles, "floor": floors}
     named |= {"exit": exits, "crowd": crowds, "ignore": ignore}
     for_plans = {"--people": people, "--elevation": elevation, "the choice of layers": any(named.values())}
+    for_drawings = for_plans | {"--people": None, "--unit": unit, "--scale": scale, "--width": width}
+    for_drawings |= {"--add-to": add_to, "--storey": storey}
     if pictures.is_picture(file):
         _warn_of_unused("a picture", for_plans | {"--unit": unit, "--scale": scale})
         scenario = _import_picture(file, target, page, width)
+    elif is_building_model(file):
+        _warn_of_unused("a building model", for_drawings | {"--no-outer-exits": outer_exits is False})
+        scenario = _import_building(file, people)
     elif fds_plan.is_fds_case(file):
-        unused = {"--unit": unit, "--scale": scale, "--width": width, "--add-to": add_to, "--storey": storey}
-        _warn_of_unused("an FDS case", for_plans | unused | {"--people": None})
+        _warn_of_unused("an FDS case", for_drawings)
         scenario, notes = fds_plan.import_case(file)
         _say_list("Notes", notes)
         scenario = placing.with_people(scenario, people) if people else scenario
@@ -121,7 +127,7 @@ def command(
     console.say(f"Wrote {out}. {_next_step(scenario)}")
 
 
-def _warn_of_unused(kind: str, options: dict[str, object]) -> None:
+def _warn_of_unused(kind: str, options: Mapping[str, object]) -> None:
     if given := [name for name, value in options.items() if value]:
         console.warn(f"Passed over for {kind}: {all_of(given)}.")
 
@@ -201,6 +207,22 @@ def _import_positions(drawing: "Drawing", target: _Target, scale: float | None) 
     return scenario
 
 
+def _import_building(file: Path, people: int) -> "Scenario":
+    from evac_studio.formats.ifc import building, occupants, reader
+
+    with console.Progress("Importing") as bar:
+        model = reader.read_model(file, lambda text, share: bar.update(0.7 * share, text=text))
+        found = building.survey(model, lambda text, share: bar.update(0.7 + 0.25 * share, text=text))
+        scenario = building.as_scenario(found)
+        rooms = occupants.find_rooms(found, scenario)
+    for note in occupants.closed_rooms(rooms):
+        console.warn(note)
+    console.say(building.contents(found, scenario))
+    _say_list("Notes", found.notes)
+    _say_list("Left out, and marked on the plan where the place is known", (each.text for each in found.failures))
+    return occupants.with_occupants(scenario, rooms, occupants.spread(rooms, people))
+
+
 def _import_picture(file: Path, target: _Target, page: int, width: float | None) -> "Scenario":
     from evac_studio.formats import pictures, placing
     from evac_studio.formats.drawing import as_name
@@ -222,6 +244,8 @@ def _import_picture(file: Path, target: _Target, page: int, width: float | None)
 def _next_step(scenario: "Scenario") -> str:
     needs = (("a floor area", "areas"), ("an exit", "exits"), ("a crowd", "crowds"))
     missing = [words for words, kind in needs if not any(getattr(floor, kind) for floor in scenario.floors)]
+    if scenario.crowds() and all(crowd.count == 0 for crowd in scenario.crowds()):
+        missing.append("people to its rooms")
     if missing:
         return f"Open it in the studio to add {all_of(missing)}."
     return "Compare it with the drawing in the studio before you rely on a run."

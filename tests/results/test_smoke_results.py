@@ -67,6 +67,7 @@ def test_a_study_gives_the_margins_distribution(tmp_path):
     assert study.verdict.startswith("Not safe in 3 of 6 runs")
     opened, shut = read_csv(tmp_path / "summary.csv")
     assert float(opened["margin_least"]) <= float(opened["margin_median"]) < 0 < float(shut["margin_least"])
+    assert (tmp_path / "margins.png").stat().st_size
     assert evac_studio.Study.load(tmp_path).verdict == study.verdict
 
 

@@ -8,12 +8,14 @@ from PySide6.QtCore import QEvent, QObject, Qt, QTimer
 from PySide6.QtGui import QDropEvent
 from PySide6.QtWidgets import QApplication, QWidget
 
+from evac_studio.formats.ifc.model import is_building_model
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model.edits import ref_of, replaced
 from evac_studio.gui.files.commands import Files
 from evac_studio.gui.toolkit.tasks import Task
 
-_PLANS, _TABLES, _PICTURES = "*.dxf *.wkt *.geojson *.json *.zip *.smv", "*.csv *.tsv *.txt", "*.png *.jpg *.jpeg *.pdf"
+_PLANS = "*.ifc *.ifczip *.dxf *.wkt *.geojson *.json *.zip *.smv"
+_TABLES, _PICTURES = "*.csv *.tsv *.txt", "*.png *.jpg *.jpeg *.pdf"
 _DRAGS = (QEvent.Type.DragEnter, QEvent.Type.DragMove, QEvent.Type.Drop)
 
 
@@ -27,7 +29,7 @@ class Importer(QObject):
         self._shell = shell
         add = partial(shell.add_action, section="import")
         plans = f"Drawings and pictures ({_PLANS} *.dwg {_PICTURES})"
-        tip = "Make a scenario or another storey from DXF, WKT, GeoJSON, a JuPedSim zip or an FDS case"
+        tip = "Make a scenario or another storey from IFC, DXF, WKT, GeoJSON, a JuPedSim zip or an FDS case"
         add("import", "File", "Import drawing…", partial(self._ask, plans), tip=tip, icon="import", shortcut="Ctrl+I")
         tip = "Add people to this storey from a CSV table with the columns x and y"
         add("import_positions", "File", "Import positions…", partial(self._ask, f"Tables ({_TABLES})"), tip=tip)
@@ -80,6 +82,10 @@ class Importer(QObject):
             from evac_studio.gui.importing import underlays
 
             underlays.offer(self._shell, path, found)
+        elif is_building_model(path):
+            from evac_studio.gui.importing.ifc_dialog import BuildingDialog
+
+            BuildingDialog(self._shell, found).open()
         else:
             from evac_studio.gui.importing import plans
 
@@ -108,6 +114,10 @@ def _read(path: Path, task: Task) -> Any:
     task.report("Reading the file")
     if is_picture(path):
         return read_picture(path)
+    if is_building_model(path):
+        from evac_studio.gui.importing.ifc_dialog import read_building
+
+        return read_building(path, task)
     from evac_studio.gui.importing import plans
 
     return plans.read(path, task)

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.scenario.smoke import Zones
 from evac_studio.simulation.frames import EXTINCTION, TEMPERATURE
 from evac_studio.simulation.smoke.source import MEASURED
 
@@ -26,7 +27,9 @@ class Sensors:
         self._is_smoke, self._is_heat = (
             np.array([sensor.alarm == kind for sensor in self.all], dtype=bool) for kind in ("smoke", "heat")
         )
-        self.has_detectors = any(sensor.alarm for sensor in self.all)
+        # With nothing to detect the run is a drill, whose alarm sounds at the start.
+        is_drill = isinstance(scenario.model.smoke, Zones) and not any(floor.fires for floor in scenario.floors)
+        self.has_detectors = any(sensor.alarm for sensor in self.all) and not is_drill
         self.alarm_time, self.raised_by = math.inf, ""
         self._readings: list[Floats] = []
         self._element = np.empty(0)

@@ -47,12 +47,26 @@ def _sealed(topology: Topology, floor: int, reach: Reachability, occupied: dict[
             place = _place(topology, own)
             names = ", ".join(f"'{crowd.id}'" for crowd in crowds[:3]) + (", …" if len(crowds) > 3 else "")
             fault = f"{_no_way_out(area, place, shape.floor.id)}: anybody of {names} who starts in it will be confined"
+            if not shape.floor.exits and not _has_stair(topology, shape.floor.id):
+                yield about("warning", _no_stair(shape.floor.id, names), shape.floor.id, "crowds", crowds[0], place)
+                continue
             yield about("warning", f"{fault}. {_remedy(topology)}.", shape.floor.id, "crowds", crowds[0], place)
         elif (
             area >= SMALLEST_ROOM and not shapely.is_empty(shapely.buffer(faces.shapes[own], -NARROWEST_GAP / 2)).all()
         ):
             empty.append((area, _place(topology, own)))
     yield from _sealed_and_empty(shape.floor.id, sorted(empty, reverse=True), _remedy(topology))
+
+
+def _has_stair(topology: Topology, floor: str) -> bool:
+    return any(end.floor == floor for stair in topology.layout.scenario.stairs for end in stair.ends)
+
+
+def _no_stair(floor: str, names: str) -> str:
+    return (
+        f"Floor '{floor}' has no stair and no exit, so it has no way out: anybody of {names} who starts on it will be "
+        "confined. Join it to the other storeys with the stair tool."
+    )
 
 
 def _remedy(topology: Topology) -> str:

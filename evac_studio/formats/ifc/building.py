@@ -1,0 +1,248 @@
+"""The storeys of a model joined by its stairs, as a scenario."""
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, field
+from itertools import pairwise
+
+import numpy as np
+import shapely
+from shapely.geometry.base import BaseGeometry
+
+from evac_studio.errors import InputError
+from evac_studio.formats.drawing import Keys, Progress, quietly
+from evac_studio.formats.ifc.levels import HEADROOM, SAME_LEVEL, Level, find_levels, level_of
+from evac_studio.formats.ifc.model import Element, Failure, Model
+from evac_studio.formats.ifc.sections import opened, united
+from evac_studio.formats.ifc.stairs import Flight, Landing, Line, Tread, find_runs, flights_and_landings
+from evac_studio.formats.ifc.storeys import FRAME, Doorway, Storey, doorway_of, draw_storey
+from evac_studio.phrases import all_of, counted
+from evac_studio.scenario.files import parse
+from evac_studio.scenario.scenario import NEW_MODEL, Scenario
+from evac_studio.space.shapes import as_polygons, strip
+
+# An outer door is an exit if it is no further than this many metres above or below the ground floor.
+_NEAR_GROUND = 1.3
+# So much floor is added before a stair's end, which models often leave short of the slab.
+_APRON = 0.3
+# A tread this near to a floor's elevation is part of that floor.
+_FLUSH = 0.08
+_HIGHEST_SILL = 0.7
+
+
+@dataclass
+class Staircase:
+    """Its `parts` are flights and landings by turns, from the `lower` storey up."""
+
+    name: str
+    lower: Storey
+    upper: Storey
+    parts: list[Flight | Landing]
+
+
+@dataclass
+class Building:
+    """All that takes long to work out."""
+
+    name: str
+    storeys: list[Storey]
+    staircases: list[Staircase] = field(default_factory=list)
+    failures: list[Failure] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+    ground: float = 0.0
+
+    def has_exits(self, storey: Storey) -> bool:
+        return abs(storey.level.elevation - self.ground) <= _NEAR_GROUND
+
+
+def survey(model: Model, progress: Progress = quietly) -> Building:
+    progress("Finding the floors", 0.0)
+    levels, building = find_levels(model), Building(model.name, [], failures=list(model.failures))
+    doorways = _doorways_by_level(model, levels, building.failures)
+    for done, level in enumerate(levels):
+        progress("Drawing the storeys", 0.1 + 0.8 * done / len(levels))
+        building.storeys.append(draw_storey(model, level, doorways[level]))
+    progress("Finding the stairs", 0.9)
+    for stair in model.of("stair"):
+        _add_stair(building, stair)
+    building.failures += [Failure(f"Ramp '{each.name}' is not imported", each.middle) for each in model.of("ramp")]
+    joined = {storey for each in building.staircases for storey in (each.lower, each.upper)}
+    # Roofs, canopies and foundations have no room, no door and no stair.
+    used = [each for each in building.storeys if each.level.spaces or each.inner or each.outer or each in joined]
+    building.storeys = [each for each in used or building.storeys if not each.floor.is_empty]
+    if not building.storeys:
+        raise InputError(f"{model.name} has no floor within walls. Export the architectural model, with its slabs.")
+    building.ground = _ground(building.storeys)
+    building.notes = _notes(building, model)
+    return building
+
+
+def _doorways_by_level(model: Model, levels: list[Level], failures: list[Failure]) -> dict[Level, list[Doorway]]:
+    found: dict[Level, list[Doorway]] = {level: [] for level in levels}
+    for door in model.of("door"):
+        doorway = doorway_of(door)
+        if doorway and (level := _level_under(levels, doorway)):
+            found[level].append(doorway)
+            if (step := doorway.bottom - level.elevation) > SAME_LEVEL:
+                failures.append(Failure(f"The step of {step:.1f} m up to door '{door.name}' is ignored", door.middle))
+        else:
+            cause = "stands on no floor" if doorway else "is too small to walk through"
+            failures.append(Failure(f"Door '{door.name}' {cause}", door.middle))
+    return found
+
+
+def _level_under(levels: list[Level], doorway: Doorway) -> Level | None:
+    """One with floor on both its sides comes first."""
+    near = (level for level in levels if -SAME_LEVEL <= doorway.bottom - level.elevation <= _HIGHEST_SILL)
+    both = [level for level in near if shapely.contains_xy(level.slab, *doorway.sides().T).all()]
+    nearest = min(both, key=lambda level: abs(doorway.bottom - level.elevation), default=None)
+    return nearest or level_of(levels, doorway.bottom, shapely.LineString(doorway.line))
+
+
+def _add_stair(building: Building, stair: Element) -> None:
+    runs = find_runs(stair)
+    joined = [_join(building, stair.name, treads) for treads in runs]
+    if not any(joined):
+        cause = "does not join two floors indoors" if runs else "has no treads that can be found"
+        building.failures.append(Failure(f"Stair '{stair.name}' {cause}", stair.middle))
+
+
+def _join(building: Building, name: str, treads: list[Tread]) -> bool:
+    riser = (treads[-1].elevation - treads[0].elevation) / (len(treads) - 1)
+    lower = _storey_at(building, treads[0].elevation - riser, treads[0].shape)
+    upper = _storey_at(building, treads[-1].elevation + riser / 2, treads[-1].shape)
+    if not lower or not upper or lower is upper:
+        return bool(lower and upper)
+    treads = list(treads)
+    for storey, end, sense in ((lower, 0, 1), (upper, -1, -1)):
+        while treads and (treads[end].is_landing or sense * (treads[end].elevation - storey.level.elevation) < _FLUSH):
+            storey.floor = united([storey.floor, treads.pop(end).shape])
+    if not treads:
+        return False
+    parts = list(flights_and_landings(treads))
+    under = united(each.shape for each in treads if each.elevation < lower.level.elevation + HEADROOM)
+    lower.floor = opened(united([lower.floor - under, strip(treads[0].front, -_APRON, 0)]), 0.05)
+    upper.floor = united([upper.floor, strip(treads[-1].back, 0, _APRON)])
+    building.staircases.append(Staircase(name, lower, upper, parts))
+    return True
+
+
+def _storey_at(building: Building, elevation: float, tread: BaseGeometry) -> Storey | None:
+    near = {each.level: each for each in building.storeys if each.floor.dwithin(tread, 0.5)}
+    level = level_of(list(near), elevation, tread, 1.0)
+    return near[level] if level else None
+
+
+def _ground(storeys: list[Storey]) -> float:
+    """The storey with outer doors that is nearest to 0, or the lowest such if the model stands at its true height."""
+    elevations = [each.level.elevation for each in storeys if each.outer] or [storeys[0].level.elevation]
+    nearest = min(elevations, key=abs)
+    return nearest if abs(nearest) < 3.0 else elevations[0]
+
+
+def _notes(building: Building, model: Model) -> list[str]:
+    notes = [
+        f"Doors are {FRAME:g} m narrower than their openings, for the frame. All stand open. Furniture is left out."
+    ]
+    exits = [f"'{each.level.name}'" for each in building.storeys if each.outer and building.has_exits(each)]
+    others = [f"'{each.level.name}'" for each in building.storeys if each.outer and not building.has_exits(each)]
+    if exits:
+        notes.append(
+            f"Each outer door of {all_of(exits)} became an exit. Delete those that are locked or lead nowhere."
+        )
+    else:
+        notes.insert(0, "No door leads outdoors at ground level. Draw the exits with the exit tool.")
+    if others:
+        notes.append(f"The outer doors of {all_of(others)} are not at ground level, and are no exits.")
+    if model.lifts:
+        notes.append(f"Left out: {counted(model.lifts, 'lift or escalator', 'lifts and escalators')}.")
+    return notes
+
+
+class _Ids:
+    """Names from a model need not be unique."""
+
+    def __init__(self) -> None:
+        self._taken: Counter[str] = Counter()
+
+    def __call__(self, name: str) -> str:
+        self._taken[name] += 1
+        return name if self._taken[name] == 1 else self(f"{name} ({self._taken[name]})")
+
+
+def as_scenario(building: Building, taken: Collection[str] | None = None) -> Scenario:
+    """Of the storeys with some names, or of all. It has no people yet."""
+    storeys, ids = [each for each in building.storeys if taken is None or each.level.name in taken], _Ids()
+    floors = {storey: _floor(storey, building.has_exits(storey), ids) for storey in storeys}
+    landings, stairs = [], []
+    for staircase in (each for each in building.staircases if each.lower in floors and each.upper in floors):
+        name = ids(staircase.name)
+        own = [
+            {"id": f"{name}, landing {number}", "elevation": each.elevation, "height": staircase.lower.ceiling}
+            | {"areas": _areas(each.shape)}
+            for number, each in enumerate((part for part in staircase.parts if isinstance(part, Landing)), 1)
+        ]
+        stops = pairwise([floors[staircase.lower], *own, floors[staircase.upper]])
+        flights = [part for part in staircase.parts if isinstance(part, Flight)]
+        for number, (flight, (below, above)) in enumerate(zip(flights, stops, strict=True), 1):
+            ends = {"from": _end(below, flight.foot), "to": _end(above, flight.head)}
+            stairs.append({"id": f"{name}, flight {number}" if own else name} | ends)
+        landings += own
+    _mark(building.failures, floors, ids)
+    in_order = sorted([*floors.values(), *landings], key=lambda floor: floor["elevation"])
+    return parse({"format": 1, "name": building.name, "floors": in_order, "stairs": stairs, "model": NEW_MODEL})
+
+
+def contents(building: Building, scenario: Scenario) -> str:
+    storeys = {each.level.name for each in building.storeys} & {floor.id for floor in scenario.floors}
+    doors, exits = (sum(len(getattr(floor, kind)) for floor in scenario.floors) for kind in ("doors", "exits"))
+    counts = {"storey": len(storeys), "flight": len(scenario.stairs), "door": doors, "exit": exits}
+    return f"The building has {all_of([counted(count, word) for word, count in counts.items()])}."
+
+
+def _end(floor: Keys, line: Line) -> Keys:
+    return {"floor": floor["id"], "line": line.round(4).tolist()}
+
+
+def _floor(storey: Storey, has_exits: bool, ids: _Ids) -> Keys:
+    def openings(doorways: Iterable[Doorway], word: str) -> list[Keys]:
+        return [{"id": ids(f"{word} {each.name}"[:60])} | each.keys(storey.ceiling) for each in doorways]
+
+    return {
+        "id": storey.level.name,
+        "elevation": storey.level.elevation,
+        "height": storey.level.ceiling and min(storey.level.ceiling, 1000.0),
+        "areas": _areas(storey.floor),
+        "walls": storey.walls,
+        "obstacles": [
+            {"polygon": area["polygon"], "height": round(float(np.clip(height, 0.05, 20.0)), 2)}
+            for shape, height in storey.obstacles
+            for area in _areas(shape)
+        ],
+        "doors": openings(storey.inner, "door"),
+        "exits": openings(storey.outer, "exit") if has_exits else [],
+        "counters": [],
+    }
+
+
+def _areas(shape: BaseGeometry) -> list[Keys]:
+    parts = as_polygons(shapely.set_precision(as_polygons(shape).simplify(0.003), 1e-3)).geoms
+    return [
+        {"polygon": part.exterior.coords[:-1], "holes": [ring.coords[:-1] for ring in part.interiors if _counts(ring)]}
+        for part in parts
+        if _counts(part.exterior)
+    ]
+
+
+def _counts(ring: shapely.LinearRing) -> bool:
+    return bool(shapely.Polygon(ring).area > 0.002)
+
+
+def _mark(failures: list[Failure], floors: dict[Storey, Keys], ids: _Ids) -> None:
+    """With a counter, which the plan shows and people ignore, on the nearest floor."""
+    for text, (x, y, z) in ((each.text, each.place) for each in failures if each.place and floors):
+        storey = min(floors, key=lambda each: abs(each.level.elevation - z))
+        if not (room := storey.floor.buffer(-0.6)).is_empty:
+            x, y = shapely.shortest_line(room, shapely.Point(x, y)).coords[0]
+            line = np.round([[x - 0.5, y], [x + 0.5, y]], 3).tolist()
+            floors[storey]["counters"].append({"id": ids(f"check: {text}"), "line": line})
