@@ -70,7 +70,7 @@ def test_a_door_between_split_levels_is_no_exit(tmp_path):
     modeller.add("IfcSlab", "annex", (box(13.3, 0, 17, 8), -0.8, -0.6))
     modeller.add("IfcSpace", "Annex", (box(13.3, 0, 17, 8), -0.6, 2.4))
     _, plan = imported(modeller.write(tmp_path / "house.ifc"))
-    assert [each.id for floor in plan.floors for each in floor.exits] == ["exit front"]
+    assert [each.line[0][1] for floor in plan.floors for each in floor.exits] == [-0.15]
 
 
 def _zipped(path, name="inner/house.ifc"):
@@ -112,3 +112,12 @@ def test_an_archive_is_read_within_the_limit_only(tmp_path, monkeypatch):
 @pytest.mark.parametrize("name", ["office_cv2", "handbuch_ac13", "renga_house", "jesse_no_spaces"])
 def test_public_models_empty(shared_data, name):
     assert evacuated(imported(shared_data / "ifc" / f"{name}.ifc")[1]) == 20
+
+
+def test_nobody_is_put_on_a_roof_or_in_a_shaft_that_a_room_goes_round(tmp_path):
+    modeller = Modeller().house(None, 1)
+    modeller.add("IfcSpace", "Roof", (box(0, 0, 13, 8), 3, 5))
+    for outline in (box(2, 2, 6, 2.1), box(2, 5.9, 6, 6), box(2, 2, 2.1, 6), box(5.9, 2, 6, 6)):
+        modeller.add("IfcWall", "shaft", (outline, 0, 2.8))
+    _, plan = imported(modeller.write(tmp_path / "house.ifc"), 60)
+    assert (len(plan.floors), evacuated(plan)) == (1, 60)

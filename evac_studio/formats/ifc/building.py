@@ -34,7 +34,6 @@ _HIGHEST_SILL = 0.7
 class Staircase:
     """Its `parts` are flights and landings by turns, from the `lower` storey up."""
 
-    name: str
     lower: Storey
     upper: Storey
     parts: list[Flight | Landing]
@@ -67,8 +66,12 @@ def survey(model: Model, progress: Progress = quietly) -> Building:
         _add_stair(building, stair)
     building.failures += [Failure(f"Ramp '{each.name}' is not imported", each.middle) for each in model.of("ramp")]
     joined = {storey for each in building.staircases for storey in (each.lower, each.upper)}
-    # Roofs, canopies and foundations have no room, no door and no stair.
-    used = [each for each in building.storeys if each.level.spaces or each.inner or each.outer or each in joined]
+    # Roofs, canopies and foundations have no door, no stair and no room with anything above it.
+    used = [
+        each
+        for each in building.storeys
+        if (each.level.spaces and each.level.ceiling) or each.inner or each.outer or each in joined
+    ]
     building.storeys = [each for each in used or building.storeys if not each.floor.is_empty]
     if not building.storeys:
         raise InputError(f"{model.name} has no floor within walls. Export the architectural model, with its slabs.")
@@ -101,13 +104,13 @@ def _level_under(levels: list[Level], doorway: Doorway) -> Level | None:
 
 def _add_stair(building: Building, stair: Element) -> None:
     runs = find_runs(stair)
-    joined = [_join(building, stair.name, treads) for treads in runs]
+    joined = [_join(building, treads) for treads in runs]
     if not any(joined):
         cause = "does not join two floors indoors" if runs else "has no treads that can be found"
         building.failures.append(Failure(f"Stair '{stair.name}' {cause}", stair.middle))
 
 
-def _join(building: Building, name: str, treads: list[Tread]) -> bool:
+def _join(building: Building, treads: list[Tread]) -> bool:
     riser = (treads[-1].elevation - treads[0].elevation) / (len(treads) - 1)
     lower = _storey_at(building, treads[0].elevation - riser, treads[0].shape)
     upper = _storey_at(building, treads[-1].elevation + riser / 2, treads[-1].shape)
@@ -123,7 +126,7 @@ def _join(building: Building, name: str, treads: list[Tread]) -> bool:
     under = united(each.shape for each in treads if each.elevation < lower.level.elevation + HEADROOM)
     lower.floor = opened(united([lower.floor - under, strip(treads[0].front, -_APRON, 0)]), 0.05)
     upper.floor = united([upper.floor, strip(treads[-1].back, 0, _APRON)])
-    building.staircases.append(Staircase(name, lower, upper, parts))
+    building.staircases.append(Staircase(lower, upper, parts))
     return True
 
 
@@ -160,14 +163,14 @@ def _notes(building: Building, model: Model) -> list[str]:
 
 
 class _Ids:
-    """Names from a model need not be unique."""
+    """A model's own names for doors and stairs are those of their types, which are long and all alike."""
 
     def __init__(self) -> None:
         self._taken: Counter[str] = Counter()
 
     def __call__(self, name: str) -> str:
         self._taken[name] += 1
-        return name if self._taken[name] == 1 else self(f"{name} ({self._taken[name]})")
+        return f"{name}-{self._taken[name]}"
 
 
 def as_scenario(building: Building, taken: Collection[str] | None = None) -> Scenario:
@@ -176,9 +179,9 @@ def as_scenario(building: Building, taken: Collection[str] | None = None) -> Sce
     floors = {storey: _floor(storey, building.has_exits(storey), ids) for storey in storeys}
     landings, stairs = [], []
     for staircase in (each for each in building.staircases if each.lower in floors and each.upper in floors):
-        name = ids(staircase.name)
+        name = ids("stair")
         own = [
-            {"id": f"{name}, landing {number}", "elevation": each.elevation, "height": staircase.lower.ceiling}
+            {"id": f"{name}-landing-{number}", "elevation": each.elevation, "height": staircase.lower.ceiling}
             | {"areas": _areas(each.shape)}
             for number, each in enumerate((part for part in staircase.parts if isinstance(part, Landing)), 1)
         ]
@@ -186,7 +189,7 @@ def as_scenario(building: Building, taken: Collection[str] | None = None) -> Sce
         flights = [part for part in staircase.parts if isinstance(part, Flight)]
         for number, (flight, (below, above)) in enumerate(zip(flights, stops, strict=True), 1):
             ends = {"from": _end(below, flight.foot), "to": _end(above, flight.head)}
-            stairs.append({"id": f"{name}, flight {number}" if own else name} | ends)
+            stairs.append({"id": f"{name}-flight-{number}" if own else name} | ends)
         landings += own
     _mark(building.failures, floors, ids)
     in_order = sorted([*floors.values(), *landings], key=lambda floor: floor["elevation"])
@@ -206,7 +209,7 @@ def _end(floor: Keys, line: Line) -> Keys:
 
 def _floor(storey: Storey, has_exits: bool, ids: _Ids) -> Keys:
     def openings(doorways: Iterable[Doorway], word: str) -> list[Keys]:
-        return [{"id": ids(f"{word} {each.name}"[:60])} | each.keys(storey.ceiling) for each in doorways]
+        return [{"id": ids(word)} | each.keys(storey.ceiling) for each in doorways]
 
     return {
         "id": storey.level.name,
@@ -245,4 +248,4 @@ def _mark(failures: list[Failure], floors: dict[Storey, Keys], ids: _Ids) -> Non
         if not (room := storey.floor.buffer(-0.6)).is_empty:
             x, y = shapely.shortest_line(room, shapely.Point(x, y)).coords[0]
             line = np.round([[x - 0.5, y], [x + 0.5, y]], 3).tolist()
-            floors[storey]["counters"].append({"id": ids(f"check: {text}"), "line": line})
+            floors[storey]["counters"].append({"id": f"{ids('check')}: {text}", "line": line})

@@ -35,7 +35,6 @@ _LOWEST_DOOR = 1.5
 class Doorway(NamedTuple):
     """`line` spans the whole opening in the wall."""
 
-    name: str
     line: Line
     bottom: float
     height: float
@@ -71,7 +70,7 @@ def doorway_of(door: Element) -> Doorway | None:
     """None for a hatch."""
     if door.line is None or door.top - door.bottom < _LOWEST_DOOR or math.dist(*door.line) < 3 * FRAME:
         return None
-    return Doorway(door.name, door.line, door.bottom, door.top - door.bottom)
+    return Doorway(door.line, door.bottom, door.top - door.bottom)
 
 
 def draw_storey(model: Model, level: Level, doorways: list[Doorway]) -> Storey:

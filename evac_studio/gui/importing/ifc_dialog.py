@@ -93,6 +93,8 @@ class BuildingDialog(QDialog):
         self.report.setFixedHeight(116)
         self.rooms.setHorizontalHeaderLabels(["Room", "m²", "People"])
         self.rooms.verticalHeader().hide()
+        self.rooms.setWordWrap(False)
+        self.storeys.setSpacing(2)
         self.rooms.horizontalHeader().setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
         self.rooms.horizontalHeader().setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         row(choice, self.method, self.people, spacing=8)
