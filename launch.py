@@ -54,7 +54,7 @@ def main(arguments: list[str]) -> int:
     provide_system_packages()
     provide_environment(with_tools=testing)
     if testing:
-        return subprocess.call([PYTHON, "-m", "pytest", *arguments[1:]], cwd=ROOT)
+        return subprocess.call([PYTHON, "-m", "pytest", *(arguments[1:] or ["-n", "2"])], cwd=ROOT)
     if arguments:
         return studio(*arguments)
     return studio(EXAMPLE, "--play") if has_display() else export_example()

@@ -19,7 +19,7 @@ FLAGS = {
     "run": "out seed set trajectories video decimal-comma threads overwrite",
     "check": "set",
     "import": "out unit scale people outer-exits no-outer-exits overwrite walls doors obstacles floors exits crowds "
-    "ignore add-to storey elevation page width",
+    "ignore add-to storey elevation page width level gap-exits",
     "study": f"{MANY_RUNS} runs vary block-exits set resume decimal-comma",
     "reproduce": f"{MANY_RUNS} runs",
     "validate": f"{MANY_RUNS} movement quick only",
@@ -35,7 +35,7 @@ CHOICES = {
     "auto apart side_by_side stacked single": Storeys,
     "perspectives communication exit-selection entropy stagewise": PAPERS,
     "office school hall tower stadium venue perspectives communication exit-selection entropy": shipped.examples(),
-    "stagewise-a stagewise-b stagewise-c college": shipped.examples(),
+    "stagewise-a stagewise-b stagewise-c college wedged-door": shipped.examples(),
 }
 # The arguments that may be given by position, in their order, and then those given by name.
 CALLS = {
@@ -54,8 +54,8 @@ CALLS = {
     "Study.scenario_of": ("self variant seed", ""),
 }
 MEMBERS = {
-    "Result": "status evacuation_time outcomes exits warnings summary scenario",
-    "Study": "warnings failures",
+    "Result": "status evacuation_time outcomes exits warnings summary scenario verdict",
+    "Study": "warnings failures verdict",
 }
 
 

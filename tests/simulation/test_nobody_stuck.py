@@ -3,7 +3,7 @@
 import pytest
 
 from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
-from tests.plans import box, floor, run, scenario
+from tests.plans import box, floor, run, scenario, stair
 from tests.random_buildings import awkward_building
 
 # Each of these has shown a fault.
@@ -88,3 +88,23 @@ def test_a_detour_leads_through_a_door_that_is_half_hidden_by_a_cupboard(routing
     watched = run(scenario(storey, routing=routing))
     assert watched.outcomes == {"evacuated": 60}
     assert len(watched.crossings("far")) > 5
+
+
+def test_a_lone_walker_rounds_the_newel_of_a_winding_stair():
+    def level(name, elevation, outline, **more):
+        return floor(outline, id=name, elevation=elevation, **more)
+
+    walkers = [{"positions": [[5.4, 2.3]], "speed": 0.6 + 0.1 * index, "delay": 25 * index} for index in range(12)]
+    floors = [
+        level("ground", 0, box(3, 1.6, 5.91, 4), exits={"out": [[3, 2], [3, 3]]}),
+        level("lower", 1.16, [[6.71, 1.7], [6.71, 1.65], [7.71, 1.996], [7.71, 2.656], [6.654, 1.7]]),
+        level("upper", 1.933, [[6.71, 1.345], [6.71, 1.3], [6.613, 1.3], [7.71, 0.3], [7.71, 0.936]]),
+        level("top", 2.9, [[2, 0.3], [6.137, 0.3], [6.137, 1.3], [5.91, 1.3], [5.91, 5], [2, 5]], crowds=walkers),
+    ]
+    stairs = [
+        stair("first", "ground", [[5.91, 2.685], [5.91, 1.715]], "lower", [[7.6989, 2.6459], [6.6651, 1.7101]]),
+        stair("second", "lower", [[7.6958, 2.0231], [6.7242, 1.6869]], "upper", [[7.6961, 0.9417], [6.7239, 1.3393]]),
+        stair("third", "upper", [[7.6989, 0.3481], [6.6691, 1.2899]], "top", [[6.137, 0.315], [6.137, 1.285]]),
+    ]
+    record = run(scenario(*floors, stairs=stairs), every=100).record
+    assert (record.end_time - record.start_time).max() < 25

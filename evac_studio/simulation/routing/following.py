@@ -45,6 +45,8 @@ _ROUNDING = 0.4
 _MOST_TICKS = 40
 # A leg shorter than this has no direction, and a corner within this sine of its line is on neither side.
 _LEAST_LEG, _LEAST_SINE = 1e-3, 0.1
+# A wall lies across the way from this sine on.
+_ACROSS = 0.5
 # Whoever has moved less than this many metres keeps their direction.
 _STANDING = 0.01
 _BRINK, _SAME_CORNER = 0.008, 0.03
@@ -111,7 +113,12 @@ def clear_of_corners(
             squared = (along - length) ** 2 + left * left
             if squared < _SAME_CORNER**2:
                 side = on[0] * (corner_y + y - to_y) - on[1] * (corner_x + x - to_x)
-                if side * left <= 0.0 and side * side > _LEAST_SINE**2 * squared:
+                # The corner's own wall must not be left lying across the way.
+                wall = (1 - 2 * end) * (
+                    barriers.shape[segment, ALONG_Y] * east - barriers.shape[segment, ALONG_X] * north
+                )
+                is_free = math.copysign(1.0, side) * wall > -_ACROSS
+                if side * left <= 0.0 and side * side > _LEAST_SINE**2 * squared and is_free:
                     left = math.copysign(1e-9, side)
             sine = min(berth / distance, 1.0)
             turn = (left * math.sqrt(1.0 - sine * sine) - math.copysign(along * sine, left)) / distance
