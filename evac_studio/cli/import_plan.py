@@ -143,8 +143,8 @@ def _import_plan(
 ) -> "Scenario":
     from evac_studio.formats import placing
     from evac_studio.formats.plans.convert import contents, convert
+    from evac_studio.formats.plans.layer_patterns import given_roles
     from evac_studio.formats.plans.proposal import propose
-    from evac_studio.formats.plans.wishes import given_roles
 
     given = given_roles(drawing, named)
     with console.Progress("Importing") as bar:

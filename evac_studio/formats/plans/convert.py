@@ -13,11 +13,11 @@ from evac_studio.formats.plans.crowds import find_crowds
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Openings, sort_openings
 from evac_studio.formats.plans.outline import find_outline
-from evac_studio.formats.plans.pockets import without_pockets
 from evac_studio.formats.plans.regions import floor_region, obstacle_regions, without_holes
 from evac_studio.formats.plans.segments import Shapes, as_array, of_dimension, strips
 from evac_studio.formats.plans.sheet import Sheet
 from evac_studio.formats.plans.structure import find_structure
+from evac_studio.formats.plans.unreachable_areas import without_pockets
 from evac_studio.formats.plans.walls import DrawnWall
 from evac_studio.formats.vocabulary import is_furniture, is_stairs, role_by_name
 from evac_studio.phrases import counted

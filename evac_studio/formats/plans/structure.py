@@ -10,6 +10,7 @@ from evac_studio.formats.drawing import Progress
 from evac_studio.formats.plans import doors as symbols
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.linework import closed, noded
+from evac_studio.formats.plans.outliers import dimension_lines, sheet_frame
 from evac_studio.formats.plans.segments import (
     Floats,
     Segments,
@@ -22,7 +23,6 @@ from evac_studio.formats.plans.segments import (
 )
 from evac_studio.formats.plans.sheet import Sheet
 from evac_studio.formats.plans.solids import centred, find_solids
-from evac_studio.formats.plans.strays import dimension_lines, sheet_frame
 from evac_studio.formats.plans.swings import Swing
 from evac_studio.formats.plans.walls import DrawnWall, find_walls
 from evac_studio.formats.vocabulary import is_window

@@ -13,18 +13,18 @@ def given_roles(drawing: Drawing, named: dict[Role, list[str] | None]) -> Given:
     given: Given = {}
     for role, texts in named.items():
         # A layer's own name may hold a comma.
-        wishes = [
+        patterns = [
             part.strip() for text in texts or () for part in ([text] if text in drawing.layers else text.split(","))
         ]
         if texts is not None:
             given[role] = []
-        for wish in filter(None, wishes):
-            exact = [name for name in drawing.layers if name.casefold() == wish.casefold()]
-            found = exact or [name for name in drawing.layers if fnmatchcase(name.casefold(), wish.casefold())]
-            found += _parts(drawing, wish, role)
+        for pattern in filter(None, patterns):
+            exact = [name for name in drawing.layers if name.casefold() == pattern.casefold()]
+            found = exact or [name for name in drawing.layers if fnmatchcase(name.casefold(), pattern.casefold())]
+            found += _parts(drawing, pattern, role)
             if not found:
                 raise InputError(
-                    f"The drawing has no layer '{wish}' with shapes on it. {suggest(wish, drawing.layers)}"
+                    f"The drawing has no layer '{pattern}' with shapes on it. {suggest(pattern, drawing.layers)}"
                 )
             given[role] += found
     return given
