@@ -6,6 +6,7 @@ from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks import (
     crowds,
     essentials,
+    exits,
     fixed_split,
     grid,
     knowledge,
@@ -21,6 +22,7 @@ from evac_studio.space.topology import Topology, build_topology
 
 _OF_THE_SPACE: tuple[Callable[[Topology], Iterable[Problem]], ...] = (
     objects.problems,
+    exits.problems,
     stairs.problems,
     crowds.problems,
     ways_out.problems,
