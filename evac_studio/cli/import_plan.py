@@ -58,6 +58,12 @@ def command(
             help="Make exits of outer doors. By default yes, but not on an added storey.", rich_help_panel=_EXITS
         ),
     ] = None,
+    gap_exits: Annotated[
+        bool, typer.Option("--gap-exits", help="Make exits of gaps in the outer wall too.", rich_help_panel=_EXITS)
+    ] = False,
+    level: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Of a map with several. By default the ground.")
+    ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace the file that --out names.")] = False,
     walls: Annotated[Names, _layers("--walls", "Walls and windows. A name may hold * and ?.")] = None,
     doors: Annotated[Names, _layers("--doors", "Door symbols.")] = None,
@@ -97,6 +103,7 @@ def command(
     named: dict[Role, Names] = {"wall": walls, "door": doors, "obstacle": obstacles, "floor": floors}
     named |= {"exit": exits, "crowd": crowds, "ignore": ignore}
     for_plans = {"--people": people, "--elevation": elevation, "the choice of layers": any(named.values())}
+    for_plans["--gap-exits"] = gap_exits
     if pictures.is_picture(file):
         _warn_of_unused("a picture", for_plans | {"--unit": unit, "--scale": scale})
         scenario = _import_picture(file, target, page, width)
@@ -109,12 +116,14 @@ def command(
     else:
         with console.Progress("Reading") as bar:
             drawing = read_drawing(file, lambda text, share: bar.update(share, text=text))
+        if level is not None:
+            drawing.choose_level(level)
         if placing.is_only_people(drawing):
             _warn_of_unused("positions", for_plans | {"--width": width})
             scenario = _import_positions(drawing, target, chosen_scale)
         else:
             _warn_of_unused("a drawing", {"--width": width})
-            scenario = _import_plan(drawing, target, chosen_scale, named, outer_exits)
+            scenario = _import_plan(drawing, target, chosen_scale, named, outer_exits, gap_exits)
             scenario = placing.with_people(scenario, people) if people else scenario
     make_folder(out.parent)
     save(scenario, out)
@@ -139,7 +148,12 @@ def _chosen_scale(unit: str | None, scale: float | None) -> float | None:
 
 
 def _import_plan(
-    drawing: "Drawing", target: _Target, scale: float | None, named: dict["Role", Names], outer_exits: bool | None
+    drawing: "Drawing",
+    target: _Target,
+    scale: float | None,
+    named: dict["Role", Names],
+    outer_exits: bool | None,
+    gap_exits: bool,
 ) -> "Scenario":
     from evac_studio.formats import placing
     from evac_studio.formats.plans.convert import contents, convert
@@ -155,13 +169,16 @@ def _import_plan(
             proposal.roles,
             scale,
             outer_exits=(target.scenario is None or target.elevation == 0) if outer_exits is None else outer_exits,
+            gap_exits=gap_exits,
             progress=lambda text, share: bar.update(0.2 + 0.8 * share, text=text),
         )
+    for warning in converted.warnings:
+        console.warn(warning)
     reason, doubtful = proposal.scale.verdict(scale)
     (console.warn if doubtful else console.say)(reason)
     _say_roles(proposal.roles)
     console.say(f"Made {contents(converted.floor)}.")
-    scenario, notes = converted.scenario, list(converted.notes)
+    scenario, notes = converted.scenario, [note for note in converted.notes if note not in converted.warnings]
     if target.scenario:
         elevation = placing.next_elevation(target.scenario) if target.elevation is None else target.elevation
         scenario, more = placing.with_storey(target.scenario, converted.floor, target.storey or drawing.name, elevation)
@@ -195,7 +212,7 @@ def _import_positions(drawing: "Drawing", target: _Target, scale: float | None) 
         raise InputError("This file holds people's positions only. Name the scenario that they stand in with --add-to.")
     scenario, floor = target.existing_floor()
     scenario, notes = placing.with_positions(scenario, drawing, floor, scale or drawing.stated_scale or 1.0)
-    console.say(f"People added: {sum(len(layer.shapes) for layer in drawing.layers.values()):,}.")
+    console.say(f"People added: {placing.people_in(drawing):,}.")
     _say_list("Notes", notes)
     _say_list("Skipped", skipped_lines(drawing.skipped))
     return scenario

@@ -7,6 +7,8 @@ from typing import Any, Literal, get_args
 
 from shapely.geometry.base import BaseGeometry
 
+from evac_studio.errors import InputError
+
 Role = Literal["wall", "door", "obstacle", "floor", "exit", "crowd", "ignore"]
 ROLES: tuple[Role, ...] = get_args(Role)
 
@@ -30,6 +32,7 @@ class Layer:
     """`shapes` are points, lines, and polygons for whatever is filled. `role` is set where the file leaves no doubt.
 
     `settings` holds scenario keys, such as a crowd's `count`, by the index of the shape that they belong to.
+    `warning` is for whoever uses the layer.
     """
 
     name: str
@@ -38,6 +41,8 @@ class Layer:
     hidden: bool = False
     block: str = ""
     settings: dict[int, dict[str, Any]] = field(default_factory=dict)
+    level: str = ""
+    warning: str = ""
 
     def add(self, shape: BaseGeometry, settings: dict[str, Any] | None = None) -> None:
         if settings:
@@ -47,7 +52,10 @@ class Layer:
 
 @dataclass
 class Drawing:
-    """`stated_scale` is the file's own claim, in metres per unit, and `scale_is_sure` says that it needs no test."""
+    """`stated_scale` is the file's own claim, in metres per unit, and `scale_is_sure` says that it needs no test.
+
+    `warnings` are the notes that may mean a wrong result. `levels` names the storeys of a file that holds several.
+    """
 
     name: str
     layers: dict[str, Layer] = field(default_factory=dict)
@@ -56,12 +64,23 @@ class Drawing:
     skipped: Counter[str] = field(default_factory=Counter)
     notes: list[str] = field(default_factory=list)
     run: dict[str, Any] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    levels: list[str] = field(default_factory=list)
 
     def layer(self, name: str, role: Role | None = None) -> Layer:
         """The layer of that name, which is made if it is new."""
         if name not in self.layers:
             self.layers[name] = Layer(name, role=role)
         return self.layers[name]
+
+    def choose_level(self, level: str) -> None:
+        """Hides the layers of all other levels. Exits that name no level are at the ground."""
+        if level not in self.levels:
+            known = f"Choose from: {', '.join(self.levels)}." if self.levels else "It holds one storey only."
+            raise InputError(f"The file has no level '{level}'. {known}")
+        for layer in self.layers.values():
+            own = layer.level or (self.levels[0] if layer.role in ("exit", "door") else level)
+            layer.hidden = own != level
 
 
 def as_name(text: object, fallback: str = "") -> str:

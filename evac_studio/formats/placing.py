@@ -9,6 +9,7 @@ import shapely
 from evac_studio.errors import InputError, suggest
 from evac_studio.formats.drawing import Drawing, Keys, as_name
 from evac_studio.formats.pictures import DEFAULT_WIDTH, Picture
+from evac_studio.formats.plans.crowds import crowds_at_points
 from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.consistency import namespace, objects
@@ -96,11 +97,17 @@ def is_only_people(drawing: Drawing) -> bool:
     return all(layer.role == "crowd" and not shapely.get_dimensions(layer.shapes).any() for layer in layers)
 
 
+def people_in(drawing: Drawing) -> int:
+    """Of a drawing that holds positions only."""
+    layers = (layer for layer in drawing.layers.values() if not layer.hidden)
+    return sum(layer.settings.get(at, {}).get("count", 1) for layer in layers for at in range(len(layer.shapes)))
+
+
 def with_positions(scenario: Scenario, drawing: Drawing, floor_id: str, scale: float) -> tuple[Scenario, list[str]]:
     """A crowd for each layer of points, on the floor that the layer names, or else on `floor_id`."""
     data, taken, layout = to_data(scenario), _taken_ids(scenario), build_layout(scenario)
-    floor_ids, notes = [floor.id for floor in scenario.floors], list(drawing.notes)
-    for layer in drawing.layers.values():
+    floor_ids, notes = [floor.id for floor in scenario.floors], [*drawing.warnings, *drawing.notes]
+    for layer in (layer for layer in drawing.layers.values() if not layer.hidden):
         keys = layer.settings.get(0, {})
         name = keys.get("floor") or floor_id
         if name not in floor_ids and keys.get("floor") and len(floor_ids) == len(drawing.layers) == 1:
@@ -116,8 +123,13 @@ def with_positions(scenario: Scenario, drawing: Drawing, floor_id: str, scale: f
             if outside == len(points):
                 raise InputError(_nowhere_near(points, scenario.floors[index]))
             notes.append(f"Crowd '{crowd}' has {counted(outside, 'position')} outside the walkable space. Move those.")
-        data["floors"][index]["crowds"].append({"id": crowd, "positions": points.tolist()})
-    return parse(data), notes
+        marks = [
+            (shapely.transform(shape, lambda xy: xy * scale), layer.settings.get(at, {}))
+            for at, shape in enumerate(layer.shapes)
+        ]
+        for number, made in enumerate(crowds_at_points(marks, lambda xy: np.round(xy, 6).tolist(), notes)):
+            data["floors"][index]["crowds"].append(made | {"id": _free(crowd, taken["crowds"]) if number else crowd})
+    return parse(data), list(dict.fromkeys(notes))
 
 
 def _nowhere_near(points: np.ndarray, floor: Floor) -> str:

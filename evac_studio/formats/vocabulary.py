@@ -10,14 +10,20 @@ from evac_studio.formats.drawing import Role
 # part of a word, for languages that join their nouns.
 _ANNOTATION = """
     anno* dim dimension* dims text* txt label* tag iden note title* titelb* tblk ttlb legend* defpoints
-    grid axis axes symbol* symb sign signage route journey* waypoint* checkpoint* viewport vport logo
+    grid axis axes symbol* symb sign signage *schild* *zeichen pictogram* piktogramm* viewport vport logo
     north revision* leader *bemass* *bemasz* *beschrift* masse achse* raster plankopf *stempel*
     schriftfeld cote cotation* texte cartouche axe cota acota* texto* eje eixo rotulo cajetin carimbo
     quote quota* testi testo assi cartiglio maat* tekst* stramien* wymiar* opis* osie koty popis*
     размер* текст* оси штамп* рамка 标注 尺寸 文字 轴线 图框 寸法 치수
 """
+_ROUTES = """
+    route arrow* journey* waypoint* checkpoint* *fluchtweg* *rettungsweg* *pfeil
+    pfeile itinerair* chemin* fleche ruta recorrido* flecha rota percors* vluchtroute* маршрут* путь пути 路线 経路
+"""
+# These are routes only beside a word for an exit: a "path" may be any line.
+_WAYS = "path pathway* way travel distance direction* flow"
 _OVERHEAD = """
-    ceil* clng roof* overhead ovhd above below beam projection* demo demolition demolish* light lighting
+    ceil* clng roof* overhead ovhd above below beam lintel* header projection* demo demolition demolish* light lighting
     lite elec* power hvac duct* pipe* plumb* sprink* sprn mech* section* elev elevation* site tree
     plant* landscap* contour* *decke* dach* *abbruch* *unterzug* elektr* *luftung* plafond* toit* poutre
     techo* cubierta* viga proyec* teto soffitt* tetto strop* dak кровл* потол* 吊顶 屋顶
@@ -61,10 +67,16 @@ _FLOORS = """
     walkable* floor flooring flor slab outline footprint room space area *boden* raum* raume* sol dalle
     plancher* suelo* piso* paviment* vloer* podlog* podlah* golv* gulv* пол полы помещен* 地面 楼板 床 바닥
 """
+_OPENINGS = "opening *offnung* *oeffnung* ouverture* abertura* apertur* vano проем*"
+_ROOMS = "room unit office *raum raume* *zimmer salle sala habitacion* stanz* помещен* комнат* 房间"
+
+# The names under which tables and features give a number of people, the plainest first.
+HEAD_COUNT_KEYS = ("occupants", "people", "persons", "headcount", "head_count", "count", "occupancy", "personen")
 
 # The first match wins: a "door tag" is no door, and a "wall light" is no wall.
 _ORDER: tuple[tuple[Role, str], ...] = (
     ("ignore", _ANNOTATION),
+    ("ignore", _ROUTES),
     ("ignore", _OVERHEAD),
     ("exit", _EXITS),
     ("door", _DOORS),
@@ -82,7 +94,13 @@ _ORDER: tuple[tuple[Role, str], ...] = (
 @lru_cache(maxsize=4096)
 def role_by_name(name: str) -> Role | None:
     words = _words(name)
-    return next((role for role, vocabulary in _ORDER if _pattern(vocabulary).search(words)), None)
+    role = next((role for role, vocabulary in _ORDER if _pattern(vocabulary).search(words)), None)
+    return "ignore" if role == "exit" and is_route(name) else role
+
+
+def is_route(name: str) -> bool:
+    words = _words(name)
+    return bool(_pattern(_ROUTES).search(words) or (_pattern(_WAYS).search(words) and _pattern(_EXITS).search(words)))
 
 
 def is_furniture(name: str) -> bool:
@@ -91,6 +109,19 @@ def is_furniture(name: str) -> bool:
 
 def is_window(name: str) -> bool:
     return bool(_pattern(_WINDOWS).search(_words(name)))
+
+
+def is_only_windows(name: str) -> bool:
+    return is_window(name) and not _pattern(_WALLS).search(_words(name))
+
+
+def may_hold_windows(name: str) -> bool:
+    """Whether the name of a door layer leaves open that windows are on it too."""
+    return is_window(name) or bool(_pattern(_OPENINGS).search(_words(name)))
+
+
+def is_room(name: str) -> bool:
+    return bool(_pattern(_ROOMS).search(_words(name)))
 
 
 def is_stairs(name: str) -> bool:

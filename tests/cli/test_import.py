@@ -1,9 +1,10 @@
 import pytest
+import shapely
 from PIL import Image
 
 import evac_studio
 from evac_studio.scenario.files import load, parse, to_data
-from tests.formats import drawings
+from tests.formats import drawings, sketches
 
 
 @pytest.fixture
@@ -57,6 +58,19 @@ def test_storeys_people_and_an_underlay_are_added(run_import, tmp_path):
     assert ground.underlay.width == 30
 
 
+def test_a_doubtful_result_is_told_once(run_import, tmp_path):
+    (tmp_path / "two.wkt").write_text("MULTIPOLYGON (((0 0, 9 0, 9 9, 0 0)), ((20 0, 29 0, 29 9, 20 0)))")
+    status, text = run_import("two.wkt --out a.json")
+    assert (status, text.count("The floor falls apart into 2")) == (0, 1)
+
+
+def test_a_level_of_a_map_is_chosen(run_import, tmp_path):
+    levels = (sketches.feature(shapely.box(0, 0, 10 + level, 8), level=level) for level in (0, 1))
+    sketches.written(tmp_path, "map.geojson", sketches.collection(*levels))
+    assert run_import("map.geojson --out a.json --level 1")[0] == 0
+    assert max(load("a.json").floors[0].areas[0].polygon) == (11, 8)
+
+
 def test_options_that_do_not_apply_are_named(run_import):
     Image.new("L", (40, 20)).save("scan.png")
     status, text = run_import("scan.png --out a.json --scale 0.01 --people 4")
@@ -77,6 +91,7 @@ def test_options_that_do_not_apply_are_named(run_import):
         ("clinic.dxf --out a.json --scale nan", "no scale"),
         ("clinic.dxf --out a.json --unit m", "Choose another unit"),
         ("clinic.dxf --out a.json --walls A-WAL", "Did you mean 'A-WALL'"),
+        ("clinic.dxf --out a.json --level 2", "one storey only"),
         ("staff.csv --out a.json", "--add-to"),
     ],
 )

@@ -9,10 +9,10 @@ from evac_studio.formats.readers.files import read_drawing
 from evac_studio.space.layout import build_layout
 
 
-def imported(path, **roles):
+def imported(path, gap_exits=False, **roles):
     drawing = read_drawing(path)
     proposal = propose(drawing)
-    return convert(drawing, proposal.roles | roles, proposal.scale.metres_per_unit)
+    return convert(drawing, proposal.roles | roles, proposal.scale.metres_per_unit, gap_exits=gap_exits)
 
 
 def walkable(converted):

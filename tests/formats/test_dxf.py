@@ -1,6 +1,5 @@
 import math
 
-import ezdxf
 import numpy as np
 import pytest
 import shapely
@@ -9,44 +8,7 @@ from evac_studio.errors import InputError
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.formats.vocabulary import role_by_name
 from tests.formats.importing import imported, size, walkable
-
-WALL, DOOR = {"layer": "Walls"}, {"layer": "Doors"}
-
-
-class Sketch:
-    """A drawing in metres."""
-
-    def __init__(self, path, version="R2010"):
-        self.path, self.document = path, ezdxf.new(version)
-        self.space = self.document.modelspace()
-
-    def lines(self, *points, layer=WALL):
-        for index in range(len(points) - 1):
-            self.space.add_line(points[index], points[index + 1], layer)
-
-    def box(self, west, south, east, north, layer=WALL):
-        self.lines((west, south), (east, south), (east, north), (west, north), (west, south), layer=layer)
-
-    def swing(self, hinge, shut, layer=DOOR):
-        self.space.add_arc(hinge, 1, shut, shut + 90, dxfattribs=layer)
-        opened = math.radians(shut + 90)
-        self.lines(hinge, np.add(hinge, (math.cos(opened), math.sin(opened))), layer=layer)
-
-    def saved(self, **options):
-        self.document.saveas(self.path, **options)
-        return self.path
-
-    def imported(self):
-        return imported(self.saved())
-
-
-@pytest.fixture
-def sketch(tmp_path):
-    return Sketch(tmp_path / "plan.dxf")
-
-
-def middles(openings):
-    return sorted(np.mean(each.line, axis=0).round(1).tolist() for each in openings)
+from tests.formats.sketches import DOOR, WALL, Sketch, middles
 
 
 @pytest.mark.parametrize("version", ["R12", "R2000", "R2004", "R2007", "R2013", "R2018"])
@@ -55,7 +17,7 @@ def test_every_version_is_read_as_text_and_as_binary(tmp_path, version, form):
     sketch = Sketch(tmp_path / "plan.dxf", version)
     points = [(4000, 0, 0), (0, 0, 0), (0, 6000, 0), (10000, 6000, -1), (10000, 0, 0), (5000, 0, 0)]
     sketch.space.add_polyline2d(points, format="xyb", dxfattribs={"layer": "Wände"})
-    converted = imported(sketch.saved(fmt=form))
+    converted = imported(sketch.saved(fmt=form), gap_exits=True)
     assert size(converted) == pytest.approx([13, 6], abs=0.1)
     assert middles(converted.floor.exits) == [[4.5, 0]]
 
@@ -250,6 +212,8 @@ def test_a_drawing_of_texts_alone_says_so(sketch):
         ("Door plan$0$A-FURN", "ignore"),
         ("Ściany", "wall"),
         ("EXIT SIGNS", "ignore"),
+        ("Egress path", "ignore"),
+        ("path1042", None),
         ("Furniture", "ignore"),
         ("Structure", None),
         ("Outdoor", None),

@@ -13,31 +13,20 @@ from evac_studio.formats.placing import with_storey
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.storage.text import MAX_FILE_BYTES
 from tests.formats.importing import imported, size, walkable
+from tests.formats.sketches import collection, feature, written
 
 HALL = "POLYGON ((0 0, 20 0, 20 10, 0 10, 0 0), (8 4, 10 4, 10 6, 8 6, 8 4))"
-
-
-def written(tmp_path, name, content):
-    (tmp_path / name).write_text(content if isinstance(content, str) else json.dumps(content), encoding="utf-8")
-    return tmp_path / name
 
 
 def ring(*bounds):
     return shapely.get_coordinates(shapely.box(*bounds)).tolist()
 
 
-def feature(shape, **properties):
-    return {"type": "Feature", "properties": properties, "geometry": shapely.geometry.mapping(shape)}
-
-
-def collection(*features, **keys):
-    return {"type": "FeatureCollection", "features": features, **keys}
-
-
 @pytest.mark.parametrize(
     ("text", "area"),
     [
         (HALL, 196),
+        (f"POLYGON EMPTY\n{HALL}\nPOINT Z EMPTY", 196),
         (f"SRID=25832;GEOMETRYCOLLECTION ({HALL.lower()})\n", 196),
         (f"{HALL}\nPOLYGON Z ((20 0 3, 24 0 3, 24 10 3, 20 10 3, 20 0 3))", 236),
         ("POLYGON ((0 0, 20 0, 20 10, 0 10))", 200),
@@ -60,7 +49,11 @@ def test_wkt_keeps_its_area(tmp_path, text, area):
         ("none.wkt", "POLYGON EMPTY", "no lines or polygons"),
         ("cut.geojson", '{"type": "Polygon", "coord', "broken JSON"),
         ("odd.geojson", {"type": "Polygon", "coordinates": [[1, 2]]}, "feature 1 has a broken geometry"),
-        ("people.geojson", {"type": "MultiPoint", "coordinates": [[7, 45], [7.0001, 45]]}, "no plan to place"),
+        ("code.wkt", f"SRID=99999999;{HALL}", "'99999999' is unknown. Export"),
+        ("mixed.wkt", f"SRID=25832;{HALL}\nSRID=3857;{HALL}", "mixes the coordinate systems"),
+        ("many.geojson", feature(shapely.box(0, 0, 9, 9), role="crowd", count="a few"), "head count 'a few'"),
+        ("plan.dwg", "AC1032", "SAVEAS"),
+        ("model.rvt", "Revit", "Export › IFC"),
         ("plan.json", {"format": 1, "floors": []}, "scenario already"),
         ("cut.zip", "PK\x03\x04 and no more", "damaged, cut short"),
         ("plan.ifc", "ISO-10303-21;", "as DXF"),

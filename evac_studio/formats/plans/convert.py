@@ -1,7 +1,8 @@
 """From a drawing, its layers' roles and its scale to one floor of ordinary objects."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 import shapely
@@ -11,32 +12,41 @@ from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, Keys, Progress, Role, quietly, skipped_lines
 from evac_studio.formats.plans.crowds import find_crowds
 from evac_studio.formats.plans.doors import Doorway
-from evac_studio.formats.plans.exits import Openings, sort_openings
+from evac_studio.formats.plans.exits import Unmarked, sort_openings
+from evac_studio.formats.plans.judgement import judge_exits, judge_floor, notes_on_exits
 from evac_studio.formats.plans.outline import find_outline
-from evac_studio.formats.plans.regions import floor_region, obstacle_regions, without_holes
-from evac_studio.formats.plans.segments import Shapes, as_array, of_dimension, strips
+from evac_studio.formats.plans.regions import floor_region, obstacle_regions, voids, without_holes
+from evac_studio.formats.plans.segments import GRID, Shapes, as_array, clusters, of_dimension, strips
 from evac_studio.formats.plans.sheet import Sheet
-from evac_studio.formats.plans.structure import find_structure
+from evac_studio.formats.plans.structure import Structure, find_structure
 from evac_studio.formats.plans.unreachable_areas import without_pockets
-from evac_studio.formats.plans.walls import DrawnWall
+from evac_studio.formats.plans.walls import DrawnWall, bodies
 from evac_studio.formats.vocabulary import is_furniture, is_stairs, role_by_name
-from evac_studio.phrases import counted
+from evac_studio.phrases import counted, first_of
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.scenario import FORMAT, NEW_MODEL, Scenario
+from evac_studio.space.checks import exits as exit_checks
+from evac_studio.space.layout import build_layout
+from evac_studio.space.topology import build_topology
 
 TALL = 2.5
 # Walls this close to the floor belong to it.
 _BESIDE_THE_FLOOR = 1.0
+_MOST_EXITS_NAMED = 3
 
 
 @dataclass(frozen=True)
 class Converted:
-    """A scenario of one floor. `notes` says what was assumed, and `skipped` what was left out."""
+    """A scenario of one floor. `notes` says what was assumed, and `skipped` what was left out.
+
+    The notes begin with the `warnings`: the signs that the result is wrong.
+    """
 
     scenario: Scenario
     notes: tuple[str, ...]
     skipped: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     @property
     def floor(self) -> Floor:
@@ -49,13 +59,22 @@ class Converted:
 
 
 def convert(
-    drawing: Drawing, roles: dict[str, Role], scale: float, *, outer_exits: bool = True, progress: Progress = quietly
+    drawing: Drawing,
+    roles: dict[str, Role],
+    scale: float,
+    *,
+    outer_exits: bool = True,
+    gap_exits: bool = False,
+    progress: Progress = quietly,
 ) -> Converted:
-    """With `outer_exits`, doors that lead outside become exits, unless the drawing marks its own."""
+    """With `outer_exits`, doors that lead outside become exits, unless the drawing marks its own.
+
+    With `gap_exits`, so do gaps in the outer wall.
+    """
     try:
         # Mitred corners of slivers divide by zero inside GEOS, which then bevels them.
         with np.errstate(divide="ignore", invalid="ignore"):
-            return _convert(drawing, roles, scale, outer_exits, progress)
+            return _convert(drawing, roles, scale, Unmarked(outer_exits, gap_exits), progress)
     except shapely.errors.GEOSException as error:
         raise InputError(
             f"The lines are too tangled to trace ({error}). Ignore the layers with hatch patterns or fine detail."
@@ -63,7 +82,7 @@ def convert(
 
 
 def _convert(
-    drawing: Drawing, roles: dict[str, Role], scale: float, outer_exits: bool, progress: Progress
+    drawing: Drawing, roles: dict[str, Role], scale: float, unmarked: Unmarked, progress: Progress
 ) -> Converted:
     skipped, notes = Counter(drawing.skipped), list(drawing.notes)
     sheet = Sheet(drawing, roles, scale, skipped)
@@ -72,16 +91,19 @@ def _convert(
     progress("Deriving the floor", 0.75)
     blocks = np.concatenate([_clear_of(structure.blocks, structure.doors), tall])
     given = floor_region(sheet.shapes("floor"), sheet.shapes("wall"))
-    outline = find_outline(structure.walls, blocks, structure.doors, given)
+    stated = sheet.stated_shapes("floor")
+    outline = find_outline(structure.walls, blocks, structure.doors, given, len(stated) > 0)
+    if structure.walls and not (holes := voids(stated)).is_empty:
+        outline = replace(outline, floor=outline.floor - holes)
     if not (areas := sheet.polygons(outline.floor)):
         raise InputError(
             "The lines enclose no floor. Check the scale, and give more layers the role 'wall' or 'floor'."
         )
-    marks = [mark for layer, _ in sheet.layers("exit") for mark in sheet.with_settings(layer)]
-    openings = sort_openings(structure.doors, marks, outline, outer_exits)
+    solid_walls = bodies(structure.walls)
+    openings = sort_openings(sheet, structure.doors, outline, solid_walls, unmarked, notes)
     progress("Making the objects", 0.9)
     walls = _on_the_floor(structure.walls, outline.floor, skipped)
-    skipped["doors and exits outside the floor"] += openings.off_the_floor
+    skipped["doors outside the floor"] += openings.off_the_floor
     floor = {
         "id": "ground",
         "areas": [{"polygon": rings[0], "holes": rings[1:]} for rings in areas],
@@ -92,16 +114,21 @@ def _convert(
         + _as_obstacles(sheet, low, outline.floor),
         "crowds": list(find_crowds(sheet, outline.floor, notes)),
     }
-    notes += _notes(structure.gaps_closed, outline.is_guess, openings)
-    if len(areas) > 1:
-        notes.append(
-            f"The floor is in {len(areas)} separate parts. If they are storeys, import each from its own file."
-        )
-    progress("Looking for closed spaces", 0.93)
+    notes += [*notes_on_exits(openings), *structure.notes, *_notes(drawing, roles, sheet, structure)]
+    progress("Judging the result", 0.93)
     scenario = _scenario(drawing, floor)
-    if structure.walls or len(blocks) or len(low):
-        scenario = without_pockets(scenario, notes)
-    return Converted(scenario, tuple(dict.fromkeys(notes)), _skipped(drawing, roles, skipped))
+    warnings = list(judge_floor(sheet, outline, solid_walls, np.concatenate([blocks, low])))
+    if structure.walls or len(blocks) or len(low) or openings.exits:
+        topology = build_topology(build_layout(scenario))
+        scenario = without_pockets(topology, notes, warnings)
+        warnings += first_of([problem.message for problem in exit_checks.problems(topology)], _MOST_EXITS_NAMED)
+    warnings += [layer.warning for layer, _ in sheet.layers("floor") if layer.warning]
+    warnings = list(
+        dict.fromkeys([*warnings, *judge_exits(openings, structure.unsure, unmarked.doors), *drawing.warnings])
+    )
+    return Converted(
+        scenario, tuple(dict.fromkeys(warnings + notes)), _skipped(drawing, roles, skipped), tuple(warnings)
+    )
 
 
 def _obstacles(sheet: Sheet) -> tuple[Shapes, Shapes]:
@@ -152,25 +179,26 @@ def _scenario(drawing: Drawing, floor: Keys) -> Scenario:
     return parse({"format": FORMAT, "name": drawing.name, "floors": [floor], "model": NEW_MODEL, "run": drawing.run})
 
 
-def _notes(gaps_closed: int, is_guess: bool, openings: Openings) -> list[str]:
-    notes = [f"Closed {counted(gaps_closed, 'small gap')} between lines."] if gaps_closed else []
-    if is_guess:
-        notes.append("The walls close no outline, so the floor was wrapped round them. Check its edge.")
-    count = len(openings.exits)
-    became = "became an exit" if count == 1 else "became exits"
-    if openings.proposed == "gap":
-        notes.append(
-            f"No door leads outside, so {counted(count, 'gap')} in the outer wall {became}. Delete any window."
+def _notes(drawing: Drawing, roles: dict[str, Role], sheet: Sheet, structure: Structure) -> Iterator[str]:
+    if drawing.levels:
+        taken = {layer.level for name, layer in drawing.layers.items() if roles[name] != "ignore"} - {""}
+        yield (
+            f"The file holds the levels {', '.join(first_of(drawing.levels, 20))}. Taken here: "
+            f"{', '.join(sorted(taken))}. Import the others one at a time."
         )
-    elif openings.proposed:
-        notes.append(f"{counted(count, openings.proposed)} {became}. Delete any that does not lead to safety.")
-    return notes
+    if structure.gaps_closed:
+        yield f"Closed {counted(structure.gaps_closed, 'small gap')} between lines."
+    polygons = of_dimension(sheet.shapes("floor"), 2)
+    if not structure.walls and len(clusters(polygons, GRID)) < len(polygons):
+        yield "Polygons that touch were joined into one floor. If they are rooms, draw the walls between them."
 
 
 def _skipped(drawing: Drawing, roles: dict[str, Role], skipped: Counter[str]) -> tuple[str, ...]:
     lines = []
     for name, layer in drawing.layers.items():
-        if roles[name] == "ignore":
+        if roles[name] == "ignore" and layer.hidden and drawing.levels:
+            skipped["shapes on other levels"] += len(layer.shapes)
+        elif roles[name] == "ignore":
             why = (
                 " (switched off in the file)" if layer.hidden else " (add stairs with the stair tool)" * is_stairs(name)
             )

@@ -13,8 +13,6 @@ from evac_studio.formats.plans.segments import (
     Floats,
     Segments,
     Shapes,
-    as_lines,
-    clusters,
     cross,
     directions,
     dot,
@@ -120,14 +118,9 @@ def _fit_to_gap(line: Floats, walls: Segments) -> float:
     return 0.5 * carries_on + (not len(walls.near(line.mean(axis=0), 0.2)))
 
 
-def doors_of_symbols(shapes: Shapes, swings: list[Swing], walls: Segments) -> tuple[list[Doorway], int]:
+def doors_of_symbols(hulls: list[shapely.Geometry], walls: Segments) -> tuple[list[Doorway], int]:
     """Sliding doors, plain lines and leaves without an arc; and how many symbols made no sense."""
-    segments = segments_of(shapes)
-    swept = [shapely.linestrings(np.vstack([swing.hinge, swing.arc])).convex_hull for swing in swings]
-    lines = as_lines(segments)
-    lines = np.delete(lines, shapely.STRtree(lines).query(np.array(swept, dtype=object), "dwithin", distance=0.12)[1])
-    symbols = [shapely.multilinestrings(lines[members]).convex_hull for members in clusters(lines, 0.08)]
-    found = [_line_of_symbol(symbol, walls) for symbol in symbols if lengths(long_axis(symbol)) >= NARROWEST_DOOR]
+    found = [_line_of_symbol(hull, walls) for hull in hulls]
     doors = [Doorway(line) for line in found if line is not None]
     return doors, len(found) - len(doors)
 

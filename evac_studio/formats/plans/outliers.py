@@ -5,6 +5,7 @@ import shapely
 
 from evac_studio.formats.plans.linework import loose_ends
 from evac_studio.formats.plans.segments import Floats, Shapes, as_lines, clusters, lengths, polygons_in, segments_of
+from evac_studio.scenario.limits import MAX_EXTENT
 
 # Long side over short side, of ISO and American sheets with their margins.
 _SHEET = (1.25, 1.62)
@@ -13,13 +14,20 @@ _FAR = 100.0
 
 def near_the_building(shapes: Shapes) -> shapely.Polygon:
     """A box round the part of the drawing that holds the most lines, with a wide margin."""
-    segments = segments_of(shapes)
+    # A construction line may run through the building and on for kilometres, but it does not close.
+    is_outline = (shapely.get_dimensions(shapes) == 2) | shapely.is_closed(shapes)
+    lines, outlines = segments_of(shapes[~is_outline]), segments_of(shapes[is_outline])
+    longest = max(10 * _FAR, np.median(lengths(np.concatenate([lines, outlines]))))
+    segments = np.concatenate(
+        [lines[lengths(lines) <= longest], outlines[lengths(outlines) <= max(longest, MAX_EXTENT)]]
+    )
+    # In short pieces, so that the sides of a large site hang together.
+    is_long = (lengths(segments) > _FAR) & (lengths(segments) <= MAX_EXTENT)
+    segments = np.concatenate([segments[~is_long], segments_of(shapely.segmentize(as_lines(segments[is_long]), _FAR))])
     cells, cell = np.unique(np.floor(segments.mean(axis=1) / _FAR), axis=0, return_inverse=True)
     weights = np.minimum(lengths(segments), 10.0)
     busiest = max(clusters(shapely.points(cells), 3.0), key=lambda members: weights[np.isin(cell, members)].sum())
-    main = segments[np.isin(cell.ravel(), busiest)]
-    # A construction line may run through the building and on for kilometres.
-    points = main[lengths(main) <= max(10 * _FAR, np.median(lengths(main)))].reshape(-1, 2)
+    points = segments[np.isin(cell.ravel(), busiest)].reshape(-1, 2)
     return shapely.box(*(points.min(axis=0) - _FAR), *(points.max(axis=0) + _FAR))
 
 

@@ -50,8 +50,10 @@ class Outline:
     is_guess: bool = False
 
 
-def find_outline(walls: list[DrawnWall], blocks: Shapes, doors: list[Doorway], given: BaseGeometry) -> Outline:
-    """`given` is the floor that the drawing has itself, which may be none, or a part only."""
+def find_outline(
+    walls: list[DrawnWall], blocks: Shapes, doors: list[Doorway], given: BaseGeometry, is_stated: bool = False
+) -> Outline:
+    """`given` is the floor that the drawing has itself: none, or a part only, unless it `is_stated` by a map."""
     if not walls and (given.area or not len(blocks)):
         return Outline(given, [])
     solid = np.concatenate([bodies(walls), blocks])
@@ -60,7 +62,7 @@ def find_outline(walls: list[DrawnWall], blocks: Shapes, doors: list[Doorway], g
     gaps = _into_rooms(gaps, closed)
     ring = closed | shapely.union_all(_shut(gaps)) if gaps else closed
     floor = shapely.union_all([given, *_buildings(ring, doors)])
-    if is_guess := _share_within(solid, floor) < _ENCLOSED_SHARE:
+    if is_guess := not is_stated and _share_within(solid, floor) < _ENCLOSED_SHARE:
         floor = floor | _roughly(ring, solid)
     shapely.prepare(floor)
     return Outline(floor, [gap for gap in gaps if leads_outside(gap, floor)], is_guess)

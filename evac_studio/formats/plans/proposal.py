@@ -7,10 +7,19 @@ import shapely
 
 from evac_studio.formats.drawing import Drawing, Layer, Progress, Role, quietly
 from evac_studio.formats.plans.measures import cross_sections
+from evac_studio.formats.plans.room_outlines import are_the_only_partitions
 from evac_studio.formats.plans.scale import ScaleProposal, gather_evidence, propose_scale
-from evac_studio.formats.plans.segments import NO_SEGMENTS, Floats, Segments, as_array, lengths, segments_of
+from evac_studio.formats.plans.segments import (
+    NO_SEGMENTS,
+    Floats,
+    Segments,
+    as_array,
+    lengths,
+    of_dimension,
+    segments_of,
+)
 from evac_studio.formats.plans.swings import Swing, find_swings
-from evac_studio.formats.vocabulary import role_by_name
+from evac_studio.formats.vocabulary import is_only_windows, is_room, role_by_name
 
 _WALL_THICKNESS = (0.04, 0.7)
 # In metres: most of a wall layer's length lies in segments at least this long, and furniture's does not.
@@ -49,11 +58,13 @@ def propose(drawing: Drawing, progress: Progress = quietly, given: Given | None 
     progress("Testing the scale", 0.9)
     scale = _scale(drawing, roles, segments, swings)
     unknown = {name: segments[name] * scale.metres_per_unit for name, role in roles.items() if role is None}
-    walls = _of_roles(roles, segments, "wall") * scale.metres_per_unit
+    walls = _of_roles(_without_windows(roles), segments, "wall") * scale.metres_per_unit
     # A walkable area is a whole plan by itself; the outlines of rooms or of a slab are not.
     has_floor = any(role == "floor" and "walkable" in name.lower() for name, role in roles.items())
     if "wall" not in given:
         roles |= dict.fromkeys(_wall_layers(unknown, walls, has_floor), "wall")
+        rooms = _room_layers(drawing, roles, segments, scale.metres_per_unit)
+        roles |= dict.fromkeys((name for name in rooms if name not in chosen), "wall")
         free = [name for name in roles if name not in chosen]
         if free and not any(role in ("wall", "floor") for role in roles.values()):
             roles[max(free, key=lambda name: shapely.length(drawing.layers[name].shapes).sum())] = "wall"
@@ -68,6 +79,37 @@ def _stated_role(layer: Layer) -> Role | None:
     return "ignore" if layer.hidden else layer.role or role_by_name(layer.block or layer.name)
 
 
+def _without_windows(roles: dict[str, Role | None]) -> dict[str, Role | None]:
+    """A layer of windows does not show that the walls have been found."""
+    return {name: "ignore" if role == "wall" and is_only_windows(name) else role for name, role in roles.items()}
+
+
+def _room_layers(
+    drawing: Drawing, roles: dict[str, Role | None], segments: dict[str, Floats], scale: float
+) -> list[str]:
+    """The layers whose outlines of rooms must stand for walls, since the drawing has no others there."""
+    lines = {
+        name: shapely.transform(of_dimension(layer.shapes, 1), lambda xy: xy * scale)
+        for name, layer in drawing.layers.items()
+        if roles[name] in (None, "floor") and not layer.role and "walkable" not in name.lower()
+    }
+    if not lines:
+        return []
+    floors = [name for name in lines if roles[name] == "floor" and len(lines[name])]
+    walls = _of_roles(_without_windows(roles), segments, "wall") * scale
+    if not len(walls) and "door" in roles.values() and (named := [name for name in floors if is_room(name)]):
+        return named
+    # Each room may have a layer of its own.
+    candidates = [floors, *([name] for name in lines)]
+    index = Segments(walls)
+    return [
+        name
+        for names in candidates
+        if names and are_the_only_partitions(np.concatenate([lines[each] for each in names]), index)
+        for name in names
+    ]
+
+
 def _of_roles(roles: dict[str, Role | None], segments: dict[str, Floats], *wanted: Role | None) -> Floats:
     return np.concatenate([NO_SEGMENTS, *(each for name, each in segments.items() if roles[name] in wanted)])
 
@@ -80,7 +122,9 @@ def _mostly_swings(segments: Floats, swings: list[Swing]) -> bool:
 def _scale(
     drawing: Drawing, roles: dict[str, Role | None], segments: dict[str, Floats], swings: dict[str, list[Swing]]
 ) -> ScaleProposal:
-    telling: tuple[Role | None, ...] = ("wall",) if "wall" in roles.values() else (None, "floor", "obstacle")
+    telling: tuple[Role | None, ...] = (
+        ("wall",) if "wall" in _without_windows(roles).values() else (None, "wall", "floor", "obstacle")
+    )
     building = _of_roles(roles, segments, *telling)
     if not len(building):
         building = segments_of([shape for layer in drawing.layers.values() for shape in layer.shapes])

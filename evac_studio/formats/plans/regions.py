@@ -5,13 +5,22 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.plans.linework import closed, faces_of, noded
-from evac_studio.formats.plans.segments import Shapes, chains_of, of_dimension, polygons_in, segments_of
+from evac_studio.formats.plans.segments import (
+    Shapes,
+    chains_of,
+    filled,
+    mean_widths,
+    of_dimension,
+    polygons_in,
+    segments_of,
+)
 from evac_studio.formats.plans.walls import SINGLE_LINE_THICKNESS
 
 _FEWEST_TILES = 30
 _LARGEST_TILE = 3.0
 # Among tiles, a face this many times their size is where there are none: a pool, a lawn or a void.
 _UNTILED = 12
+_NARROWEST_VOID = 0.6
 
 
 def floor_region(shapes: Shapes, walls: Shapes) -> BaseGeometry:
@@ -24,6 +33,17 @@ def floor_region(shapes: Shapes, walls: Shapes) -> BaseGeometry:
         return shapely.union_all([*polygons, _without_cracks(tiled)])
     # With walls, a ring inside another is a room's outline. Without, it can only be a hole.
     return shapely.union_all([*polygons, *(faces if len(walls) else _without_nested(faces))])
+
+
+def voids(shapes: Shapes) -> BaseGeometry:
+    """The holes of floor polygons that no other fills. Walls round an atrium must not make floor of it."""
+    polygons = of_dimension(shapes, 2)
+    holed = polygons[shapely.get_num_interior_rings(polygons) > 0]
+    if not len(holed):
+        return shapely.Polygon()
+    holes = polygons_in(filled(shapely.union_all(holed)) - shapely.union_all(polygons))
+    # A narrow hole is where a wall stands, which may have a door.
+    return shapely.union_all(holes[mean_widths(holes) > _NARROWEST_VOID])
 
 
 def _without_cracks(region: BaseGeometry) -> BaseGeometry:

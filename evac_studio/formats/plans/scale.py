@@ -1,4 +1,4 @@
-"""Proposing a drawing's scale. The stated unit is tested against doors, walls, rooms and the overall size."""
+"""Proposing a drawing's scale. A stated unit stands unless doors contradict it, or no building could have that size."""
 
 import math
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ import numpy as np
 from evac_studio.formats.drawing import UNITS, Drawing
 from evac_studio.formats.plans.measures import cross_sections, main_size
 from evac_studio.formats.plans.segments import Floats, lengths
+from evac_studio.scenario.limits import MAX_EXTENT
 
 _UNIT_NAMES = {1.0: "metres", 0.01: "centimetres", 0.001: "millimetres", 0.0254: "inches", 0.3048: "feet"}
 
@@ -41,6 +42,10 @@ _DOOR_SYMBOLS = _Usual("doors {} m wide", 0.7, 1.8, 0.25, 7.0)
 _WALLS = _Usual("walls {} m thick", 0.08, 0.5, 0.45, 5.0)
 _ROOMS = _Usual("rooms {} m across", 1.8, 30.0, 0.55, 6.0)
 _SIZE = _Usual("a plan {} m long", 7.0, 250.0, 0.65, math.inf)
+# In metres: doors outside these widths contradict a unit. A symbol may stand for two leaves.
+_POSSIBLE_DOORS = {_DOORS: (0.55, 1.4), _DOOR_SYMBOLS: (0.55, 2.2)}
+_SHORTEST_PLAN = 2.0
+_NARROWEST_ROOM = 0.8
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,16 @@ class Evidence:
 
     def cost(self, scale: float) -> float:
         return sum(usual.cost(length * scale) for usual, length in self.lengths.items())
+
+    def rules_out(self, scale: float) -> bool:
+        """Whether the doors would be none, the plan past the limits, or its rooms too small to stand in."""
+        metres = {usual: length * scale for usual, length in self.lengths.items()}
+        if not _SHORTEST_PLAN <= metres[_SIZE] <= MAX_EXTENT:
+            return True
+        for usual, (low, high) in _POSSIBLE_DOORS.items():
+            if usual in metres:
+                return not low <= metres[usual] <= high
+        return metres[_SIZE] < _SIZE.low and metres.get(_ROOMS, math.inf) < _NARROWEST_ROOM
 
     def words(self, scale: float) -> str:
         """Such as "doors 0.9 m wide and a plan 42 m long"."""
@@ -108,6 +123,12 @@ def propose_scale(drawing: Drawing, evidence: Evidence) -> ScaleProposal:
     priors = _UNSTATED | ({stated: 0.0} if stated else {})
     costs = {scale: prior + evidence.cost(scale) for scale, prior in priors.items()}
     best, second = sorted(costs, key=costs.__getitem__)[:2]
+    if stated and best != stated and (not evidence.rules_out(stated) or evidence.rules_out(best)):
+        reason = (
+            f"Read in {unit_name(stated)}, as the file says, which gives {evidence.words(stated)}. "
+            f"It could also be {unit_name(best)}, with {evidence.words(best)}: check a length that you know."
+        )
+        return ScaleProposal(stated, reason, True, evidence)
     gives = f"{unit_name(best)}, which gives {evidence.words(best)}"
     if stated and best != stated:
         reason = f"The file says {unit_name(stated)}, which would give {evidence.words(stated)}. Read in {gives}."

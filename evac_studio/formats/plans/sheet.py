@@ -2,20 +2,23 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import Drawing, Layer, Role
+from evac_studio.formats.drawing import Drawing, Keys, Layer, Role
 from evac_studio.formats.plans.measures import main_bounds
 from evac_studio.formats.plans.outliers import near_the_building
 from evac_studio.formats.plans.segments import Floats, Shapes, as_array, of_dimension, segments_of
+from evac_studio.formats.vocabulary import role_by_name
 from evac_studio.scenario.limits import MAX_COORDINATE, MAX_EXTENT
 
 _SMALLEST_PLAN = 0.8
+
+# A shape with the scenario keys that the file gives it.
+Mark = tuple[BaseGeometry, Keys]
 
 
 class Sheet:
@@ -23,6 +26,7 @@ class Sheet:
 
     def __init__(self, drawing: Drawing, roles: dict[str, Role], scale: float, skipped: Counter[str]) -> None:
         self._layers = [(layer, roles[name]) for name, layer in drawing.layers.items() if roles[name] != "ignore"]
+        self._ignored, self._scale = [layer for name, layer in drawing.layers.items() if roles[name] == "ignore"], scale
         scaled = {
             layer.name: shapely.transform(as_array(layer.shapes), lambda xy: xy * scale) for layer, _ in self._layers
         }
@@ -43,9 +47,21 @@ class Sheet:
     def shapes(self, role: Role) -> Shapes:
         return np.concatenate([as_array([]), *(shapes for _, shapes in self.layers(role))])
 
-    def with_settings(self, layer: Layer) -> list[tuple[BaseGeometry, dict[str, Any]]]:
+    def stated_shapes(self, role: Role) -> Shapes:
+        """Those to which the file itself gives the role."""
+        return np.concatenate([as_array([]), *(shapes for layer, shapes in self.layers(role) if layer.role == role)])
+
+    def with_settings(self, layer: Layer) -> list[Mark]:
         pairs = zip(self._shapes[layer.name], self._kept[layer.name], strict=True)
         return [(shape, layer.settings.get(index, {})) for shape, index in pairs]
+
+    def unknown_layers(self) -> dict[str, Floats]:
+        """The segments of the ignored layers of which the file does not say what they are."""
+        return {
+            layer.name: segments_of(layer.shapes) * self._scale - self.origin
+            for layer in self._ignored
+            if not (layer.hidden or layer.role or role_by_name(layer.block or layer.name))
+        }
 
     def points(self, local: Floats) -> list[list[float]]:
         """In the scenario's coordinates, to the millimetre."""

@@ -17,6 +17,8 @@ _THICK_WALL = (1.0, 1.7)
 # Closed spaces without a door are shafts up to this many m².
 SHAFT_AREA = 4.0
 _ISLAND_SHARE = 0.35
+_ROOMS_OF_A_CORE = 4
+_PARTITION = 0.4
 
 
 @dataclass(frozen=True)
@@ -89,12 +91,23 @@ def _islands(faces: Shapes, solid: np.ndarray, inner_points: Shapes, has_door: n
     """What stands free in a room and has no door is something to walk round: a counter, a core, a courtyard."""
     points, found = shapely.STRtree(inner_points), []
     for room in faces[~solid & (shapely.get_num_interior_rings(faces) > 0)]:
-        for hole in map(shapely.Polygon, room.interiors):
+        holes = shapely.polygons(shapely.get_rings(room)[1:])
+        for hole in holes[~_are_adjoining_rooms(holes)]:
             within = points.query(hole, "contains")
-            is_simple = (~solid[within]).sum() <= 1 and hole.area < 2 * room.area
-            if not has_door[within].any() and (is_simple or hole.area < _ISLAND_SHARE * room.area):
+            rooms = (~solid[within]).sum()
+            is_simple = rooms <= 1 and hole.area < 2 * room.area
+            # What holds most of the rooms is the building, inside its site's boundary.
+            is_core = hole.area < _ISLAND_SHARE * room.area and rooms <= max(_ROOMS_OF_A_CORE, (~solid).sum() / 2)
+            if not has_door[within].any() and (is_simple or is_core):
                 found += list(within)
     return found
+
+
+def _are_adjoining_rooms(holes: Shapes) -> np.ndarray:
+    """Outlines of a room's size with only a wall's thickness between them do not stand free."""
+    large = np.flatnonzero((shapely.area(holes) > SHAFT_AREA) & ~_narrow(holes, *_THICK_WALL))
+    own, other = shapely.STRtree(holes[large]).query(holes[large], "dwithin", distance=_PARTITION)
+    return np.isin(np.arange(len(holes)), large[own[own != other]])
 
 
 def centred(doors: list[Doorway], solids: Solids) -> list[Doorway]:

@@ -1,14 +1,16 @@
 """Walls, doors and solid blocks from the lines of a drawing. In metres."""
 
 from collections import Counter
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import shapely
 
 from evac_studio.formats.drawing import Progress
 from evac_studio.formats.plans import doors as symbols
+from evac_studio.formats.plans.door_layers import sort_door_layers, stated_doors
 from evac_studio.formats.plans.doors import Doorway
+from evac_studio.formats.plans.floor_patterns import is_floor_pattern
 from evac_studio.formats.plans.linework import closed, noded
 from evac_studio.formats.plans.outliers import dimension_lines, sheet_frame
 from evac_studio.formats.plans.segments import (
@@ -26,6 +28,7 @@ from evac_studio.formats.plans.solids import centred, find_solids
 from evac_studio.formats.plans.swings import Swing
 from evac_studio.formats.plans.walls import DrawnWall, find_walls
 from evac_studio.formats.vocabulary import is_window
+from evac_studio.phrases import counted
 
 # A hatch that is wider than this on average fills a room, not a wall.
 _WIDEST_FILL = 1.5
@@ -33,30 +36,40 @@ _WIDEST_FILL = 1.5
 
 @dataclass(frozen=True)
 class Structure:
-    """`blocks` are solids that are no walls. `gaps_closed` counts the small gaps between lines."""
+    """`blocks` are solids that are no walls. `gaps_closed` counts the small gaps between lines.
+
+    `unsure` are the door symbols without a swing, in a drawing whose other doors have one.
+    """
 
     walls: list[DrawnWall]
     blocks: Shapes
     doors: list[Doorway]
     gaps_closed: int
+    notes: list[str] = field(default_factory=list)
+    unsure: list[Doorway] = field(default_factory=list)
 
 
 def find_structure(sheet: Sheet, columns: Shapes, skipped: Counter[str], progress: Progress) -> Structure:
     progress("Finding the doors", 0.05)
-    doors = sheet.shapes("door")
-    segments, fills, swings = _wall_lines(sheet, skipped)
-    own_swings, exit_swings = symbols.door_swings(doors), symbols.door_swings(sheet.shapes("exit"))
-    swings += own_swings
+    notes: list[str] = []
+    doors, exit_swings = sort_door_layers(sheet), symbols.door_swings(sheet.shapes("exit"))
+    segments, fills, swings = _wall_lines(sheet, skipped, notes)
+    if doors.windows:
+        notes.append(f"Took {counted(len(doors.windows), 'symbol')} on door layers for windows, which count as wall.")
+    # Without walls, doors stand in the floor's edge.
+    edges = segments_of(columns if len(segments) else np.concatenate([columns, sheet.shapes("floor")]))
+    segments, swings = np.concatenate([segments, *doors.windows]), swings + doors.swings
     is_frame = sheet_frame(segments, np.reshape([swing.hinge for swing in swings + exit_swings], (-1, 2)))
     skipped["lines of the sheet's frame"] += int(is_frame.sum())
     progress("Closing small gaps", 0.15)
     network, gaps_closed = closed(segments[~is_frame])
-    jambs = Segments(np.concatenate([network, segments_of(columns)]))
+    jambs = Segments(np.concatenate([network, edges]))
     progress("Fitting the doors", 0.3)
     found = symbols.doors_of_swings(swings, exit_swings, jambs)
-    plain, unclear = symbols.doors_of_symbols(doors, own_swings, jambs)
-    skipped["door symbols that fit no wall"] += unclear + len(swings) + len(exit_swings) - len(found)
-    fitted = [symbols.fitted(door, jambs) for door in symbols.joined(found + plain)]
+    plain, unclear = symbols.doors_of_symbols(doors.plain, jambs)
+    stated, lost = stated_doors(doors.stated, network, sheet.shapes("floor"), notes)
+    skipped["door symbols that fit no wall"] += unclear + lost + len(swings) + len(exit_swings) - len(found)
+    fitted = [symbols.fitted(door, jambs) for door in symbols.joined(found + plain + stated)]
     doorways = [door for door, _ in fitted]
     progress("Merging double lines", 0.45)
     network = noded(np.concatenate([network, *(shutting for _, shutting in fitted)])) if fitted else network
@@ -69,10 +82,10 @@ def find_structure(sheet: Sheet, columns: Shapes, skipped: Counter[str], progres
     skipped["dimension lines on wall layers"] += int(is_stray.sum())
     solids = replace(solids, lines=solids.lines[~is_stray])
     progress("Tracing the walls", 0.6)
-    return Structure(*find_walls(solids, doorways), doorways, gaps_closed)
+    return Structure(*find_walls(solids, doorways), doorways, gaps_closed, notes, plain if found else [])
 
 
-def _wall_lines(sheet: Sheet, skipped: Counter[str]) -> tuple[Floats, Shapes, list[Swing]]:
+def _wall_lines(sheet: Sheet, skipped: Counter[str], notes: list[str]) -> tuple[Floats, Shapes, list[Swing]]:
     """The segments and hatches of the wall layers, and the door swings that were drawn among them."""
     fills = of_dimension(sheet.shapes("wall"), 2)
     is_wall_fill = mean_widths(fills) < _WIDEST_FILL
@@ -82,7 +95,12 @@ def _wall_lines(sheet: Sheet, skipped: Counter[str]) -> tuple[Floats, Shapes, li
     walls, windows = [as_array([])], [as_array([])]
     for layer, shapes in sheet.layers("wall"):
         (windows if is_window(layer.name) else walls).append(of_dimension(shapes, 1))
-    swings, segments = symbols.swings_among_walls(np.concatenate(walls))
+    lines = np.concatenate(walls)
+    if (is_pattern := is_floor_pattern(lines)).any():
+        notes.append(
+            f"Took {counted(int(is_pattern.sum()), 'shape')} on wall layers for floor tiles, and left them out."
+        )
+    swings, segments = symbols.swings_among_walls(lines[~is_pattern])
     # A casement swings like a door, but it is no way out.
     casements, panes = symbols.swings_among_walls(np.concatenate(windows))
     skipped["swings of windows"] += len(casements)

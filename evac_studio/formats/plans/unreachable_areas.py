@@ -11,21 +11,25 @@ from evac_studio.phrases import counted
 from evac_studio.scenario.building import Obstacle
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.layout import build_layout
-from evac_studio.space.topology import Topology, build_topology
+from evac_studio.space.topology import Topology
 
 # A space with no room for a circle of this radius, in metres, is no room however long it is.
 _LEAST_CLEARANCE = 0.39
 _LOW = 0.05
 
 
-def without_pockets(scenario: Scenario, notes: list[str]) -> Scenario:
+def without_pockets(topology: Topology, notes: list[str], warnings: list[str]) -> Scenario:
     """Small or narrow closed spaces are filled by low obstacles. Closed rooms stay, for the user to give a door."""
-    layout, floor = build_layout(scenario), scenario.floors[0]
-    closed = _closed_spaces(build_topology(layout))
-    pockets = as_array([space for space in closed if _is_pocket(space)])
-    if len(closed) > len(pockets):
-        notes.append(f"Found no way into {counted(len(closed) - len(pockets), 'room')}. Add doors where they belong.")
+    layout, scenario = topology.layout, topology.layout.scenario
+    floor, closed = scenario.floors[0], as_array(_closed_spaces(topology))
+    is_pocket = np.array([_is_pocket(space) for space in closed], dtype=bool)
+    pockets, rooms = closed[is_pocket], closed[~is_pocket]
+    if len(rooms):
+        share = shapely.area(rooms).sum() / layout.floors[0].walkable.area
+        warnings.append(
+            f"Found no way into {counted(len(rooms), 'room')}, with {max(share, 0.01):.0%} of the floor. "
+            "Add doors where they belong."
+        )
     if not len(pockets):
         return scenario
     notes.append(f"Filled {counted(len(pockets), 'closed space')} too small for a room with obstacles.")
@@ -38,10 +42,11 @@ def without_pockets(scenario: Scenario, notes: list[str]) -> Scenario:
 
 
 def _closed_spaces(topology: Topology) -> list[BaseGeometry]:
-    """Those with room for a body, but for the largest space of all."""
+    """Those with room for a body. In a plan without exits, the largest space is the one to be reached."""
     reach, shapes = topology.reachability(LEAST_GAP), topology.faces.shapes
     area = np.bincount(reach.part, shapely.area(shapes), 1)
-    parts = (part for part in np.unique(reach.part).tolist() if part not in reach.ways_out and part != area.argmax())
+    reached = set(reach.ways_out) or {int(area.argmax())}
+    parts = (part for part in np.unique(reach.part).tolist() if part not in reached)
     spaces = (shapely.union_all(shapes[reach.part == part]) for part in parts)
     return [space for space in spaces if not space.buffer(-LEAST_GAP / 2).is_empty]
 

@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -20,14 +20,14 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import MAX_DRAWN_VERTICES, Drawing, Layer, Progress, as_name
 from evac_studio.formats.readers.dxf_entities import Outline, outlines, skipped_as
-from evac_studio.formats.vocabulary import role_by_name
+from evac_studio.formats.readers.dxf_visibility import Clip, clip_of, clipped, is_dashed
+from evac_studio.formats.vocabulary import is_window, role_by_name
 from evac_studio.storage.text import decode
 
 MAX_SHAPES = 500_000
 MAX_NESTING = 32
 
 _BINARY = b"AutoCAD Binary DXF"
-_DASHED = re.compile("dash|hidden|center|phantom|dot|divide|verdeckt|strich|mitte|cache|axes|trazo", re.IGNORECASE)
 _BYTES_PER_TAG = 16
 _REMEDY = "Open it in a CAD program, and save it again as DXF."
 
@@ -47,12 +47,32 @@ class _Block:
     depth: int = 0
 
 
+class _Reference(NamedTuple):
+    """What a block's entities take from the references that lead to them.
+
+    `telling_name` is a block name such as DOOR. With `is_frozen`, everything goes to `layer`, and is hidden with it.
+    """
+
+    matrix: np.ndarray
+    layer: str = "0"
+    linetype: str = "CONTINUOUS"
+    telling_name: str = ""
+    is_frozen: bool = False
+    clips: tuple[Clip, ...] = ()
+
+    def layer_of(self, own: str) -> str:
+        return self.layer if own == "0" or self.is_frozen else own
+
+    def linetype_of(self, own: str) -> str:
+        return self.linetype if own == "BYBLOCK" else own
+
+
 def read(content: bytes, drawing: Drawing, progress: Progress) -> None:
     document = _load(content, progress)
     drawing.stated_scale = _stated_scale(document)
     unfolding = _Unfolding(document, drawing, progress)
     with np.errstate(invalid="ignore", over="ignore"):
-        unfolding.place(unfolding.measure(_entities(document, drawing), ()), np.eye(4), "0", "")
+        unfolding.place(unfolding.measure(_entities(document, drawing), ()), _Reference(np.eye(4)))
 
 
 def _load(content: bytes, progress: Progress) -> Document:
@@ -155,37 +175,55 @@ class _Unfolding:
         block.vertices += copies * inner.vertices
         block.depth = max(block.depth, inner.depth + 1)
 
-    def place(self, block: _Block, matrix: np.ndarray, layer: str, telling_name: str) -> None:
-        """Entities on layer 0 take the layer of their reference. `telling_name` is a block name such as DOOR."""
+    def place(self, block: _Block, reference: _Reference) -> None:
         self._drawing.skipped += block.skipped
         for own_layer, linetype, outline in block.outlines:
             self._placed += 1
             if self._placed % 2000 == 0:
                 self._progress("Placing the blocks", 0.95)
-            if (shape := _shape(outline, matrix)) is not None:
-                self._layer(layer if own_layer == "0" else own_layer, telling_name, linetype).add(shape)
+            if (shape := _shape(outline, reference.matrix)) is None:
+                continue
+            if parts := clipped(shape, reference.clips):
+                name = reference.layer_of(own_layer)
+                self._layer(name, reference.telling_name, reference.linetype_of(linetype)).shapes += parts
+            else:
+                self._drawing.skipped["shapes that a block's clipping hides"] += 1
         for insert in block.inserts:
-            name = insert.dxf.name
             for copy in insert.multi_insert() if insert.mcount > 1 else [insert]:
                 try:
-                    inner = np.reshape(list(copy.matrix44()), (4, 4)) @ matrix
+                    matrix = np.reshape(list(copy.matrix44()), (4, 4)) @ reference.matrix
                 except ZeroDivisionError:
                     self._drawing.skipped["damaged entities"] += 1
                     continue
-                inner_layer = layer if insert.dxf.layer == "0" else insert.dxf.layer
-                telling = telling_name or (name if role_by_name(name) not in (None, "wall", "floor") else "")
-                self.place(self._blocks[name.lower()], inner, inner_layer, telling)
+                self.place(self._blocks[insert.dxf.name.lower()], self._inner(reference, insert, matrix))
+
+    def _inner(self, outer: _Reference, insert: Any, matrix: np.ndarray) -> _Reference:
+        name, layer = insert.dxf.name, outer.layer_of(insert.dxf.layer)
+        entry, linetype = self._table.get(layer.lower()), outer.linetype_of(insert.dxf.linetype.upper())
+        is_telling = role_by_name(name) not in (None, "wall", "floor") or is_window(name)
+        return _Reference(
+            matrix,
+            layer,
+            linetype,
+            outer.telling_name or (name if is_telling else ""),
+            # A layer that is merely off hides only what takes that layer.
+            bool(entry and entry.is_frozen()),
+            (*outer.clips, *clip_of(insert, matrix)),
+        )
 
     def _layer(self, name: str, block: str, linetype: str) -> Layer:
-        """Doors, furniture and dashed lines that share a layer with walls get layers of their own."""
+        """Blocks and dashed lines that are something else than their layer says get layers of their own."""
         if (name, block, linetype) not in self._layers:
             entry = self._table.get(name.lower())
             title = as_name(decode_dxf_unicode(entry.dxf.name if entry else name), "0")
             role = role_by_name(title)
-            own_block = as_name(decode_dxf_unicode(block)) if role in (None, "wall") else ""
+            is_window_block = is_window(block) and role_by_name(block) == "wall"
+            is_other = role in (None, "wall") or (role == "door" and is_window_block)
+            is_other |= role == "exit" and role_by_name(block) == "ignore"
+            own_block = as_name(decode_dxf_unicode(block)) if is_other else ""
             # A layer that is named as walls holds walls, whatever its own line type.
             pattern = entry.dxf.linetype if role is None and linetype == "BYLAYER" and entry else linetype
-            dashed = role in (None, "wall") and _DASHED.search(pattern)
+            dashed = role in (None, "wall", "obstacle", "exit") and is_dashed(self._document, pattern)
             part = own_block or ("dashed" if dashed else "")
             layer = self._drawing.layer(f"{title} › {part}" if part else title, "ignore" if part == "dashed" else None)
             layer.block, layer.hidden = own_block, bool(entry and (entry.is_off() or entry.is_frozen()))

@@ -1,6 +1,7 @@
 """Choosing the reader for a file, by its content first and its name second."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -8,7 +9,7 @@ import shapely
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import MAX_DRAWN_VERTICES, Drawing, Progress, as_name, quietly
-from evac_studio.formats.readers import geojson, jupedsim, positions, wkt
+from evac_studio.formats.readers import archives, geojson, jupedsim, positions, wkt
 from evac_studio.storage.text import decode, read_bytes
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt")
@@ -17,12 +18,21 @@ _DXF = re.compile(rb"AutoCAD Binary DXF|(?:.{0,4000}[\r\n])?\W*0\s*[\r\n]SECTION
 _DWG = re.compile(rb"AC(10\d\d|[12]\.\d)")
 _WKT = re.compile(r"\s*(SRID=\d+;\s*)?(MULTI)?(POLYGON|LINESTRING|POINT|GEOMETRYCOLLECTION)\b", re.IGNORECASE)
 _EXPORT_DXF = "In your CAD program, save or export the floor plan as DXF, and import that."
-_OTHER_PROGRAMS = (".dwg", ".dwf", ".dgn", ".ifc", ".rvt", ".skp", ".pln", ".vwx", ".svg")
+_OTHER_PROGRAMS = (".dwg", ".dwf", ".dgn", ".ifc", ".skp", ".pln", ".vwx", ".svg")
+_FROM_DWG = (
+    "this is a DWG file, whose format is not public. Bind its references and save it as DXF: in AutoCAD or BricsCAD "
+    "with SAVEAS, or else with the free ODA File Converter."
+)
+_FROM_REVIT = (
+    "this is a Revit file, whose format is not public. In Revit, choose File › Export › IFC for the whole building, "
+    "or open a floor plan and save it as DXF with File › Export › CAD Formats."
+)
 
 
 def read_drawing(path: Path, progress: Progress = quietly) -> Drawing:
     """Raises `InputError`, naming the file, for anything that cannot be imported."""
     progress("Reading the file", 0.0)
+    _refuse_closed_formats(path)
     content = read_bytes(path)
     drawing = Drawing(as_name(path.stem, "Imported plan"))
     try:
@@ -35,14 +45,29 @@ def read_drawing(path: Path, progress: Progress = quietly) -> Drawing:
     return drawing
 
 
+def _refuse_closed_formats(path: Path) -> None:
+    """Before the whole file is read, since these are often past the limit on size."""
+    start = b""
+    with suppress(OSError, ValueError):
+        if path.is_file():
+            with path.open("rb") as file:
+                start = file.read(8)
+    if _DWG.match(start):
+        raise InputError(f"{path.name}: {_FROM_DWG}")
+    if start and path.suffix.lower() in (".rvt", ".rte", ".rfa"):
+        raise InputError(f"{path.name}: {_FROM_REVIT}")
+
+
 def _read(path: Path, content: bytes, drawing: Drawing, progress: Progress) -> None:
     suffix = path.suffix.lower()
     if not content.strip():
         raise InputError("the file is empty. Export it again, or choose another.")
-    if _DWG.match(content):
-        raise InputError(f"this is a DWG file, whose format is not public. {_EXPORT_DXF}")
     if content.startswith(b"PK"):
-        jupedsim.read_archive(content, drawing)
+        texts = archives.unpack(content)
+        if texts[".geojson"] and not texts[".wkt"]:
+            geojson.read(texts[".geojson"], drawing)
+        else:
+            jupedsim.read(texts, drawing)
     elif _DXF.match(content[:8000].replace(b"\0", b"")):
         from evac_studio.formats.readers import dxf
 
@@ -59,7 +84,7 @@ def _read_text(text: str, suffix: str, drawing: Drawing) -> None:
     if suffix == ".wkt" or _WKT.match(text):
         wkt.read(text, drawing)
     elif suffix in (".json", ".geojson") or text.lstrip().startswith("{"):
-        geojson.read(text, drawing)
+        geojson.read([text], drawing)
     elif suffix in _TABLE_SUFFIXES:
         positions.read(text, drawing)
     else:
@@ -67,7 +92,7 @@ def _read_text(text: str, suffix: str, drawing: Drawing) -> None:
 
 
 def _unknown_kind() -> str:
-    kinds = "DXF, WKT, GeoJSON, a JuPedSim zip, an FDS .smv, CSV, PNG, JPEG or PDF"
+    kinds = "DXF, WKT, GeoJSON, an IMDF or JuPedSim zip, an FDS .smv, CSV, PNG, JPEG or PDF"
     return f"this kind of file cannot be imported. Use {kinds}."
 
 

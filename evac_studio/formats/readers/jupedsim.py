@@ -1,25 +1,20 @@
 """Scenarios of JuPedSim's web editor: a zip of one JSON file and one WKT file."""
 
-import io
 import math
-import zipfile
-import zlib
 from typing import Any
 
 import shapely
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, as_name
-from evac_studio.formats.readers import wkt
+from evac_studio.formats.readers import archives, wkt
 from evac_studio.scenario.json_text import parse_json
-from evac_studio.storage.text import MAX_FILE_BYTES, decode
 
-_EXPECTED = "A JuPedSim scenario is a zip of one .json and one .wkt file. Unpack any other zip first."
 _UNSUPPORTED = {"checkpoints": "checkpoints", "waiting_stages": "waiting stages", "zones": "speed zones"}
 
 
-def read_archive(content: bytes, drawing: Drawing) -> None:
-    settings, geometry = _unpack(content)
+def read(texts: dict[str, list[str]], drawing: Drawing) -> None:
+    settings, geometry = _only(texts, ".json"), _only(texts, ".wkt")
     for shape in wkt.parse(geometry):
         drawing.layer("walkable area", "floor").add(shape)
     drawing.stated_scale, drawing.scale_is_sure = 1.0, True
@@ -31,29 +26,10 @@ def read_archive(content: bytes, drawing: Drawing) -> None:
         raise InputError(f"its JSON file is not as JuPedSim writes it ({as_name(error)}). Export it again.") from None
 
 
-def _unpack(content: bytes) -> tuple[str, str]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > MAX_FILE_BYTES:
-                raise InputError(f"it unpacks to more than the limit of {MAX_FILE_BYTES // 2**20} MiB. {_EXPECTED}")
-            return _member(archive, ".json"), _member(archive, ".wkt")
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
-        raise InputError(f"the zip is damaged, cut short or locked ({as_name(error)}). Download it again.") from None
-
-
-def _member(archive: zipfile.ZipFile, suffix: str) -> str:
-    # macOS adds a hidden twin of every file.
-    names = [name for name in archive.namelist() if not name.rpartition("/")[2].startswith(".")]
-    if "[Content_Types].xml" in names or "mimetype" in names:
-        raise InputError("this is an office document. Save people's positions as CSV, and import that.")
-    found = [archive.getinfo(name) for name in names if name.lower().endswith(suffix)]
-    if len(found) != 1:
-        raise InputError(f"the zip holds {len(found)} {suffix} files. {_EXPECTED}")
-    # Only this method unpacks in bounded steps, whatever size the zip claims.
-    if found[0].compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
-        raise InputError("the zip uses an unusual compression. Pack it again with the default method.")
-    with archive.open(found[0]) as member:
-        return decode(member.read(found[0].file_size + 1))
+def _only(texts: dict[str, list[str]], suffix: str) -> str:
+    if len(texts[suffix]) != 1:
+        raise InputError(f"the zip holds {len(texts[suffix])} {suffix} files. {archives.EXPECTED}")
+    return texts[suffix][0]
 
 
 def _read_settings(data: dict[str, Any], drawing: Drawing) -> None:

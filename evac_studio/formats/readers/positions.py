@@ -10,7 +10,8 @@ from dataclasses import dataclass
 import shapely
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import UNITS, Drawing, as_name
+from evac_studio.formats.drawing import UNITS, Drawing, Keys, as_name
+from evac_studio.formats.vocabulary import HEAD_COUNT_KEYS
 from evac_studio.scenario.limits import MAX_PEOPLE
 
 _DELIMITERS = (";", "\t", ",", "|", " ")
@@ -51,19 +52,30 @@ def read(text: str, drawing: Drawing) -> None:
         raise InputError(f"it lists {len(rows):,} people; the limit is {MAX_PEOPLE:,}. Remove some.")
     mark = _decimal_mark([_cell(cells, column) for _, cells in rows for column in (table.x, table.y)], drawing)
     crowd, floor = table.column(_CROWD_WORDS), table.column(_FLOOR_WORDS)
+    count = table.column((*HEAD_COUNT_KEYS, "anzahl"))
     for line, cells in rows:
         point = shapely.Point(
             *(_number(_cell(cells, table.x if axis == "x" else table.y), mark, line, axis) for axis in "xy")
         )
         name, storey = as_name(_cell(cells, crowd), drawing.name), as_name(_cell(cells, floor))
         layer = drawing.layer(f"{name} ({storey})" if storey else name, "crowd")
-        layer.add(point, None if layer.shapes else {"id": name, "floor": storey})
+        keys: Keys = {} if layer.shapes else {"id": name, "floor": storey}
+        layer.add(point, keys if count is None else keys | {"count": _head_count(_cell(cells, count), line)})
+    used = (table.x, table.y, crowd, floor, count)
+    if unused := [as_name(title) for index, title in enumerate(table.header) if title and index not in used]:
+        drawing.skipped[f"columns that were not used ({', '.join(unused)})"] = len(unused)
     stated = [unit for unit in _words(_cell(table.header, table.x)) if unit in UNITS]
     drawing.stated_scale, drawing.scale_is_sure = UNITS[stated[-1]] if stated else 1.0, True
 
 
 def _cell(cells: list[str], column: int | None) -> str:
     return cells[column] if column is not None and column < len(cells) else ""
+
+
+def _head_count(cell: str, line: int) -> int:
+    if not (whole := re.fullmatch(r"(\d{1,18})([.,]0{1,2})?", cell)):
+        raise InputError(f"line {line} has the head count '{cell[:40]}'. Give a whole number, such as 30.")
+    return int(whole[1])
 
 
 def _rows(text: str, delimiter: str) -> list[Row]:

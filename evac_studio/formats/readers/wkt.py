@@ -9,7 +9,8 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, Role, as_name
-from evac_studio.formats.readers.degrees import project_if_degrees
+from evac_studio.formats.readers.coordinates import to_metres
+from evac_studio.phrases import all_of
 
 # The layer and the role of shapes that say nothing more about themselves, by their dimension.
 PLAIN_LAYERS: tuple[tuple[str, Role], ...] = (("points", "crowd"), ("lines", "wall"), ("polygons", "floor"))
@@ -21,12 +22,16 @@ _SEPARATORS = " \t\r\n,;\"'"
 def read(text: str, drawing: Drawing) -> None:
     for shape in parse(text):
         drawing.layer(*PLAIN_LAYERS[shapely.get_dimensions(shape)]).add(shape)
-    project_if_degrees(drawing)
+    # PostGIS writes 0 or -1 for no system.
+    systems = set(re.findall(r"^[^#\n]*?SRID=([1-9]\d*)", text, re.IGNORECASE | re.MULTILINE))
+    if len(systems) > 1:
+        raise InputError(f"it mixes the coordinate systems {all_of(sorted(systems))}. Export it in one of them.")
+    to_metres(drawing, "".join(systems))
 
 
 def parse(text: str) -> list[BaseGeometry]:
     """The single shapes in one geometry, or in several after each other."""
-    text = re.sub(r"SRID=\d+;|^\s*#.*$", "", text, flags=re.IGNORECASE | re.MULTILINE)
+    text = re.sub(r"SRID=-?\d+;|^\s*#.*$", "", text, flags=re.IGNORECASE | re.MULTILINE)
     shapes: list[BaseGeometry] = []
     for geometry in _geometries(text):
         try:
@@ -45,8 +50,8 @@ def _geometry(text: str) -> BaseGeometry:
 
 def _geometries(text: str) -> Iterator[str]:
     depth = start = 0
-    for bracket in re.finditer(r"[()]", text):
-        depth += 1 if bracket[0] == "(" else -1
+    for bracket in re.finditer(r"[()]|\bEMPTY\b", text, re.IGNORECASE):
+        depth += {"(": 1, ")": -1}.get(bracket[0], 0)
         if depth > _MOST_NESTED:
             raise InputError("the WKT is nested too deeply to be a plan. Export it again.")
         if depth == 0:
