@@ -71,7 +71,7 @@ _OPENINGS = "opening *offnung* *oeffnung* ouverture* abertura* apertur* vano п�
 _ROOMS = "room unit office *raum raume* *zimmer salle sala habitacion* stanz* помещен* комнат* 房间"
 
 # The names under which tables and features give a number of people, the plainest first.
-HEAD_COUNT_KEYS = ("occupants", "people", "persons", "headcount", "head_count", "count", "occupancy", "personen")
+HEAD_COUNT_KEYS = ("occupants", "people", "persons", "headcount", "head_count", "count", "personen")
 
 # The first match wins: a "door tag" is no door, and a "wall light" is no wall.
 _ORDER: tuple[tuple[Role, str], ...] = (

@@ -82,6 +82,8 @@ def test_a_plan_in_metres_does_not_load_pyproj(tmp_path):
         (box(1, 1, 9, 9), {"role": "crowd", "count": 24.0}, [24]),
         (box(1, 1, 9, 9).exterior, {"role": "crowd", "count": 24}, [24]),
         (box(1, 1, 9, 9), {"name": "Seminar", "occupants": 24}, [24]),
+        (box(1, 1, 9, 9), {"name": "Seminar", "occupancy": "Business"}, []),
+        (shapely.GeometryCollection([Point(12, 2), box(1, 1, 9, 9)]), {"role": "crowd", "count": 24}, [24]),
         (Point(8, 6), {"count": 24}, [24]),
         (shapely.MultiPoint([(3, 3), (8, 6)]), {"count": 2}, [2]),
         (Point(8, 6), {"type": "camera"}, []),

@@ -144,7 +144,7 @@ def _exit_of_mark(
         is_meant = is_stated or not boundary.has_wall(hull, _MARK_REACH) or boundary.has_wall(hull, 0.02)
         is_near = boundary.building.boundary.dwithin(hull, _MARK_REACH)
         return _on_the_outline(hull, boundary.building, width_of(keys, notes)) if is_meant and is_near else None
-    if not _is_line_or_area(mark):
+    if not _is_line_or_area(mark) and not (is_stated and shapely.is_ring(of_dimension([mark], 1)).any()):
         return None
     line = _line_of(hull, boundary.floor)
     if lengths(line) < 0.05 or not boundary.floor.dwithin(shapely.LineString(line), _ON_THE_EDGE):

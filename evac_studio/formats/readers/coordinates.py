@@ -52,7 +52,7 @@ def _system(stated: str) -> Any:
 
     # PROJ would also take a file's name, or guess from a part of a system's.
     code = re.search(r"(?:\b(EPSG|ESRI)\b.*?|^)(\d+)$", stated.strip(), re.IGNORECASE)
-    name = f"{code[1] or 'EPSG'}:{code[2]}" if code else _WGS84 if re.search(r"(CRS|WGS)[: ]?84$", stated) else ""
+    name = f"{code[1] or 'EPSG'}:{code[2]}" if code else _WGS84 if re.search(r"(CRS|WGS)[: ]?84h?$", stated) else ""
     try:
         system = pyproj.CRS.from_user_input(name.upper().replace("EPSG:900913", "EPSG:3857"))
     except pyproj.exceptions.CRSError:

@@ -154,7 +154,9 @@ def _add(drawing: Drawing, feature: Feature, uses: Uses, level: str) -> None:
         for use in own:
             layer = drawing.layer(f"level {level}: {use.layer}" if level else use.layer, use.role)
             layer.level, keys = level, _settings(drawing, feature, use.role)
-            if use.as_outline and dimension == 2:
+            if "count" in keys and dimension < shapely.get_dimensions(feature.shapes).max():
+                drawing.skipped["points and lines that share a head count with an area"] += len(shapes)
+            elif use.as_outline and dimension == 2:
                 layer.shapes += [shapely.LineString(ring) for ring in shapely.get_rings(shapes)]
             elif "count" in keys and len(shapes) > 1:
                 # One count is for all the parts together.

@@ -60,10 +60,10 @@ def osm_levels(feature: Feature) -> list[str]:
     for part in f"{feature.take('level')};{feature.take('repeat_on')}".replace(" ", "").split(";"):
         if span := re.fullmatch(r"(-?\d{1,4})-(-?\d{1,4})", part):
             low, high = sorted(map(int, span.groups()))
-            levels += [str(level) for level in range(low, high + 1)][:_MOST_LEVELS]
+            levels += [str(level) for level in range(low, min(high + 1, low + _MOST_LEVELS))]
         elif part:
             levels.append(part)
-    return list(dict.fromkeys(levels))
+    return list(dict.fromkeys(levels))[:_MOST_LEVELS]
 
 
 def is_imdf(features: list[Feature]) -> bool:
