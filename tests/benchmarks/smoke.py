@@ -128,13 +128,13 @@ def agreement():
         print("  {}: temperature rise {}, depth {}, time to come down to 2 m {}".format(place, *figures))
 
 
-def timed(plan):
+def timed(plan, clock=time.perf_counter):
     """The seconds to prepare a run, and to run it."""
-    started = time.perf_counter()
+    started = clock()
     simulation = Simulation(plan)
-    prepared = time.perf_counter()
+    prepared = clock()
     simulation.run()
-    return prepared - started, time.perf_counter() - prepared
+    return prepared - started, clock() - prepared
 
 
 def speed():
@@ -154,7 +154,9 @@ def large():
 def school():
     smoky = evac_studio.load("school")
     clear = with_values(smoky, [("model.smoke", None)])
-    seconds = np.array([[sum(timed(plan)) for plan in (clear, smoky)] for _ in range(4)])[1:].min(axis=0)
+    seconds = np.array([[sum(timed(plan, time.process_time)) for plan in (clear, smoky)] for _ in range(4)])[1:].min(
+        axis=0
+    )
     print(
         f"school: {seconds[0]:.1f} s, with smoke {seconds[1]:.1f} s: {seconds[1] / seconds[0] - 1:+.0%} (target: +50 %)"
     )

@@ -9,6 +9,7 @@ import evac_studio
 from evac_studio.errors import InputError
 from evac_studio.formats.ifc import occupants, reader
 from evac_studio.formats.ifc.building import as_scenario, survey
+from evac_studio.formats.ifc.model import is_building_model
 from evac_studio.space.checks import find_problems
 from tests.formats.building_models import STAIRS, Modeller
 from tests.plans import box
@@ -121,3 +122,14 @@ def test_nobody_is_put_on_a_roof_or_in_a_shaft_that_a_room_goes_round(tmp_path):
         modeller.add("IfcWall", "shaft", (outline, 0, 2.8))
     _, plan = imported(modeller.write(tmp_path / "house.ifc"), 60)
     assert (len(plan.floors), evacuated(plan)) == (1, 60)
+
+
+def test_a_door_into_a_hall_that_stands_open_is_doubted(tmp_path):
+    modeller = Modeller().house(None, 1, 4)
+    for space in modeller.file.by_type("IfcSpace"):
+        space.Representation = None
+    west = [each for each in modeller.file.by_type("IfcWall") if each.Name == "outer"][1]
+    modeller.cut(west, (box(-0.4, 2, 0.1, 5), 0, 2.4))
+    building, _ = imported(_zipped(modeller.write(tmp_path / "house.ifc")).rename(tmp_path / "house.zip"))
+    assert "no hall" in building.notes[0]
+    assert is_building_model(tmp_path / "house.zip")

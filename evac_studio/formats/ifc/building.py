@@ -143,6 +143,11 @@ def _ground(storeys: list[Storey]) -> float:
     return nearest if abs(nearest) < 3.0 else elevations[0]
 
 
+def _opens_under_a_roof(storey: Storey) -> int:
+    """How many outer doors lead onto a porch, or into a hall whose own doors the model lacks."""
+    return sum(bool(shapely.contains_xy(storey.level.cover, *each.sides().T).all()) for each in storey.outer)
+
+
 def _notes(building: Building, model: Model) -> list[str]:
     notes = [
         f"Doors are {FRAME:g} m narrower than their openings, for the frame. All stand open. Furniture is left out."
@@ -155,6 +160,12 @@ def _notes(building: Building, model: Model) -> list[str]:
         )
     else:
         notes.insert(0, "No door leads outdoors at ground level. Draw the exits with the exit tool.")
+    if count := sum(_opens_under_a_roof(each) for each in building.storeys if building.has_exits(each)):
+        notes.insert(
+            0,
+            f"Beyond {counted(count, 'exit')} lie a floor and a roof, with no walls closed round them. "
+            "Check that this is a porch, and no hall.",
+        )
     if others:
         notes.append(f"The outer doors of {all_of(others)} are not at ground level, and are no exits.")
     if model.lifts:

@@ -1,5 +1,6 @@
 """What an IFC file is read into: triangles in metres, by what they are part of."""
 
+import zipfile
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -59,4 +60,10 @@ class Model:
 
 
 def is_building_model(path: Path) -> bool:
-    return path.suffix.lower() in (".ifc", ".ifczip")
+    if path.suffix.lower() != ".zip":
+        return path.suffix.lower() in (".ifc", ".ifczip")
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return any(name.lower().endswith(".ifc") for name in archive.namelist())
+    except (OSError, ValueError, zipfile.BadZipFile):
+        return False

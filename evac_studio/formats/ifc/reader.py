@@ -82,7 +82,9 @@ def _unpacked(path: Path) -> Iterator[Path]:
                 raise InputError(f"The archive {path.name} holds no .ifc file. {_EXPORT}")
             member = max(members, key=lambda each: each.file_size)
             _require_small(member.file_size, path.name)
-            # zipfile gives no more bytes than the archive has announced.
+            # Only these methods unpack in bounded steps, and to no more than the archive has announced.
+            if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise zipfile.BadZipFile
             with archive.open(member) as packed, Path(folder, "model.ifc").open("wb") as plain:
                 while block := packed.read(2**20):
                     plain.write(block)
@@ -90,7 +92,9 @@ def _unpacked(path: Path) -> Iterator[Path]:
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}. Check its name.") from None
     except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError):
-        raise InputError(f"The archive {path.name} is damaged or locked. Unpack it, and import the .ifc.") from None
+        raise InputError(
+            f"The archive {path.name} is damaged, locked or oddly packed. Unpack it, and import the .ifc."
+        ) from None
 
 
 def _require_small(size: int, name: str) -> None:

@@ -18,7 +18,7 @@ _DXF = re.compile(rb"AutoCAD Binary DXF|(?:.{0,4000}[\r\n])?\W*0\s*[\r\n]SECTION
 _DWG = re.compile(rb"AC(10\d\d|[12]\.\d)")
 _WKT = re.compile(r"\s*(SRID=\d+;\s*)?(MULTI)?(POLYGON|LINESTRING|POINT|GEOMETRYCOLLECTION)\b", re.IGNORECASE)
 _EXPORT_DXF = "In your CAD program, save or export the floor plan as DXF, and import that."
-_OTHER_PROGRAMS = (".dwg", ".dwf", ".dgn", ".ifc", ".skp", ".pln", ".vwx", ".svg")
+_OTHER_PROGRAMS = (".dwg", ".dwf", ".dgn", ".skp", ".pln", ".vwx", ".svg")
 _FROM_DWG = (
     "this is a DWG file, whose format is not public. Bind its references and save it as DXF: in AutoCAD or BricsCAD "
     "with SAVEAS, or else with the free ODA File Converter."
@@ -92,7 +92,7 @@ def _read_text(text: str, suffix: str, drawing: Drawing) -> None:
 
 
 def _unknown_kind() -> str:
-    kinds = "DXF, WKT, GeoJSON, an IMDF or JuPedSim zip, an FDS .smv, CSV, PNG, JPEG or PDF"
+    kinds = "IFC, DXF, WKT, GeoJSON, an IMDF or JuPedSim zip, an FDS .smv, CSV, PNG, JPEG or PDF"
     return f"this kind of file cannot be imported. Use {kinds}."
 
 
