@@ -10,7 +10,7 @@ from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.fire import Fire
 from evac_studio.scenario.limits import MAX_DURATION
 from evac_studio.scenario.shapes import Line, Name, Named, Path, Point, Ring
-from evac_studio.scenario.workspace import Underlay
+from evac_studio.scenario.workspace import LineUnderlay, Underlay
 
 _ANY_TIME = (0.0, MAX_DURATION)
 
@@ -149,6 +149,7 @@ class Floor(Named):
     windows: tuple[Window, ...] = ()
     sensors: tuple[Sensor, ...] = ()
     underlay: Underlay | None = None
+    line_underlay: LineUnderlay | None = None
 
 
 class StairEnd(Frozen):

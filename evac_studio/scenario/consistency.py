@@ -93,8 +93,9 @@ def _require(place: str, kind: str, name: str, names: list[str]) -> None:
 def require_limits(floors: Floors, stairs: Stairs) -> None:
     points = [point for _, items in _lists(floors, stairs) for item in items for point in item.vertices()]
     crowds = [crowd for floor in floors for crowd in floor.crowds]
+    underlaid = sum(floor.line_underlay.vertex_count for floor in floors if floor.line_underlay)
     totals = (
-        ("vertices", len(points), limits.MAX_VERTICES),
+        ("vertices", len(points) + underlaid, limits.MAX_VERTICES),
         ("people", sum(crowd.count or len(crowd.positions or ()) for crowd in crowds), limits.MAX_PEOPLE),
         ("exits", sum(len(floor.exits) for floor in floors), limits.MAX_EXITS),
         ("fires", sum(len(floor.fires) for floor in floors), limits.MAX_FIRES),

@@ -87,6 +87,9 @@ def _require_few_vertices(data: dict[str, Any]) -> None:
         max(1, len(listed(item, "polygon")) - 1, *(len(listed(item, key)) for key in ("points", "positions", "line")))
         for item in items
     )
+    underlays = [floor.get("line_underlay") for floor in floors if isinstance(floor, dict)]
+    lines = [line for underlay in underlays for key in ("walls", "details") for line in listed(underlay, key)]
+    total += sum(len(line) for line in lines if isinstance(line, list))
     if total > limits.MAX_VERTICES:
         raise InputError(
             f"the scenario has {total:,} vertices or more; the limit is {limits.MAX_VERTICES:,}. "

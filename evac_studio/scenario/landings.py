@@ -19,6 +19,6 @@ def landings(scenario: Scenario) -> dict[str, Floor]:
         for floor in scenario.floors
         if flights[floor.id] >= 2
         and floor.areas
-        and not (floor.walls or floor.exits or floor.crowds or floor.underlay)
+        and not (floor.walls or floor.exits or floor.crowds or floor.underlay or floor.line_underlay)
         and all(shapely.Polygon(area.polygon).area <= _LARGEST_LANDING for area in floor.areas)
     }

@@ -75,8 +75,9 @@ class PlanCanvas(QWidget):
         self.look(Camera.fitting(bounds, room))
 
     def fit(self) -> None:
-        sheet, ghost = self._bench.sheet, self._bench.ghost
+        sheet, ghost, lines = self._bench.sheet, self._bench.ghost, self._bench.underlay_lines
         boxes = [sheet.bounds, sheet.floor.underlay and underlay_bounds(sheet.floor.underlay), ghost and ghost.bounds]
+        boxes.append(lines and lines.bounds)
         lefts, bottoms, rights, tops = zip(*([box for box in boxes if box] or [_EMPTY_PLAN]), strict=True)
         self.look_at((min(lefts), min(bottoms), max(rights), max(tops)))
         self._fitted = True
@@ -107,6 +108,7 @@ class PlanCanvas(QWidget):
             REACH_PIXELS / self.camera.scale,
             self.grid_step if switches["snap_grid"] and not control else 0.0,
             switches["snap_angles"] and not control,
+            self._bench.underlay_lines if switches["snap_objects"] and not control else None,
         )
         self.pointer = self.camera.point(event.position())
         return Pointer(
@@ -228,6 +230,8 @@ class PlanCanvas(QWidget):
         room = QRectF(self.rect()).adjusted(RULER + 24, RULER + 24, -24, -24)
         if self.notice:
             paint_notice(pen, self.notice, "floor", "error")
-        elif not (bench.sheet.items or bench.sheet.floor.underlay or bench.ghost or self.tool.busy):
+        elif not (
+            bench.sheet.items or bench.sheet.floor.underlay or bench.underlay_lines or bench.ghost or self.tool.busy
+        ):
             pen.use("muted")
             pen.painter.drawText(room, wrapped, _FIRST_STEPS)

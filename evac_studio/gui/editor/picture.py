@@ -12,6 +12,7 @@ from evac_studio.gui.editor.drawing.layer import Layer
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.plan import Drawing
 from evac_studio.gui.editor.drawing.splits import paint_splits
+from evac_studio.gui.editor.drawing.underlay import paint_line_underlay, paint_proposed_flights
 from evac_studio.gui.editor.workbench import Workbench
 from evac_studio.scenario.shapes import Point
 
@@ -63,6 +64,9 @@ class Picture:
         self._drawing.paint_ground(pen, bounds)
         if self._bench.switches["grid"]:
             paint_grid(pen, area, self.grid_step(camera))
+        if lines := self._bench.underlay_lines:
+            paint_line_underlay(pen, lines, bounds)
+            paint_proposed_flights(pen, lines.underlay.flights)
         if sheet := self._bench.ghost:
             if not (self._ghost and self._ghost.sheet is sheet):
                 self._ghost = Drawing(sheet)

@@ -10,6 +10,7 @@ from evac_studio.errors import InputError
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import edits
+from evac_studio.gui.editor.model.line_underlay import UnderlayLines
 from evac_studio.gui.editor.model.outlines import Move
 from evac_studio.gui.editor.model.reshaping import transformed
 from evac_studio.gui.editor.model.sheet import Sheet
@@ -21,7 +22,7 @@ from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named
 
 # The switches of the View menu, with their states at the first start.
-SWITCHES = {"grid": True, "snap_grid": True, "snap_objects": True, "snap_angles": True, "ghost": True, "labels": True}
+SWITCHES = dict.fromkeys(("grid", "snap_grid", "snap_objects", "snap_angles", "ghost", "labels", "line_underlay"), True)
 # So many objects take about 20 ms to change.
 MOST_AT_ONCE = 1000
 # What validating an unchanged object costs, against changing one.
@@ -43,6 +44,7 @@ class Workbench(QObject):
         self._sheet: Sheet | None = None
         self._ghost: Sheet | None = None
         self._prepared: Sheet | None = None
+        self._lines: UnderlayLines | None = None
         for signal in (self.document.changed, self.document.floor_changed, shell.theme.changed):
             signal.connect(self.redrawn)
 
@@ -64,6 +66,16 @@ class Workbench(QObject):
     def ghost(self) -> Sheet | None:
         """The storey below, if it is shown."""
         return self._ghost if self.sheet and self.switches["ghost"] else None
+
+    @property
+    def underlay_lines(self) -> UnderlayLines | None:
+        """The storey's line underlay, if it has one and that is shown."""
+        underlay = self.document.floor.line_underlay
+        if not (underlay and self.switches["line_underlay"]):
+            return None
+        if not (self._lines and self._lines.underlay is underlay):
+            self._lines = UnderlayLines(underlay)
+        return self._lines
 
     def _sheet_below(self, scenario: Scenario, floor: Floor | None) -> Sheet | None:
         """Most edits leave it as it was."""

@@ -41,6 +41,10 @@ class StoreyCommands(QObject):
             ("set", "storey_settings", "Name and elevation", self._select, "Edit this storey's properties", "", ""),
         ):
             self._shell.add_action(name, "Storey", text, handler, tip=tip, section=section, icon=icon, shortcut=keys)
+        tip = "Take the imported drawing from under this storey"
+        self._shell.add_action(
+            "remove_line_underlay", "Storey", "Remove line underlay", self._remove_lines, tip=tip, section="underlay"
+        )
 
     def _order(self) -> list[str]:
         """Landings are listed only while one is in view."""
@@ -54,6 +58,7 @@ class StoreyCommands(QObject):
         actions["storey_up"].setEnabled(document.floor_id != order[-1])
         actions["storey_down"].setEnabled(document.floor_id != order[0])
         actions["delete_storey"].setEnabled(len(order) > 1)
+        actions["remove_line_underlay"].setEnabled(document.floor.line_underlay is not None)
 
     def _step(self, step: int) -> None:
         order = self._order()
@@ -82,6 +87,11 @@ class StoreyCommands(QObject):
         order, name = self._order(), self._document.floor_id
         scenario = storeys.without(self._document.scenario, [Ref("floors", name)])
         self._document.edit("Delete storey", scenario, floor=order[abs(order.index(name) - 1)])
+
+    def _remove_lines(self) -> None:
+        floor = self._document.floor
+        bare = {edits.ref_of(floor): floor.changed(line_underlay=None)}
+        self._document.edit("Remove line underlay", edits.replaced(self._document.scenario, bare))
 
     def _select(self) -> None:
         self._document.select([Ref("floors", self._document.floor_id)])

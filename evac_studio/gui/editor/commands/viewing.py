@@ -12,6 +12,7 @@ _GRID_STEPS = (0.0, 0.01, 0.05, 0.1, 0.25, 0.5, 1.0)
 _SWITCHES = (
     ("grid", "View/Plan", "Grid", "Show the grid", "G"),
     ("ghost", "View/Plan", "Storey below as a ghost", "Show the storey below, and snap to it", ""),
+    ("line_underlay", "View/Plan", "Line underlay", "Show the imported drawing, snap to it and fill its rooms", ""),
     ("labels", "View/Plan", "Names and widths", "Label exits, doors, crowds and stairs", ""),
     ("snap_grid", "Draw/Snap to", "Grid", "Round points to the grid", ""),
     ("snap_objects", "Draw/Snap to", "Vertices, midpoints and edges", "Let drawn objects attract points", ""),

@@ -1,15 +1,20 @@
-"""The picture that is traced."""
+"""The picture or the lines that are traced."""
 
 import base64
 import binascii
+from collections.abc import Iterable
 from functools import lru_cache
 
 from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QImage, QPainter
 
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.model.outlines import Bounds
+from evac_studio.gui.editor.model.line_underlay import UnderlayLines
+from evac_studio.gui.editor.model.outlines import Bounds, Segment
 from evac_studio.scenario.workspace import Underlay
+
+# More segments than this are drawn without smoothing.
+_MOST_SMOOTHED = 20_000
 
 
 @lru_cache(maxsize=4)
@@ -47,3 +52,18 @@ def paint_underlay(pen: Pen, underlay: Underlay) -> None:
         halvings, on_dark = max(int(excess).bit_length() - 1, 0), pen.colour("canvas").lightnessF() < 0.5
         pen.painter.drawImage(target, _prepared(underlay.image, halvings, on_dark))
         pen.painter.setOpacity(1.0)
+
+
+def paint_line_underlay(pen: Pen, lines: UnderlayLines, bounds: Bounds) -> None:
+    rows = lines.rows_in(bounds)
+    pen.painter.setRenderHint(QPainter.RenderHint.Antialiasing, len(lines.segments) <= _MOST_SMOOTHED)
+    for chosen, opacity in ((rows >= len(lines.walls), 0.3), (rows < len(lines.walls), 0.7)):
+        pen.use("outline", opacity=opacity)
+        pen.lines(lines.segments[rows[chosen]])
+    pen.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+
+
+def paint_proposed_flights(pen: Pen, flights: Iterable[tuple[Segment, Segment]]) -> None:
+    pen.use("stair", 1.5, dashed=True)
+    for first, last in flights:
+        pen.fill([(*first, *reversed(last))], "stair", 0.12)

@@ -39,7 +39,7 @@ def clip(scenario: Scenario, floor_id: str, refs: Iterable[Ref]) -> Clip:
             kind: tuple(item for item in getattr(floor, kind) if (kind, item.id) in wanted) for kind in FLOOR_KINDS
         }
         if floor.id in reached or any(lists.values()):
-            floors.append(floor.model_copy(update={**lists, "underlay": None}))
+            floors.append(floor.model_copy(update={**lists, "underlay": None, "line_underlay": None}))
     return Clip(floors=tuple(floors), stairs=stairs)
 
 

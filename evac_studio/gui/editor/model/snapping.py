@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from evac_studio.gui.core.document import Ref
+from evac_studio.gui.editor.model.line_underlay import UnderlayLines
 from evac_studio.gui.editor.model.outlines import Segment, between, tidy
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.scenario.shapes import Point
@@ -17,7 +18,7 @@ _SHORTEST_HALVED = 4
 
 
 class Snap(NamedTuple):
-    """`kind` is vertex, midpoint, edge, angle or grid, or empty for a free point."""
+    """`kind` is vertex, midpoint, underlay (a corner of it), edge, angle or grid, or empty for a free point."""
 
     point: Point
     kind: str = ""
@@ -31,6 +32,7 @@ class Snapper:
     reach: float
     grid: float
     angles: bool = True
+    underlay: UnderlayLines | None = None
 
     def snap(
         self, point: Point, anchor: Point | None = None, *, own: Sequence[Point] = (), skip: Container[Ref] = ()
@@ -42,12 +44,16 @@ class Snapper:
         for kind, spots in (("vertex", corners), ("midpoint", middles)):
             if near := [spot for spot in spots if math.dist(spot, point) <= self.reach]:
                 return Snap(min(near, key=lambda spot: math.dist(spot, point)), kind)
+        if self.underlay and (corner := self.underlay.corner_near(point, self.reach)):
+            return Snap(corner, "underlay")
         aligned = self._aligned(point, anchor) if anchor and self.angles else None
-        if edge := next((edge for edge in edges if edge.segment[0] != edge.segment[1]), None):
-            crossing = _crossing((anchor, aligned), edge.segment) if anchor and aligned else None
-            if crossing and math.dist(crossing, edge.spot) <= 2 * self.reach:
+        nearest = next(((edge.segment, edge.spot) for edge in edges if edge.segment[0] != edge.segment[1]), None)
+        if nearest := nearest or (self.underlay.edge_near(point, self.reach) if self.underlay else None):
+            segment, spot = nearest
+            crossing = _crossing((anchor, aligned), segment) if anchor and aligned else None
+            if crossing and math.dist(crossing, spot) <= 2 * self.reach:
                 return Snap(crossing, "edge")
-            return Snap(self.along(edge.segment, edge.spot), "edge")
+            return Snap(self.along(segment, spot), "edge")
         if aligned:
             return Snap(aligned, "angle")
         return Snap(self.on_grid(point), "grid") if self.grid else Snap(tidy(point))

@@ -84,7 +84,8 @@ def with_landings_refitted(old: Scenario, new: Scenario) -> Scenario:
 
 def with_storey_copied(scenario: Scenario, source: Floor) -> tuple[Scenario, str]:
     """A copy on top of the building. Exits stay behind: upstairs they would lead into the air."""
-    floor = empty_storey(scenario).model_copy(update={"underlay": source.underlay})
+    underlays = {"underlay": source.underlay, "line_underlay": source.line_underlay}
+    floor = empty_storey(scenario).model_copy(update=underlays)
     namer = Namer(scenario)
     drawn = [item for kind, item in objects((source,), ()) if kind not in ("floors", "exits", "fires")]
     return with_new(scenario, [(floor.id, item) for item in (floor, *map(namer.named, drawn))]), floor.id

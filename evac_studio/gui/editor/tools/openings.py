@@ -3,9 +3,11 @@
 import math
 from typing import ClassVar
 
+import shapely
+
 from evac_studio.gui.editor.drawing.guides import paint_dimension
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.model.outlines import Segment
+from evac_studio.gui.editor.model.outlines import Segment, tidy
 from evac_studio.gui.editor.model.reshaping import fit_into
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import Snap
@@ -71,6 +73,10 @@ class OpeningTool(Sketch):
         """On a wall both ends keep to its centre line, even if the pointer strays."""
         snap = super().snapped(pointer)
         near = self.bench.sheet.edges_near(pointer.point, _ATTRACTION * pointer.reach, ("walls",))
+        if near and snap.kind == "underlay":
+            # A jamb is drawn on the wall's face.
+            foot = shapely.shortest_line(shapely.LineString(near[0].segment), shapely.Point(snap.point)).coords[0]
+            return Snap(tidy(foot), snap.kind)
         if near and not pointer.control and snap.kind not in ("vertex", "midpoint", "edge"):
             return Snap(pointer.snapper.along(near[0].segment, near[0].spot), "edge")
         return snap

@@ -1,16 +1,23 @@
 """The stair tool: any shape, over any range of storeys, in one action."""
 
+from collections.abc import Callable
 from contextlib import suppress
 
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.symbols import draw_item, draw_landing
 from evac_studio.gui.editor.model.edits import with_new
+from evac_studio.gui.editor.model.proposed_stairs import proposed_at, with_proposed_stairs
 from evac_studio.gui.editor.model.stairs import Footprint, Shape, flight, footprint, storeys_passed, with_stairs
 from evac_studio.gui.editor.model.storeys import empty_storey, storey_above, storey_below, storeys
+from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.sketch import Sketch
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Area, Floor
+from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
+
+Placing = Callable[[Scenario, Footprint, list[Floor]], tuple[Scenario, list[Ref]]]
 
 _NEXT, _OFF_THE_PLAN = "(next storey)", "(off the plan)"
 
@@ -28,11 +35,42 @@ class StairTool(Sketch):
     most = 2
     next_hint = "Click where the first flight ends."
 
+    def reset(self) -> None:
+        super().reset()
+        self._proposed: Footprint | None = None
+
+    def move(self, pointer: Pointer) -> None:
+        super().move(pointer)
+        if pointer.dragging or not self.points:
+            self._aim(pointer)
+
+    def press(self, pointer: Pointer) -> None:
+        if not self.points:
+            self._aim(pointer)
+        super().press(pointer)
+
+    def _aim(self, pointer: Pointer) -> None:
+        """A click on treads of the line underlay takes them as they are drawn."""
+        lines, alone = self.bench.underlay_lines, pointer.shift or self.options.to == _OFF_THE_PLAN
+        flights = lines.underlay.flights if lines and not (pointer.dragging or pointer.control) else ()
+        self._proposed = proposed_at(flights, pointer.point, alone=alone)
+
+    def release(self, pointer: Pointer) -> None:
+        if (plan := self._proposed) and self.points and not pointer.dragging:
+            self.reset()
+            with self.bench.attempt():
+                self._build(plan, with_proposed_stairs)
+        else:
+            super().release(pointer)
+
     @property
     def hint(self) -> str:
         if self.busy:
             return super().hint
         target = self._target()
+        if self._proposed:
+            leads = f"to {target.id}" if target else "off the plan"
+            return f"Click to make these treads a stair from this end {leads}. Shift: one flight only."
         if target is None:
             return "Drag in the direction of the stair. It leads off the plan, so people take it as a last resort."
         way = "up" if target.elevation > self.bench.document.floor.elevation else "down"
@@ -57,20 +95,32 @@ class StairTool(Sketch):
         return footprint(shape, points[0], points[1], self.options.width)
 
     def commit(self, points: list[Point]) -> None:
-        document, plan, target = self.bench.document, self._footprint(points), self._target()
+        self._build(self._footprint(points), with_stairs)
+
+    def _build(self, plan: Footprint, place: Placing) -> None:
+        document, target = self.bench.document, self._target()
         if target is None:
             self.bench.add("Draw stair", [flight(plan.flights[0], document.floor_id, None)])
             return
         scenario = (
             document.scenario if target in document.scenario.floors else with_new(document.scenario, [("", target)])
         )
-        scenario, refs = with_stairs(scenario, plan, storeys_passed(scenario, document.floor, target))
+        scenario, refs = place(scenario, plan, storeys_passed(scenario, document.floor, target))
         document.edit("Draw stair", scenario, select=refs)
+
+    def paint(self, pen: Pen) -> None:
+        if self._proposed and not self.typed:
+            self._paint_footprint(pen, self._proposed)
+        else:
+            super().paint(pen)
 
     def paint_made(self, pen: Pen, points: list[Point]) -> None:
         with suppress(ValueError):
-            plan, here = self._footprint(points), self.bench.document.floor_id
-            if plan.landing:
-                draw_landing(pen, Area(polygon=plan.landing))
-            for lines in plan.flights:
-                draw_item(pen, self.bench.sheet, flight(lines, here, f"not {here[:100]}"))
+            self._paint_footprint(pen, self._footprint(points))
+
+    def _paint_footprint(self, pen: Pen, plan: Footprint) -> None:
+        here = self.bench.document.floor_id
+        if plan.landing:
+            draw_landing(pen, Area(polygon=plan.landing))
+        for lines in plan.flights:
+            draw_item(pen, self.bench.sheet, flight(lines, here, f"not {here[:100]}"))
