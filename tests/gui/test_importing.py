@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QApplication
 
 from evac_studio.gui.importing import feature
 from evac_studio.gui.importing.dialog import ImportDialog
-from evac_studio.gui.importing.underlays import LengthDialog
+from evac_studio.gui.importing.length import LengthDialog
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.scenario.files import load, save
 from evac_studio.space.checks import find_problems
@@ -91,7 +91,7 @@ def test_a_scale_that_cannot_be_right_blocks_the_import_until_it_is_mended(impor
         QTest.keyClick(dialog.options.factor, Qt.Key_Return)
         settled(importer)
         assert dialog.import_button.isEnabled() == possible
-        assert ("Choose another unit" in dialog.report.toPlainText()) != possible
+        assert ("Choose another unit" in dialog.faults.text()) != possible
     QTest.keyClick(dialog, Qt.Key_Escape)
     assert not importer.document.modified
 

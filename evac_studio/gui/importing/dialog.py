@@ -1,4 +1,4 @@
-"""The dialog that previews an import. The open document is not touched until it is accepted."""
+"""The dialog that previews an import and corrects it. The open document is not touched until it is accepted."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,19 +6,33 @@ from pathlib import Path
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QPlainTextEdit, QProgressBar, QWidget
+from PySide6.QtWidgets import (
+    QDialog,
+    QDialogButtonBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QProgressBar,
+    QSizePolicy,
+    QWidget,
+)
 
 from evac_studio.errors import InputError
+from evac_studio.formats.corrections.choices import Choices
+from evac_studio.formats.corrections.outcome import Outcome
 from evac_studio.formats.drawing import Drawing, Progress
-from evac_studio.formats.plans.convert import Converted, contents, convert
+from evac_studio.formats.plans.convert import contents
 from evac_studio.formats.plans.proposal import Proposal, propose
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.importing import report
 from evac_studio.gui.importing.layers import LayerList
 from evac_studio.gui.importing.options import Options
-from evac_studio.gui.importing.preview import Preview, Sketch
-from evac_studio.gui.toolkit.dialogs import tell
-from evac_studio.gui.toolkit.tasks import Task
-from evac_studio.gui.toolkit.widgets import column, configured, label, row
+from evac_studio.gui.importing.pending import PendingImport
+from evac_studio.gui.importing.pointing import Context, Pan, tool_groups
+from evac_studio.gui.importing.preview import Preview
+from evac_studio.gui.importing.sketch import Sketch
+from evac_studio.gui.importing.tool_strip import ToolStrip
+from evac_studio.gui.toolkit.dialogs import ask, tell
+from evac_studio.gui.toolkit.widgets import column, configured, label, row, with_units_attached
 
 _AREA_PER_PERSON = 10.0
 _MOST_PROPOSED = 1000
@@ -45,113 +59,127 @@ class ImportDialog(QDialog):
     def __init__(self, shell: Shell, studied: Studied, finish: Callable[["ImportDialog"], bool]) -> None:
         super().__init__(shell.window)
         self.setWindowTitle(f"Import {studied.path.name}")
-        self.drawing, self._shell, self._finish = studied.drawing, shell, finish
-        self.converted: Converted | None = None
-        self._task: Task | None = None
-        self._people_proposed = 0
-        self.preview = Preview(studied.sketch, shell.theme.colours)
-        self.layers = LayerList(studied.drawing, studied.proposal.roles, shell.theme.colours)
-        self.options = Options(studied.proposal.scale, shell.document.scenario)
-        self.summary = label()
+        self._shell, self._finish, self._people_proposed = shell, finish, 0
+        proposal, colours = studied.proposal, shell.theme.colours
+        self.pending = PendingImport(
+            self, shell, studied.drawing, Choices(proposal.roles, proposal.scale.metres_per_unit)
+        )
+        tools = tool_groups(Context(self, self.pending, studied.sketch))
+        self.tools = ToolStrip(tools, self.pending, shell.theme)
+        self.preview = Preview(studied.sketch, self.pending, tools[0][0], colours)
+        self.layers = LayerList(studied.drawing, proposal.roles, colours)
+        self.options = Options(proposal.scale, shell.document.scenario)
+        self.hint, self.faults, self.summary = label(role="muted", wrap=False), label(role="error"), label()
         self.report = configured(QPlainTextEdit(readOnly=True), accessibleName="Notes and what was skipped")
         self._bar = QProgressBar(maximum=100, textVisible=False)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
         self.import_button.setProperty("primary", True)
         self._lay_out(buttons)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
-        self.layers.picked.connect(self.preview.highlight)
-        self.layers.roles_changed.connect(self._convert)
-        self.options.changed.connect(self._convert)
-        self._convert()
+        self._connect(buttons)
+        self.tools.pick("Pan")
+        self.pending.work()
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        side, main = QWidget(), QWidget()
+        side, main, words = QWidget(), QWidget(), QWidget()
         side.setFixedWidth(340)
-        self.report.setFixedHeight(116)
+        # The picture must not move under the pointer when the words change.
+        words.setFixedHeight(112)
+        self.report.setMinimumHeight(30)
+        self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._bar.setFixedSize(160, 8)
         column(side, self.layers, self.options, spacing=10).setStretch(0, 1)
-        column(main, self.preview, self.report, spacing=10).setStretch(0, 1)
+        column(words, self.faults, self.report).setStretch(1, 1)
+        column(main, self.tools, self.hint, self.preview, words, spacing=6).setStretch(2, 1)
         foot = row(None, self.summary, self._bar, buttons, spacing=12)
         foot.setStretch(0, 1)
-        whole = column(self, margin=14, spacing=10)
+        whole = column(self, margin=12, spacing=8)
         whole.addLayout(row(None, main, side, spacing=14), 1)
         whole.addLayout(foot)
-        self.resize(self._shell.window.size().boundedTo(self.screen().availableSize()) * 0.86)
+        self.resize(self._shell.window.size().boundedTo(self.screen().availableSize()) * 0.94)
         self.import_button.setDefault(True)
         self.preview.setFocus()
 
-    def _convert(self) -> None:
-        if self._task:
-            self._task.cancel()
-        drawing, roles, scale = self.drawing, self.layers.roles, self.options.scale
-        outer_exits = self.options.outer_exits.isChecked()
-        self.preview.show_layers(roles, scale)
-        self._show_outcome(None, "Working…", "")
-        self._bar.setValue(0)
-        self._bar.show()
-        # The shell is the parent, since a cancelled task may outlive the dialog.
-        self._task = Task(
-            self._shell,
-            lambda task: convert(drawing, roles, scale, outer_exits=outer_exits, progress=task.report),
-            self._show_result,
-            self._show_failure,
-        )
-        self._task.progressed.connect(self._show_progress)
-        self._task.start()
+    def _connect(self, buttons: QDialogButtonBox) -> None:
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.layers.picked.connect(self.preview.highlight)
+        self.layers.roles_changed.connect(self._choose)
+        self.options.changed.connect(self._choose)
+        self.tools.picked.connect(self.preview.use)
+        self.preview.used.connect(self._show_hint)
+        self.preview.done.connect(self._put_tool_down)
+        self.pending.chosen.connect(self._show_choices)
+        self.pending.shown.connect(self._show_outcome)
+        self.pending.progressed.connect(self._show_progress)
+
+    def _choose(self) -> None:
+        options = self.options
+        self.pending.choose(roles=self.layers.roles, scale=options.scale, outer_exits=options.outer_exits.isChecked())
+        self.pending.set_elevation(options.storey_elevation)
+
+    def _put_tool_down(self) -> None:
+        self.tools.pick("Pan")
+
+    def _show_hint(self) -> None:
+        self.hint.setText(self.preview.tool.hint)
+
+    def _show_choices(self) -> None:
+        choices = self.pending.choices
+        self.layers.show_roles(choices.roles)
+        self.options.show_choices(choices.scale, choices.outer_exits)
 
     def _show_progress(self, text: str, share: float) -> None:
-        if self._task and self.sender() is self._task:
-            self.summary.setText(f"{text}…")
-            self._bar.setValue(round(100 * share))
+        self.summary.setText(f"{text}…")
+        self._bar.setValue(round(100 * share))
 
-    def _show_result(self, converted: Converted) -> None:
-        self._task = None
-        notes = list(converted.notes)
-        if not converted.floor.exits and not self.options.adds_storey:
-            notes.append("No exit was found. Draw one with the exit tool after importing.")
-        skipped = ["Skipped:", *(f"  • {line}" for line in converted.skipped)] if converted.skipped else []
-        report = "\n".join([*notes, *(skipped or ["Nothing was skipped."])])
-        self._show_outcome(converted, f"Makes {contents(converted.floor)}.", report)
-        self.preview.show_result(converted.floor)
-        self._propose_people(converted)
-        if self.focusWidget() in (None, self.preview):
-            self.import_button.setFocus()
+    def _show_outcome(self) -> None:
+        pending, result = self.pending, self.pending.result
+        self.import_button.setEnabled(result is not None)
+        self._bar.setVisible(pending.is_working)
+        self.tools.allow("Align", self.options.adds_storey)
+        if pending.is_working:
+            self._show_progress("Working", 0.0)
+            return
+        outcome = None if pending.failure else pending.outcome
+        faults = report.faults(outcome, self.options.adds_storey) if outcome else [pending.failure]
+        self.faults.setText(with_units_attached(" ".join(faults)))
+        self.faults.setVisible(bool(faults))
+        notes = "\n".join(report.notes(outcome, pending.neighbour) if outcome else ())
+        if notes != self.report.toPlainText():
+            self.report.setPlainText(notes)
+        self.tools.allow("Stair", bool(outcome and len(outcome.uncorrected.flights)))
+        self.summary.setText(f"Makes {contents(result.floor)}." if result else "Nothing can be imported yet.")
+        if result:
+            self._propose_people(result)
 
-    def _propose_people(self, converted: Converted) -> None:
+    def _propose_people(self, result: Outcome) -> None:
         if self.options.people.value() == self._people_proposed:
-            wanted = 0 if converted.floor.crowds else max(1, round(converted.area / _AREA_PER_PERSON))
+            wanted = 0 if result.floor.crowds else max(1, round(result.area / _AREA_PER_PERSON))
             self._people_proposed = min(wanted, _MOST_PROPOSED)
             self.options.people.setValue(self._people_proposed)
 
-    def _show_failure(self, error: Exception) -> None:
-        self._task = None
-        self._show_outcome(None, "Nothing can be imported with these choices.", str(error))
-        if not isinstance(error, InputError):
-            raise error
-
-    def _show_outcome(self, converted: Converted | None, summary: str, report: str) -> None:
-        self.converted = converted
-        self.import_button.setEnabled(converted is not None)
-        self.summary.setText(summary)
-        self.report.setPlainText(report)
-        self._bar.hide()
-
     def keyPressEvent(self, event: QKeyEvent) -> None:
-        """Enter in a text field confirms that field only."""
-        if event.key() not in (Qt.Key.Key_Return, Qt.Key.Key_Enter) or not isinstance(self.focusWidget(), QLineEdit):
+        """Enter in a text field confirms that field only, and Esc first puts the tool down."""
+        is_enter = event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter)
+        if event.key() == Qt.Key.Key_Escape and not isinstance(self.preview.tool, Pan):
+            self._put_tool_down()
+        elif not (is_enter and isinstance(self.focusWidget(), QLineEdit)):
             super().keyPressEvent(event)
 
     def accept(self) -> None:
         try:
-            if self.converted and self._finish(self):
+            if self.pending.result and self._finish(self):
                 super().accept()
         except InputError as error:
             tell(self, "Import did not work", str(error))
 
+    def reject(self) -> None:
+        question = ("Discard your corrections?", "Nothing has been imported yet.", "Discard", "Go back")
+        if not self.pending.choices.marks or ask(self, *question) == "Discard":
+            super().reject()
+
     def done(self, result: int) -> None:
-        if self._task:
-            self._task.cancel()
+        self.pending.stop()
         super().done(result)
         self.deleteLater()

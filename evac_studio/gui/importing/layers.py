@@ -5,7 +5,7 @@ from PySide6.QtGui import QColor, QIcon, QPixmap, QWheelEvent
 from PySide6.QtWidgets import QComboBox, QHeaderView, QTreeWidget, QTreeWidgetItem
 
 from evac_studio.formats.drawing import ROLES, Drawing, Role
-from evac_studio.gui.importing.preview import ROLE_COLOURS
+from evac_studio.gui.importing.painting import ROLE_COLOURS
 from evac_studio.gui.toolkit.widgets import configured
 
 
@@ -46,6 +46,10 @@ class LayerList(QTreeWidget):
     @property
     def roles(self) -> dict[str, Role]:
         return {name: ROLES[box.currentIndex()] for name, box in self.boxes.items()}
+
+    def show_roles(self, roles: dict[str, Role]) -> None:
+        for name, box in self.boxes.items():
+            box.setCurrentIndex(ROLES.index(roles[name]))
 
     def _choose(self, index: int) -> None:
         selected = [self.boxes[item.text(0)] for item in self.selectedItems()]

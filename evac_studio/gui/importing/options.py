@@ -12,11 +12,14 @@ from evac_studio.gui.toolkit.widgets import configured, label, row, with_units_a
 from evac_studio.scenario.limits import MAX_PEOPLE
 from evac_studio.scenario.scenario import Scenario
 
+# In metres per unit.
+SCALES = (1e-9, 1e9)
+
 _STOREY = 1
 
 
 class Options(QWidget):
-    """`changed` follows the choices that need the drawing to be converted again."""
+    """`changed` follows the user's choices that change the result."""
 
     changed = Signal()
 
@@ -25,7 +28,8 @@ class Options(QWidget):
         self._proposal = proposal
         self.unit, self.factor, self.verdict = QComboBox(), QLineEdit(), label()
         self.destination = QComboBox()
-        self.elevation = QLineEdit(show_number(next_elevation(open_scenario)))
+        self._next_elevation = next_elevation(open_scenario)
+        self.elevation = QLineEdit(show_number(self._next_elevation))
         self.outer_exits = configured(QCheckBox("Make exits of outer doors"), checked=True)
         self.people = configured(QSpinBox(maximum=MAX_PEOPLE, singleStep=10), specialValueText="None")
         self.people.setToolTip("A crowd spread evenly over the floor. You can change it afterwards.")
@@ -36,11 +40,12 @@ class Options(QWidget):
         self.destination.setEnabled(any(floor.areas or floor.walls for floor in open_scenario.floors))
         self._lay_out()
         self._show_scale(proposal.metres_per_unit)
-        self._choose_destination()
+        self._form.setRowVisible(self.elevation, False)
         self.unit.activated.connect(self._choose_unit)
         self.factor.editingFinished.connect(self._type_factor)
         self.destination.activated.connect(self._choose_destination)
-        self.outer_exits.toggled.connect(self.changed)
+        self.elevation.editingFinished.connect(self.changed)
+        self.outer_exits.clicked.connect(self.changed)
 
     def _lay_out(self) -> None:
         self._form = form = QFormLayout(self)
@@ -59,6 +64,18 @@ class Options(QWidget):
     def adds_storey(self) -> bool:
         return self.destination.currentIndex() == _STOREY
 
+    @property
+    def storey_elevation(self) -> float | None:
+        """For the preview. A text that is no number is refused on importing."""
+        try:
+            return parse_number(self.elevation.text()) if self.adds_storey else None
+        except InputError:
+            return self._next_elevation
+
+    def show_choices(self, scale: float, outer_exits: bool) -> None:
+        self._show_scale(scale)
+        self.outer_exits.setChecked(outer_exits)
+
     def _choose_unit(self) -> None:
         if scale := self.unit.currentData():
             self._show_scale(scale)
@@ -68,12 +85,15 @@ class Options(QWidget):
             self.factor.setFocus()
 
     def _type_factor(self) -> None:
+        # The text is rounded, and leaving the field must not round the scale.
+        if self.factor.text() == show_number(self.scale):
+            return
         try:
             scale = parse_number(self.factor.text())
         except InputError:
             scale = 0.0
         before = self.scale
-        self._show_scale(scale if 1e-9 <= scale <= 1e9 else before)
+        self._show_scale(scale if SCALES[0] <= scale <= SCALES[1] else before)
         if self.scale != before:
             self.changed.emit()
 
@@ -91,3 +111,4 @@ class Options(QWidget):
         self._form.setRowVisible(self.elevation, self.adds_storey)
         # An outer door upstairs leads to a balcony more often than to safety.
         self.outer_exits.setChecked(not self.adds_storey)
+        self.changed.emit()

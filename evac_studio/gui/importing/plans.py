@@ -8,6 +8,7 @@ from evac_studio.formats import fds_plan, placing
 from evac_studio.formats.drawing import Drawing, skipped_lines
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.importing.assembling import assembled
 from evac_studio.gui.importing.dialog import ImportDialog, Studied, study
 from evac_studio.gui.toolkit import dialogs
 from evac_studio.gui.toolkit.numbers import parse_number
@@ -56,19 +57,17 @@ def _add_people(shell: Shell, drawing: Drawing) -> None:
 
 
 def _finish(shell: Shell, dialog: ImportDialog) -> bool:
-    assert dialog.converted
-    options, scenario, notes = dialog.options, dialog.converted.scenario, list[str]()
+    options, outcome = dialog.options, dialog.pending.result
+    assert outcome
+    elevation = parse_number(options.elevation.text()) if options.adds_storey else None
+    scenario, floor_id, notes = assembled(shell.document.scenario, outcome, elevation, options.people.value())
     if options.adds_storey:
-        elevation = parse_number(options.elevation.text())
-        scenario, notes = placing.with_storey(shell.document.scenario, scenario.floors[0], scenario.name, elevation)
-    if people := options.people.value():
-        scenario = placing.with_people(scenario, people)
-    if options.adds_storey:
-        shell.document.edit("Import storey", scenario, floor=scenario.floors[-1].id, select=())
+        shell.document.edit("Import storey", scenario, floor=floor_id, select=())
     elif not shell.open_scenario(scenario, modified=True):
         return False
     shell.show_panes("both")
     shell.actions["zoom_fit"].trigger()
-    advice = "Join it to the others with the stair tool." if options.adds_storey else "Compare it with your drawing."
+    is_apart = options.adds_storey and not outcome.scenario.stairs
+    advice = "Join it to the others with the stair tool." if is_apart else "Compare it with your drawing."
     shell.status(" ".join(notes) or f"Imported. {advice}")
     return True

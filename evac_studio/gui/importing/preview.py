@@ -1,160 +1,156 @@
-"""A picture of the drawing's layers, and of what the import makes of them."""
+"""The import dialog's picture. It pans and zooms by itself, and hands all other input to the current tool."""
 
-import numpy as np
-import shapely
-from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QMouseEvent, QPainter, QPainterPath, QPaintEvent, QPen, QTransform, QWheelEvent
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QEvent, QPointF, QRect, QRectF, Qt, Signal
+from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
 
-from evac_studio.formats.drawing import Drawing, Role
-from evac_studio.formats.plans.measures import main_bounds
-from evac_studio.formats.plans.segments import NO_SEGMENTS, Floats, of_dimension, segments_of
-from evac_studio.gui.toolkit.numbers import metres
-from evac_studio.scenario.building import Floor
+from evac_studio.errors import InputError
+from evac_studio.gui.editor.drawing.camera import Camera
+from evac_studio.gui.editor.drawing.guides import paint_notice
+from evac_studio.gui.editor.drawing.layer import Layer
+from evac_studio.gui.editor.drawing.pen import Pen
+from evac_studio.gui.editor.model.outlines import centre_of
+from evac_studio.gui.editor.tools.base import REACH_PIXELS
+from evac_studio.gui.importing.painting import in_metres, paint_plan, paint_scale_bar
+from evac_studio.gui.importing.pending import PendingImport
+from evac_studio.gui.importing.pointing import FrameTool, Pan, Spot, Tool
+from evac_studio.gui.importing.sketch import Sketch
+from evac_studio.gui.toolkit.widgets import configured
 
-ROLE_COLOURS: dict[Role, str] = {
-    "wall": "wall",
-    "door": "door",
-    "obstacle": "outline",
-    "floor": "stair",
-    "exit": "exit",
-    "crowd": "crowd",
-    "ignore": "disabled",
-}
 _MARGIN = 28
-# A layer with more is thinned out, and a drawing with more than the second is drawn without smoothing.
-_MOST_SEGMENTS = 150_000
-_MOST_SMOOTHED = 20_000
-
-
-class Sketch:
-    """The layers as paths in the drawing's own unit, near the origin. It may be built on any thread."""
-
-    def __init__(self, drawing: Drawing, roles: dict[str, Role]) -> None:
-        segments = {name: _strokes(layer.shapes) for name, layer in drawing.layers.items()}
-        used = [each for name, each in segments.items() if roles[name] != "ignore"]
-        drawn = np.concatenate([NO_SEGMENTS, *(used or segments.values())])
-        corners = main_bounds(drawn) if np.ptp(drawn, axis=1).any() else np.array([[0.0, 0.0], [1.0, 1.0]])
-        self.origin, self.size = corners[0], np.maximum(corners[1] - corners[0], np.ptp(corners, axis=0).max() / 100)
-        self.paths = {
-            name: _path(each[:: 1 + len(each) // _MOST_SEGMENTS] - self.origin) for name, each in segments.items()
-        }
-
-
-def _strokes(shapes: list[shapely.Geometry]) -> Floats:
-    points = shapely.get_coordinates(of_dimension(shapes, 0))
-    return np.concatenate([segments_of(shapes), np.stack([points, np.nextafter(points, np.inf)], axis=1)])
-
-
-def _path(segments: Floats) -> QPainterPath:
-    path = QPainterPath()
-    for start, end in segments.tolist():
-        path.moveTo(*start)
-        path.lineTo(*end)
-    return path
+_DRAG_PIXELS = 5
+# Against the view that fits.
+_ZOOMS = (0.05, 400.0)
+_Modifier = Qt.KeyboardModifier
 
 
 class Preview(QWidget):
-    """The wheel zooms, dragging pans, and a double click fits the plan again."""
+    """`used` follows every input, and `done` the last gesture of a tool that is needed once."""
 
-    def __init__(self, sketch: Sketch, colours: dict[str, str]) -> None:
-        super().__init__(toolTip="Scroll to zoom, drag to pan, double-click to fit")
+    used = Signal()
+    done = Signal()
+
+    def __init__(self, sketch: Sketch, pending: PendingImport, tool: Tool, colours: dict[str, str]) -> None:
+        super().__init__()
+        configured(self, mouseTracking=True, focusPolicy=Qt.FocusPolicy.ClickFocus, accessibleName="The drawing")
         self.setMinimumSize(380, 240)
-        self._sketch, self._colours = sketch, colours
-        self._roles: dict[str, Role] = {}
-        self._scale, self._highlighted = 1.0, ""
-        # Each part of the result with its colour, and its line's width in metres; None fills it.
-        self._result: list[tuple[QPainterPath, str, float | None]] = []
-        self._zoom, self._pan, self._held = 1.0, QPointF(), QPointF()
+        self.tool, self.notice = tool, ""
+        self._sketch, self._pending, self._colours = sketch, pending, colours
+        self._highlighted = ""
+        # In the drawing's unit. None keeps the drawing fitted.
+        self._view: Camera | None = None
+        self._pressed: tuple[QPointF, Spot] | None = None
+        self._pan_from: QPointF | None = None
+        self._dragging = False
+        self._plan = Layer(self, self._draw_plan)
+        pending.shown.connect(self._redraw)
 
-    def show_layers(self, roles: dict[str, Role], scale: float) -> None:
-        self._roles, self._scale, self._result = roles, scale, []
-        self.update()
+    @property
+    def camera(self) -> Camera:
+        """In metres."""
+        return in_metres(self._view or self._fitted(), self._pending.choices.scale)
+
+    def use(self, tool: Tool) -> None:
+        """A new frame is drawn on the whole sheet, and the view then follows it."""
+        if isinstance(tool, FrameTool) or isinstance(self.tool, FrameTool):
+            self._view = None
+        self.tool.reset()
+        self.tool, self.notice, self._pressed = tool, "", None
+        self._plan.invalidate()
+        self._after_input()
 
     def highlight(self, layer: str) -> None:
         self._highlighted = layer
-        self.update()
+        self._plan.invalidate()
 
-    def show_result(self, floor: Floor) -> None:
-        def path(chains: list[tuple[tuple[float, float], ...]], *, closed: bool = False) -> QPainterPath:
-            made = QPainterPath()
-            for chain in chains:
-                points = np.array(chain) / self._scale - self._sketch.origin
-                made.addPolygon([QPointF(x, y) for x, y in points[[*range(len(points)), *[0] * closed]].tolist()])
-            return made
+    def _redraw(self) -> None:
+        self._plan.invalidate()
 
-        by_thickness: dict[float, list[tuple[tuple[float, float], ...]]] = {}
-        for wall in floor.walls:
-            by_thickness.setdefault(wall.thickness, []).append(wall.points)
-        self._result = [
-            (path([ring for area in floor.areas for ring in (area.polygon, *area.holes)], closed=True), "floor", None),
-            (path([obstacle.polygon for obstacle in floor.obstacles], closed=True), "obstacle", None),
-            *((path(walls), "wall", thickness) for thickness, walls in by_thickness.items()),
-            (path([crowd.polygon for crowd in floor.crowds if crowd.polygon], closed=True), "crowd", 0.0),
-            (path([door.line for door in floor.doors]), "door", 0.3),
-            (path([door.line for door in floor.exits]), "exit", 0.6),
-        ]
-        self.update()
+    def _fitted(self) -> Camera:
+        frame = None if isinstance(self.tool, FrameTool) else self._pending.choices.frame
+        left, bottom, right, top = bounds = frame or self._sketch.bounds
+        scale = min((self.width() - 2 * _MARGIN) / (right - left), (self.height() - 2 * _MARGIN) / (top - bottom))
+        return Camera(0, 0, scale).showing(centre_of(bounds), QRectF(self.rect()).center())
 
-    def _pixels_per_unit(self) -> float:
-        room = np.array([self.width(), self.height()]) - 2 * _MARGIN
-        return float((room / self._sketch.size).min()) * self._zoom
+    def _draw_plan(self, painter: QPainter, camera: Camera, area: QRect) -> None:
+        painter.setFont(self.font())
+        paint_plan(Pen(painter, camera, self._colours), self._colours, self._sketch, self._pending, self._highlighted)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self._colours["canvas"]))
-            is_light = sum(path.elementCount() for path in self._sketch.paths.values()) < _MOST_SMOOTHED
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_light)
-            factor, middle = self._pixels_per_unit(), QRectF(self.rect()).center() + self._pan
-            half = self._sketch.size / 2
-            painter.setTransform(QTransform(factor, 0, 0, -factor, middle.x(), middle.y()).translate(*-half))
-            self._paint_plan(painter, factor)
-            painter.resetTransform()
-            self._paint_scale_bar(painter, factor / self._scale)
+            pen = Pen(painter, self.camera, self._colours)
+            painter.fillRect(self.rect(), pen.colour("canvas"))
+            self._plan.paint(painter, self._view or self._fitted())
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self.tool.paint(pen)
+            paint_scale_bar(pen, self.rect())
+            if self.notice:
+                paint_notice(pen, self.notice, "floor", "error")
 
-    def _paint_plan(self, painter: QPainter, factor: float) -> None:
-        for path, colour, _ in self._result[:1]:
-            painter.fillPath(path, QColor(self._colours[colour]))
-        for name, role in sorted(self._roles.items(), key=lambda item: item[1] != "ignore"):
-            painter.strokePath(self._sketch.paths[name], self._pen(ROLE_COLOURS[role], 1, faint=role == "ignore"))
-        for path, colour, width in self._result[1:]:
-            if width is None:
-                painter.fillPath(path, QColor(self._colours[colour]))
-            else:
-                painter.strokePath(path, self._pen(colour, max(1.0, width / self._scale * factor), flat=True))
-        if self._highlighted:
-            painter.strokePath(self._sketch.paths[self._highlighted], self._pen("accent", 1))
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._plan.invalidate()
 
-    def _pen(self, colour: str, pixels: float, *, faint: bool = False, flat: bool = False) -> QPen:
-        shade = QColor(self._colours[colour])
-        shade.setAlphaF(0.6 if faint else 1.0)
-        cap = Qt.PenCapStyle.FlatCap if flat else Qt.PenCapStyle.SquareCap
-        pen = QPen(shade, pixels, Qt.PenStyle.SolidLine, cap, Qt.PenJoinStyle.MiterJoin)
-        pen.setCosmetic(True)
-        return pen
-
-    def _paint_scale_bar(self, painter: QPainter, pixels_per_metre: float) -> None:
-        decade = 10 ** np.floor(np.log10(120 / pixels_per_metre))
-        length = max(step * decade for step in (1, 2, 5) if step * decade * pixels_per_metre <= 121)
-        left, bottom, right = 12, self.height() - 10, 12 + round(length * pixels_per_metre)
-        painter.setPen(QColor(self._colours["text"]))
-        corners = ((left, bottom - 5), (left, bottom), (right, bottom), (right, bottom - 5))
-        painter.drawPolyline([QPointF(*corner) for corner in corners])
-        painter.drawText(right + 6, bottom + 1, metres(length) if length >= 0.01 else f"{length:g} m")
+    def _spot(self, event: QMouseEvent) -> Spot:
+        camera, held = self.camera, event.modifiers()
+        shift, control = bool(held & _Modifier.ShiftModifier), bool(held & _Modifier.ControlModifier)
+        return Spot(camera.point(event.position()), REACH_PIXELS / camera.scale, shift, control)
 
     def wheelEvent(self, event: QWheelEvent) -> None:
-        zoom = float(np.clip(self._zoom * 1.2 ** (event.angleDelta().y() / 120), 0.05, 200))
-        pointer = event.position() - QRectF(self.rect()).center()
-        self._pan, self._zoom = pointer - (pointer - self._pan) * (zoom / self._zoom), zoom
+        fitted = self._fitted()
+        view, (least, most) = self._view or fitted, (fitted.scale * zoom for zoom in _ZOOMS)
+        scale = min(max(view.scale * 1.2 ** (event.angleDelta().y() / 120), least), most)
+        self._view = Camera(0, 0, scale).showing(view.point(event.position()), event.position())
         self.update()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._held = event.position() - self._pan
-
-    def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._pan = event.position() - self._held
-        self.update()
+        self.notice, self._dragging = "", False
+        if event.button() == Qt.MouseButton.LeftButton and not isinstance(self.tool, Pan):
+            self._pressed = (event.position(), self._spot(event))
+        else:
+            self._pan_from = event.position()
+        self._after_input()
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        self._zoom, self._pan, self._held = 1.0, QPointF(), event.position()
+        """With a tool, the second click of a double click would repeat the first."""
+        if isinstance(self.tool, Pan) or event.button() != Qt.MouseButton.LeftButton:
+            self._view = None
+            self.update()
+
+    def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        if self._pan_from is not None:
+            self._view = (self._view or self._fitted()).panned(event.position() - self._pan_from)
+            self._pan_from = event.position()
+        elif self._pressed:
+            self._dragging |= (event.position() - self._pressed[0]).manhattanLength() > _DRAG_PIXELS
+            if self._dragging:
+                self.tool.drag(self._pressed[1], self._spot(event))
+        else:
+            self.tool.hover(self._spot(event))
+        self._after_input()
+
+    def mouseReleaseEvent(self, event: QMouseEvent) -> None:
+        self._pan_from = None
+        if self._pressed and event.button() == Qt.MouseButton.LeftButton:
+            (_, start), self._pressed = self._pressed, None
+            dropped = partial(self.tool.drop, start, self._spot(event))
+            self._attempt(dropped if self._dragging else partial(self.tool.click, start))
+        self._after_input()
+
+    def leaveEvent(self, event: QEvent) -> None:
+        self.tool.leave()
         self.update()
+
+    def _attempt(self, gesture: Callable[[], bool]) -> None:
+        try:
+            if gesture():
+                self.done.emit()
+        except InputError as error:
+            self.notice = str(error)
+
+    def _after_input(self) -> None:
+        self.setCursor(self.tool.cursor if self._pan_from is None else Qt.CursorShape.ClosedHandCursor)
+        self.update()
+        self.used.emit()

@@ -1,0 +1,187 @@
+"""An import under way: the choices with their history, and the result, which is worked out in the background."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from evac_studio.errors import InputError
+from evac_studio.formats.corrections.choices import OPENINGS, Choices, Mark
+from evac_studio.formats.corrections.faces import Faces
+from evac_studio.formats.corrections.outcome import Outcome, corrected, lines_marked, uncorrected
+from evac_studio.formats.corrections.storey import as_storey
+from evac_studio.formats.drawing import Drawing
+from evac_studio.formats.plans.segments import Floats
+from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.editor.model.line_underlay import UnderlayLines
+from evac_studio.gui.editor.model.sheet import Sheet
+from evac_studio.gui.editor.model.storeys import storey_above, storey_below, storeys
+from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.scenario.building import Floor
+from evac_studio.scenario.scenario import Scenario
+
+
+@dataclass(frozen=True)
+class Neighbour:
+    """The storey that the new one is aligned with. Less `shift`, its `segments` lie as they do under the drawing.
+
+    They are those of its own drawing, if that `is_underlay`. `notes` say how the new storey was placed.
+    """
+
+    name: str
+    segments: Floats
+    is_underlay: bool
+    shift: Floats
+    notes: list[str]
+
+
+def neighbour_of(scenario: Scenario, elevation: float) -> Floor:
+    """The storey below, or for a basement the one above."""
+    new = Floor.model_construct(elevation=elevation)
+    return storey_below(scenario, new) or storey_above(scenario, new) or storeys(scenario)[0]
+
+
+class PendingImport(QObject):
+    """`chosen` follows every change of the choices, and `shown` every change of what there is to see.
+
+    While work goes on, `outcome` is the last one, so that the picture does not flicker.
+    """
+
+    chosen = Signal()
+    shown = Signal()
+    progressed = Signal(str, float)
+
+    def __init__(self, parent: QObject, shell: Shell, drawing: Drawing, choices: Choices) -> None:
+        super().__init__(parent)
+        self._shell, self._drawing = shell, drawing
+        self._history, self._place = [choices], 0
+        self._elevation: float | None = None
+        self._task: Task | None = None
+        self._faces_task: Task | None = None
+        self._faces: Faces | None = None
+        self._faces_are_of: object = None
+        self.outcome: Outcome | None = None
+        self.neighbour: Neighbour | None = None
+        self.failure = ""
+
+    @property
+    def choices(self) -> Choices:
+        return self._history[self._place]
+
+    @property
+    def is_working(self) -> bool:
+        return self._task is not None
+
+    @property
+    def current(self) -> Outcome | None:
+        """The outcome, if it lacks no more than the latest marks."""
+        return self.outcome if self.outcome and self.outcome.uncorrected.choices == self.choices.before_marks else None
+
+    @property
+    def faces(self) -> Faces | None:
+        return self._faces if self.current else None
+
+    @property
+    def result(self) -> Outcome | None:
+        """What can be imported now."""
+        ready = self.outcome and not self.is_working and not self.failure and self.outcome.floor.areas
+        return self.outcome if ready else None
+
+    def choose(self, **changes: Any) -> None:
+        if (choices := replace(self.choices, **changes)) != self.choices:
+            self._history[self._place + 1 :] = [choices]
+            self.step(1)
+
+    def mark(self, mark: Mark) -> None:
+        """`mark` is in metres."""
+        self.choose(marks=(*self.choices.marks, mark.scaled(1 / self.choices.scale)))
+
+    def can_step(self, steps: int) -> bool:
+        return 0 <= self._place + steps < len(self._history)
+
+    def step(self, steps: int) -> None:
+        """Through the history: -1 is Undo, and 1 Redo."""
+        if self.can_step(steps):
+            self._place += steps
+            self.chosen.emit()
+            self.work()
+
+    def set_elevation(self, elevation: float | None) -> None:
+        """That of another storey, or None for a new scenario."""
+        if elevation != self._elevation:
+            self._elevation = elevation
+            self.work()
+
+    def work(self) -> None:
+        if self._task:
+            self._task.cancel()
+        drawing, choices, known = self._drawing, self.choices, self.current
+        scenario, elevation = self._shell.document.scenario, self._elevation
+
+        def work(task: Task) -> tuple[Outcome, Neighbour | None]:
+            start = known.uncorrected if known else uncorrected(drawing, choices, task.report)
+            outcome = corrected(start, choices, task.report)
+            joins = elevation is not None and outcome.floor.areas
+            return outcome, _neighbour(scenario, outcome, elevation or 0.0) if joins else None
+
+        self._task = self._started(work, self._take, self._fail)
+        self.shown.emit()
+
+    def stop(self) -> None:
+        for task in filter(None, (self._task, self._faces_task)):
+            task.cancel()
+        self._task = self._faces_task = None
+
+    def _started(self, work: Callable[[Task], Any], done: Callable[[Any], None], failed: Callable[..., None]) -> Task:
+        # The shell is the parent, since a cancelled task may outlive the dialog.
+        task = Task(self._shell, work, done, failed)
+        task.progressed.connect(self._report)
+        task.start()
+        return task
+
+    def _report(self, text: str, share: float) -> None:
+        if self._task and self.sender() is self._task:
+            self.progressed.emit(text, share)
+
+    def _take(self, found: tuple[Outcome, Neighbour | None]) -> None:
+        if not self.outcome or self.outcome.uncorrected is not found[0].uncorrected:
+            self._faces = self._faces_are_of = None
+        self._task, self.failure, (self.outcome, self.neighbour) = None, "", found
+        self._find_faces(found[0])
+        self.shown.emit()
+
+    def _fail(self, error: Exception) -> None:
+        self._task, self.failure = None, str(error)
+        self.shown.emit()
+        if not isinstance(error, InputError):
+            raise error
+
+    def _find_faces(self, outcome: Outcome) -> None:
+        """Apart from the result, which is then ready sooner. Marked openings close faces too."""
+        start, openings = outcome.uncorrected, lines_marked(outcome.marks, *OPENINGS)
+        if self._faces_are_of != openings.tobytes():
+            if self._faces_task:
+                self._faces_task.cancel()
+            self._faces_are_of = openings.tobytes()
+            self._faces_task = self._started(
+                lambda task: Faces(start.lines, start.scenario.floors[0], openings), self._take_faces, self._lack_faces
+            )
+
+    def _take_faces(self, faces: Faces) -> None:
+        self._faces, self._faces_task = faces, None
+        self.shown.emit()
+
+    def _lack_faces(self, error: Exception) -> None:
+        self._faces_task = None
+        raise error
+
+
+def _neighbour(scenario: Scenario, outcome: Outcome, elevation: float) -> Neighbour:
+    floor, placed = neighbour_of(scenario, elevation), as_storey(scenario, outcome, elevation)
+    if floor.line_underlay and len(walls := UnderlayLines(floor.line_underlay).walls):
+        return Neighbour(floor.id, walls, True, placed.shift, placed.notes)
+    sheet = Sheet(scenario, floor)
+    rows = sheet.marks(ref for ref in sheet.refs if ref.kind in ("areas", "walls", "stairs"))[sheet.owners]
+    return Neighbour(floor.id, np.asarray(sheet.segments[rows]), False, placed.shift, placed.notes)

@@ -1,0 +1,56 @@
+"""What the import dialog says about its result."""
+
+import shapely
+
+from evac_studio.formats.corrections.lines import MOST_SEGMENTS
+from evac_studio.formats.corrections.outcome import Outcome
+from evac_studio.gui.importing.pending import Neighbour
+from evac_studio.phrases import counted
+
+
+def faults(outcome: Outcome, adds_storey: bool) -> list[str]:
+    """What is wrong with the storey as it now stands."""
+    floor = outcome.floor
+    if not floor.areas:
+        refusal = outcome.uncorrected.refusal or "No floor is left."
+        return [refusal, "Where lines enclose the rooms, you can also click them with Floor."]
+    if not (floor.exits or outcome.scenario.stairs or adds_storey):
+        return ["There is no exit. Choose Exit, and click each opening that leads to safety."]
+    if outcome.cut_off:
+        spaces, area = counted(len(outcome.cut_off), "space"), shapely.area(outcome.cut_off).sum()
+        return [f"No way leads out of {spaces}, shown in red ({area:,.0f} m²). Add a door, or use Solid or Outside."]
+    return []
+
+
+def notes(outcome: Outcome, neighbour: Neighbour | None) -> list[str]:
+    start, lines = outcome.uncorrected, [*(neighbour.notes if neighbour else ()), *_stairs(outcome, neighbour)]
+    if neighbour:
+        lines.append(f"The storey “{neighbour.name}” is drawn in pink. If the two do not match, use Align.")
+    if start.lines.left_out:
+        lines.append(
+            f"Only {MOST_SEGMENTS:,} lines make faces and the underlay; {start.lines.left_out:,} are left out, the "
+            "short ones of ignored layers first. A frame round less of the drawing keeps more."
+        )
+    if converted := start.converted:
+        if outcome.marks and converted.notes:
+            lines += ["Before your corrections:", *_listed(converted.notes)]
+        else:
+            lines = [*converted.notes, *lines]
+        lines += ["Skipped:", *_listed(converted.skipped)] if converted.skipped else ["Nothing was skipped."]
+    return lines
+
+
+def _listed(lines: tuple[str, ...]) -> list[str]:
+    return [f"  • {line}" for line in lines]
+
+
+def _stairs(outcome: Outcome, neighbour: Neighbour | None) -> list[str]:
+    leads = f"to “{neighbour.name}”" if neighbour else "off the plan, as a last resort that counts as safety"
+    if count := len(outcome.scenario.stairs):
+        return [f"{counted(count, 'stair')} will lead {leads}."]
+    if count := len(outcome.uncorrected.flights):
+        return [
+            f"Found {counted(count, 'run')} of treads, shown dashed. A click with Stair makes one lead {leads}. "
+            "The editor's stair tool takes them too."
+        ]
+    return []
