@@ -8,7 +8,7 @@ from shapely.geometry.base import BaseGeometry
 from evac_studio.formats.corrections.choices import Bounds, Kind, Mark
 from evac_studio.formats.corrections.lines import MILLIMETRE, Lines
 from evac_studio.formats.corrections.shapes import bodies, ends_of, regions
-from evac_studio.formats.plans.segments import Floats, Shapes, as_lines, segments_of
+from evac_studio.formats.plans.segments import Floats, Shapes, as_lines, polygons_in, segments_of
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.shapes import Point
 from evac_studio.space.enclosures import enclosed_faces
@@ -31,8 +31,9 @@ class Faces:
         self._inner = shapely.point_on_surface(self.shapes)
         rooms = _faces(lines.walls, lines.floors, *closing)
         self._host = self._hosts(rooms)
-        self._is_wall = self._within(bodies(floor.walls))
-        self._is_structure = self._is_wall | self._within(_walls_and_pillars(_faces(lines.walls)))
+        self._is_wall = self._mostly_within(bodies(floor.walls))
+        structure = _walls_and_pillars(_faces(lines.walls), regions(floor.obstacles))
+        self._is_structure = self._is_wall | self._within(structure)
 
     def at(self, point: Point, kind: Kind) -> Mark | None:
         """The face under a point. A room comes with the furniture and door swings in it."""
@@ -56,6 +57,11 @@ class Faces:
 
     def _within(self, shapes: Shapes) -> NDArray[np.bool_]:
         return np.isin(np.arange(len(self.shapes)), shapely.STRtree(self._inner).query(shapes, "contains")[1])
+
+    def _mostly_within(self, shapes: Shapes) -> NDArray[np.bool_]:
+        shape, face = shapely.STRtree(self._inner).query(shapes, "contains")
+        shared = shapely.area(shapely.intersection(shapes[shape], self.shapes[face]))
+        return np.isin(np.arange(len(self.shapes)), face[shared > 0.3 * shapely.area(self.shapes[face])])
 
     def _hosts(self, rooms: Shapes) -> NDArray[np.intp]:
         """For each small face, the nearest large one in the same room, or -1."""
@@ -85,8 +91,8 @@ def _undrawn(edges: Floats, lines: Lines) -> Floats:
     return np.asarray(edges[np.bincount(near // 3, minlength=len(edges)) < 3])
 
 
-def _walls_and_pillars(faces: Shapes) -> Shapes:
+def _walls_and_pillars(faces: Shapes, obstacles: Shapes) -> Shapes:
     area, perimeter = shapely.area(faces), shapely.length(faces)
     walls = faces[(2 * area < _WALL_WIDTH * perimeter) & (perimeter**2 > _WALL_SLENDERNESS * area)]
-    islands = shapely.polygons([ring for face in faces for ring in face.interiors] or np.empty(0, dtype=object))
+    islands = np.concatenate([polygons_in(_joined(faces[area < _SMALL])), obstacles])
     return np.concatenate([walls, islands[shapely.area(islands) < _SMALL]])

@@ -40,7 +40,8 @@ def lines_of(drawing: Drawing, roles: dict[str, Role], scale: float) -> Lines:
         if not (layer.hidden and roles[name] == "ignore"):
             parts.append(segments_of(shapely.simplify(layer.shapes, 2 * MILLIMETRE / scale)) * scale)
             groups.append(np.full(len(parts[-1]), _GROUPS.get(roles[name], _OTHERS)))
-    segments, group = np.round(np.concatenate(parts), 3), np.concatenate(groups)
+    segments: Floats = np.concatenate(parts).round(3)
+    group = np.concatenate(groups)
     kept = (lengths(segments) > 0) & (np.abs(segments) < MAX_COORDINATE).all(axis=(1, 2))
     segments, group = segments[kept], group[kept]
     if not len(segments):

@@ -158,6 +158,7 @@ class _Draft:
             footprint = shapely.multilinestrings([first, last]).convex_hull
             self._cut_obstacles(grown(footprint, 2 * _REMNANT))
             self._drop_treads(grown(footprint, _BESIDE_THE_TREADS), directions(first))
+            self._cut_walls(grown(footprint, -2 * _REMNANT))
             self._pave(footprint)
 
     def _drop_treads(self, region: BaseGeometry, heading: Floats) -> None:
@@ -193,7 +194,9 @@ class _Draft:
         drawn = self._wall_lines[shapely.intersects(region, self._wall_lines)]
         doorways = strips(ends_of([*self._doors, *self._exits]), 2 * _SAME_OPENING)
         there = grown(union_near(np.concatenate([bodies(self._walls), doorways]), region), _THIN_WALL)
-        missing = chains_of(segments_of([(shapely.union_all(drawn) & region) - there]))
+        lacking = shapely.intersection(drawn, region - there)
+        # The region stops short of the walls and edges that these lines run up to.
+        missing = chains_of(segments_of(shapely.intersection(drawn, shapely.buffer(lacking, _SHORTEST_WALL))))
         self._walls += [
             Wall(points=points_of(line), thickness=_THIN_WALL) for line in missing if line.length > _SHORTEST_WALL
         ]

@@ -76,8 +76,8 @@ class PlanCanvas(QWidget):
 
     def fit(self) -> None:
         sheet, ghost, lines = self._bench.sheet, self._bench.ghost, self._bench.underlay_lines
-        boxes = [sheet.bounds, sheet.floor.underlay and underlay_bounds(sheet.floor.underlay), ghost and ghost.bounds]
-        boxes.append(lines and lines.bounds)
+        picture = sheet.floor.underlay and underlay_bounds(sheet.floor.underlay)
+        boxes = [sheet.bounds, picture, lines and lines.bounds, ghost and ghost.bounds]
         lefts, bottoms, rights, tops = zip(*([box for box in boxes if box] or [_EMPTY_PLAN]), strict=True)
         self.look_at((min(lefts), min(bottoms), max(rights), max(tops)))
         self._fitted = True

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent
 from PySide6.QtWidgets import (
     QDialog,
@@ -36,6 +36,7 @@ from evac_studio.gui.toolkit.widgets import column, configured, label, row, with
 
 _AREA_PER_PERSON = 10.0
 _MOST_PROPOSED = 1000
+_ROOMY = QSize(1280, 760)
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class ImportDialog(QDialog):
         # The picture must not move under the pointer when the words change.
         words.setFixedHeight(112)
         self.report.setMinimumHeight(30)
+        self.faults.hide()
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._bar.setFixedSize(160, 8)
         column(side, self.layers, self.options, spacing=10).setStretch(0, 1)
@@ -96,7 +98,8 @@ class ImportDialog(QDialog):
         whole = column(self, margin=12, spacing=8)
         whole.addLayout(row(None, main, side, spacing=14), 1)
         whole.addLayout(foot)
-        self.resize(self._shell.window.size().boundedTo(self.screen().availableSize()) * 0.94)
+        wanted = (self._shell.window.size() * 0.9).expandedTo(_ROOMY)
+        self.resize(wanted.boundedTo(self.screen().availableSize() * 0.94))
         self.import_button.setDefault(True)
         self.preview.setFocus()
 

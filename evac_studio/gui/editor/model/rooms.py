@@ -47,7 +47,8 @@ def partitions(sheet: Sheet, lines: UnderlayLines, rings: Rings) -> list[Wall]:
     shared = (shared & _bands(lines.segments[lines.rows_in(near)], _TOUCHING)) - _bands(
         sheet.segments[built], sheet.halves[built] + _TOUCHING
     )
-    pieces = [part for part in shapely.get_parts(shared) if part.length]
+    # Sides that only run up to the other floor leave a stub in its band.
+    pieces = [part for part in shapely.get_parts(shared) if part.length > 1.5 * _TOUCHING]
     chains = shapely.get_parts(shapely.line_merge(shapely.MultiLineString(pieces)))
     return [
         Wall(points=tuple(map(tidy, line.coords)), thickness=_THIN_WALL)
