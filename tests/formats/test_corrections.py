@@ -16,6 +16,7 @@ from evac_studio.formats.corrections.openings import Openings
 from evac_studio.formats.corrections.outcome import corrected, lines_marked, uncorrected
 from evac_studio.formats.corrections.storey import Placed, as_storey, with_line_underlay
 from evac_studio.formats.corrections.treads import find_flights
+from evac_studio.formats.corrections.unreachable import unreachable_spaces
 from evac_studio.formats.drawing import Drawing
 from evac_studio.formats.plans.proposal import propose
 from evac_studio.formats.plans.segments import NO_SEGMENTS, segments_of
@@ -43,6 +44,10 @@ class Pointing:
     @property
     def faces(self):
         return Faces(self.start.lines, self.start.scenario.floors[0], lines_marked(self.outcome.marks, *OPENINGS))
+
+    @property
+    def unreachable(self):
+        return unreachable_spaces(self.outcome.scenario)
 
     @property
     def walkable(self):
@@ -95,7 +100,7 @@ def test_a_room_goes_outside_with_its_furniture_and_its_outer_walls(clinic):
     assert before - clinic.walkable.area == pytest.approx(5.79 * 5.79, abs=0.3)
     assert not any(shapely.LineString(wall.points).dwithin(shapely.Point(0, 0), 3) for wall in clinic.floor.walls)
     assert len(clinic.floor.exits) == 2
-    assert not clinic.outcome.cut_off
+    assert not clinic.unreachable
 
 
 def test_a_room_made_solid_and_then_floor_is_as_it_was(clinic):
@@ -104,7 +109,7 @@ def test_a_room_made_solid_and_then_floor_is_as_it_was(clinic):
     assert not holds(clinic.walkable, 9, 3)
     clinic.click("floor", (9, 1))
     assert (before ^ clinic.walkable).area < 0.1
-    assert not clinic.outcome.cut_off
+    assert not clinic.unreachable
 
 
 def test_a_box_of_floor_leaves_walls_and_pillars_standing(clinic):
@@ -128,10 +133,10 @@ def test_a_window_is_shut_to_people_and_to_smoke(clinic):
     assert (len(clinic.floor.exits), clinic.floor.windows) == (1, ())
     assert not holds(clinic.walkable, 24, 7)
     clinic.click("window", (1.4, 6))
-    assert [round(space.area) for space in clinic.outcome.cut_off] == [34]
+    assert [round(space.area) for space in clinic.unreachable] == [34]
     clinic.click("door", (1.4, 6))
     assert math.dist(*clinic.floor.doors[-1].line) == pytest.approx(0.9, abs=0.01)
-    assert not clinic.outcome.cut_off
+    assert not clinic.unreachable
 
 
 def test_an_exit_and_a_door_change_places_and_keep_their_width(clinic):
@@ -186,7 +191,7 @@ def test_a_drawing_that_gives_no_floor_can_still_be_pointed_at():
     assert plan.start.refusal
     plan.click("floor", (4, 2))
     plan.click("exit", (4, 0))
-    assert (round(plan.outcome.area), len(plan.floor.exits), plan.outcome.cut_off) == (40, 1, ())
+    assert (round(plan.outcome.area), len(plan.floor.exits), plan.unreachable) == (40, 1, [])
 
 
 @pytest.mark.parametrize("seed", range(3))

@@ -105,10 +105,10 @@ def test_faces_and_openings_are_corrected_and_undone(clinic, importer):
     clinic.press("U")
     clinic.click((24, 7), (1.4, 6))
     assert len(clinic.floor.exits) == 1
-    assert "No way leads out of 1 space" in clinic.dialog.faults.text()
+    assert clinic.dialog.report.toPlainText().startswith("No way leads out of 1 space")
     clinic.use("Outside")
     clinic.click((1, 1))
-    assert not clinic.dialog.faults.isVisible()
+    assert "No way leads out" not in clinic.dialog.report.toPlainText()
     assert clinic.dialog.pending.result.area < area - 33
     clinic.use("Solid")
     clinic.drag((5.5, -0.5), (18.5, 5.8))

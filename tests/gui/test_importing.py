@@ -91,7 +91,7 @@ def test_a_scale_that_cannot_be_right_blocks_the_import_until_it_is_mended(impor
         QTest.keyClick(dialog.options.factor, Qt.Key_Return)
         settled(importer)
         assert dialog.import_button.isEnabled() == possible
-        assert ("Choose another unit" in dialog.faults.text()) != possible
+        assert ("Choose another unit" in dialog.report.toPlainText()) != possible
     QTest.keyClick(dialog, Qt.Key_Escape)
     assert not importer.document.modified
 

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 import shapely
-from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
 from evac_studio.formats.corrections.choices import Choices, Kind, Mark
@@ -20,11 +19,6 @@ from evac_studio.formats.plans.segments import Floats, segments_of
 from evac_studio.scenario.building import Floor, Stair
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.scenario import FORMAT, NEW_MODEL, Scenario
-from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.checks.essentials import oversize
-from evac_studio.space.layout import build_layout
-from evac_studio.space.reachability import SMALLEST_ROOM
-from evac_studio.space.topology import build_topology
 
 
 @dataclass(frozen=True)
@@ -41,14 +35,13 @@ class Uncorrected:
 
 @dataclass(frozen=True)
 class Outcome:
-    """In metres. The stairs of `scenario` lead off the plan. `cut_off` are the spaces with no way out."""
+    """In metres. The stairs of `scenario` lead off the plan."""
 
     uncorrected: Uncorrected
     choices: Choices
     scenario: Scenario
     marks: tuple[Mark, ...]
     openings: Openings
-    cut_off: tuple[BaseGeometry, ...]
 
     @property
     def floor(self) -> Floor:
@@ -94,25 +87,9 @@ def corrected(start: Uncorrected, choices: Choices, progress: Progress = quietly
             ) from error
         stairs = [_off_the_plan(mark, floor) for mark in marks if mark.kind == "stair"]
         scenario = scenario.changed(floors=(floor,), stairs=(*scenario.stairs, *stairs))
-    progress("Looking for ways out", 0.98)
     openings = Openings(scenario.floors[0], start.lines, lines_marked(marks, "window"))
-    return Outcome(start, choices, scenario, marks, openings, _cut_off(scenario))
+    return Outcome(start, choices, scenario, marks, openings)
 
 
 def _off_the_plan(stair: Mark, floor: Floor) -> Stair:
     return Stair.model_validate({"from": {"floor": floor.id, "line": points_of(stair.shape.geoms[0])}})
-
-
-def _cut_off(scenario: Scenario) -> tuple[BaseGeometry, ...]:
-    """None while there is no way out at all: that is said in words."""
-    floor = scenario.floors[0]
-    if not floor.areas or not (floor.exits or scenario.stairs):
-        return ()
-    layout = build_layout(scenario)
-    if problem := oversize(layout):
-        raise InputError(problem.message)
-    topology = build_topology(layout)
-    reach, shapes = topology.reachability(LEAST_GAP), topology.faces.shapes
-    spaces = (shapely.union_all(shapes[reach.part == part]) for part in np.unique(reach.part[~reach.has_way_out()]))
-    rooms = (space for space in spaces if space.area >= SMALLEST_ROOM and not space.buffer(-LEAST_GAP / 2).is_empty)
-    return tuple(shapely.transform(room, lambda points: points + layout.origin) for room in rooms)

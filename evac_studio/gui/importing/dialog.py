@@ -6,15 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import (
-    QDialog,
-    QDialogButtonBox,
-    QLineEdit,
-    QPlainTextEdit,
-    QProgressBar,
-    QSizePolicy,
-    QWidget,
-)
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QProgressBar, QSizePolicy, QWidget
 
 from evac_studio.errors import InputError
 from evac_studio.formats.corrections.choices import Choices
@@ -32,7 +24,7 @@ from evac_studio.gui.importing.preview import Preview
 from evac_studio.gui.importing.sketch import Sketch
 from evac_studio.gui.importing.tool_strip import ToolStrip
 from evac_studio.gui.toolkit.dialogs import ask, tell
-from evac_studio.gui.toolkit.widgets import column, configured, label, row, with_units_attached
+from evac_studio.gui.toolkit.widgets import column, label, row
 
 _AREA_PER_PERSON = 10.0
 _MOST_PROPOSED = 1000
@@ -70,8 +62,8 @@ class ImportDialog(QDialog):
         self.preview = Preview(studied.sketch, self.pending, tools[0][0], colours)
         self.layers = LayerList(studied.drawing, proposal.roles, colours)
         self.options = Options(proposal.scale, shell.document.scenario)
-        self.hint, self.faults, self.summary = label(role="muted", wrap=False), label(role="error"), label()
-        self.report = configured(QPlainTextEdit(readOnly=True), accessibleName="Notes and what was skipped")
+        self.hint, self.summary = label(role="muted", wrap=False), label()
+        self.report = report.Report(shell.theme)
         self._bar = QProgressBar(maximum=100, textVisible=False)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -82,17 +74,13 @@ class ImportDialog(QDialog):
         self.pending.work()
 
     def _lay_out(self, buttons: QDialogButtonBox) -> None:
-        side, main, words = QWidget(), QWidget(), QWidget()
+        side, main = QWidget(), QWidget()
         side.setFixedWidth(340)
-        # The picture must not move under the pointer when the words change.
-        words.setFixedHeight(112)
-        self.report.setMinimumHeight(30)
-        self.faults.hide()
+        self.report.setFixedHeight(112)
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._bar.setFixedSize(160, 8)
         column(side, self.layers, self.options, spacing=10).setStretch(0, 1)
-        column(words, self.faults, self.report).setStretch(1, 1)
-        column(main, self.tools, self.hint, self.preview, words, spacing=6).setStretch(2, 1)
+        column(main, self.tools, self.hint, self.preview, self.report, spacing=6).setStretch(2, 1)
         foot = row(None, self.summary, self._bar, buttons, spacing=12)
         foot.setStretch(0, 1)
         whole = column(self, margin=12, spacing=8)
@@ -145,14 +133,11 @@ class ImportDialog(QDialog):
             self._show_progress("Working", 0.0)
             return
         outcome = None if pending.failure else pending.outcome
-        faults = report.faults(outcome, self.options.adds_storey) if outcome else [pending.failure]
-        self.faults.setText(with_units_attached(" ".join(faults)))
-        self.faults.setVisible(bool(faults))
-        notes = "\n".join(report.notes(outcome, pending.neighbour) if outcome else ())
-        if notes != self.report.toPlainText():
-            self.report.setPlainText(notes)
+        faults = report.faults(outcome, pending.unreachable, self.options.adds_storey) if outcome else [pending.failure]
+        self.report.show_lines(faults, report.notes(outcome, pending.neighbour) if outcome else [])
         self.tools.allow("Stair", bool(outcome and len(outcome.uncorrected.flights)))
-        self.summary.setText(f"Makes {contents(result.floor)}." if result else "Nothing can be imported yet.")
+        checking = " Looking for rooms with no way out…" * pending.is_checking
+        self.summary.setText(f"Makes {contents(result.floor)}.{checking}" if result else "Nothing can be imported yet.")
         if result:
             self._propose_people(result)
 

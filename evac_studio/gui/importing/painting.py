@@ -55,6 +55,8 @@ def paint_plan(pen: Pen, colours: dict[str, str], sketch: Sketch, pending: Pendi
         fill(metric, faces.enclosed, "grid", 0.16)
     if outcome:
         _paint_ground(metric, outcome)
+        for space in pending.unreachable:
+            fill(metric, space, "error", 0.22)
     for name, role in sorted(choices.roles.items(), key=lambda item: item[1] != "ignore"):
         if role != "ignore" or name not in sketch.hidden:
             pen.use(ROLE_COLOURS[role], opacity=0.45 if role in ("wall", "floor") else 0.8)
@@ -85,8 +87,6 @@ def _paint_ground(pen: Pen, outcome: Outcome) -> None:
     pen.use("outline")
     for area in outcome.floor.areas:
         pen.fill([area.polygon, *area.holes], "floor")
-    for space in outcome.cut_off:
-        fill(pen, space, "error", 0.22)
     for obstacle in outcome.floor.obstacles:
         pen.painter.fillPath(pen.path([obstacle.polygon]), pen.colour("obstacle"))
 

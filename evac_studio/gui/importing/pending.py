@@ -1,23 +1,26 @@
 """An import under way: the choices with their history, and the result, which is worked out in the background."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QObject, Signal
+from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
 from evac_studio.formats.corrections.choices import OPENINGS, Choices, Mark
 from evac_studio.formats.corrections.faces import Faces
 from evac_studio.formats.corrections.outcome import Outcome, corrected, lines_marked, uncorrected
 from evac_studio.formats.corrections.storey import as_storey
+from evac_studio.formats.corrections.unreachable import unreachable_spaces
 from evac_studio.formats.drawing import Drawing
 from evac_studio.formats.plans.segments import Floats
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model.line_underlay import UnderlayLines
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.storeys import storey_above, storey_below, storeys
+from evac_studio.gui.importing.follow_up import FollowUp
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.scenario import Scenario
@@ -59,9 +62,9 @@ class PendingImport(QObject):
         self._history, self._place = [choices], 0
         self._elevation: float | None = None
         self._task: Task | None = None
-        self._faces_task: Task | None = None
-        self._faces: Faces | None = None
-        self._faces_are_of: object = None
+        # The shell owns all tasks, since a cancelled one may outlive the dialog.
+        self._faces = FollowUp[Faces](shell, self.shown.emit)
+        self._unreachable = FollowUp[list[BaseGeometry]](shell, self.shown.emit)
         self.outcome: Outcome | None = None
         self.neighbour: Neighbour | None = None
         self.failure = ""
@@ -81,7 +84,15 @@ class PendingImport(QObject):
 
     @property
     def faces(self) -> Faces | None:
-        return self._faces if self.current else None
+        return self._faces.result if self.current else None
+
+    @property
+    def unreachable(self) -> list[BaseGeometry]:
+        return self._unreachable.result or []
+
+    @property
+    def is_checking(self) -> bool:
+        return self._unreachable.is_working
 
     @property
     def result(self) -> Outcome | None:
@@ -126,30 +137,32 @@ class PendingImport(QObject):
             joins = elevation is not None and outcome.floor.areas
             return outcome, _neighbour(scenario, outcome, elevation or 0.0) if joins else None
 
-        self._task = self._started(work, self._take, self._fail)
+        self._task = Task(self._shell, work, self._take, self._fail)
+        self._task.progressed.connect(self._report)
+        self._task.start()
         self.shown.emit()
 
     def stop(self) -> None:
-        for task in filter(None, (self._task, self._faces_task)):
-            task.cancel()
-        self._task = self._faces_task = None
-
-    def _started(self, work: Callable[[Task], Any], done: Callable[[Any], None], failed: Callable[..., None]) -> Task:
-        # The shell is the parent, since a cancelled task may outlive the dialog.
-        task = Task(self._shell, work, done, failed)
-        task.progressed.connect(self._report)
-        task.start()
-        return task
+        if self._task:
+            self._task.cancel()
+        self._task = None
+        self._faces.stop()
+        self._unreachable.stop()
 
     def _report(self, text: str, share: float) -> None:
         if self._task and self.sender() is self._task:
             self.progressed.emit(text, share)
 
     def _take(self, found: tuple[Outcome, Neighbour | None]) -> None:
-        if not self.outcome or self.outcome.uncorrected is not found[0].uncorrected:
-            self._faces = self._faces_are_of = None
-        self._task, self.failure, (self.outcome, self.neighbour) = None, "", found
-        self._find_faces(found[0])
+        before, (outcome, self.neighbour) = self.outcome, found
+        self._task, self.failure, self.outcome = None, "", outcome
+        start, openings = outcome.uncorrected, lines_marked(outcome.marks, *OPENINGS)
+        if is_new := not before or before.uncorrected is not start:
+            self._faces.result = self._unreachable.result = None
+        # Marked openings close faces too.
+        if is_new or (before and not np.array_equal(lines_marked(before.marks, *OPENINGS), openings)):
+            self._faces.request(partial(Faces, start.lines, start.scenario.floors[0], openings))
+        self._unreachable.request(partial(unreachable_spaces, outcome.scenario))
         self.shown.emit()
 
     def _fail(self, error: Exception) -> None:
@@ -157,25 +170,6 @@ class PendingImport(QObject):
         self.shown.emit()
         if not isinstance(error, InputError):
             raise error
-
-    def _find_faces(self, outcome: Outcome) -> None:
-        """Apart from the result, which is then ready sooner. Marked openings close faces too."""
-        start, openings = outcome.uncorrected, lines_marked(outcome.marks, *OPENINGS)
-        if self._faces_are_of != openings.tobytes():
-            if self._faces_task:
-                self._faces_task.cancel()
-            self._faces_are_of = openings.tobytes()
-            self._faces_task = self._started(
-                lambda task: Faces(start.lines, start.scenario.floors[0], openings), self._take_faces, self._lack_faces
-            )
-
-    def _take_faces(self, faces: Faces) -> None:
-        self._faces, self._faces_task = faces, None
-        self.shown.emit()
-
-    def _lack_faces(self, error: Exception) -> None:
-        self._faces_task = None
-        raise error
 
 
 def _neighbour(scenario: Scenario, outcome: Outcome, elevation: float) -> Neighbour:

@@ -1,14 +1,39 @@
 """What the import dialog says about its result."""
 
 import shapely
+from PySide6.QtGui import QTextCharFormat, QTextCursor
+from PySide6.QtWidgets import QPlainTextEdit
+from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.corrections.lines import MOST_SEGMENTS
 from evac_studio.formats.corrections.outcome import Outcome
 from evac_studio.gui.importing.pending import Neighbour
+from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.phrases import counted
 
 
-def faults(outcome: Outcome, adds_storey: bool) -> list[str]:
+class Report(QPlainTextEdit):
+    """Faults come first, in red."""
+
+    def __init__(self, theme: Theme) -> None:
+        super().__init__(readOnly=True)
+        self.setAccessibleName("Faults, notes and what was skipped")
+        self._theme = theme
+
+    def show_lines(self, faults: list[str], notes: list[str]) -> None:
+        text = "\n".join([*faults, *notes])
+        if text == self.toPlainText():
+            return
+        self.setPlainText(text)
+        cursor, red = QTextCursor(self.document()), QTextCharFormat()
+        red.setForeground(self._theme.colour("error"))
+        for _ in faults:
+            cursor.select(QTextCursor.SelectionType.BlockUnderCursor)
+            cursor.mergeCharFormat(red)
+            cursor.movePosition(QTextCursor.MoveOperation.NextBlock)
+
+
+def faults(outcome: Outcome, unreachable: list[BaseGeometry], adds_storey: bool) -> list[str]:
     """What is wrong with the storey as it now stands."""
     floor = outcome.floor
     if not floor.areas:
@@ -16,8 +41,8 @@ def faults(outcome: Outcome, adds_storey: bool) -> list[str]:
         return [refusal, "Where lines enclose the rooms, you can also click them with Floor."]
     if not (floor.exits or outcome.scenario.stairs or adds_storey):
         return ["There is no exit. Choose Exit, and click each opening that leads to safety."]
-    if outcome.cut_off:
-        spaces, area = counted(len(outcome.cut_off), "space"), shapely.area(outcome.cut_off).sum()
+    if unreachable:
+        spaces, area = counted(len(unreachable), "space"), shapely.area(unreachable).sum()
         return [f"No way leads out of {spaces}, shown in red ({area:,.0f} m²). Add a door, or use Solid or Outside."]
     return []
 
