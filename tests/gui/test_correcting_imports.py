@@ -141,6 +141,20 @@ def test_a_miss_says_what_to_do_and_corrections_are_not_lost_by_escape(clinic, i
     assert not importer.document.modified
 
 
+def test_rooms_without_doors_get_one_each_in_one_step(clinic):
+    assert not clinic.dialog.doors_button.isVisible()
+    clinic.use("Window")
+    clinic.click((1.4, 6), (6.6, 6), (13.6, 6))
+    QTest.mouseClick(clinic.dialog.doors_button, Qt.LeftButton)
+    clinic.settle()
+    assert [math.dist(*door.line) for door in clinic.floor.doors[4:]] == pytest.approx([0.9] * 3)
+    assert "Assumed 3 doors" in clinic.dialog.report.toPlainText()
+    assert not clinic.dialog.pending.unreachable
+    clinic.press("Ctrl+Z")
+    assert len(clinic.dialog.pending.unreachable) == 3
+    clinic.accept()
+
+
 def test_two_clicks_and_a_length_set_the_scale_and_the_marks_follow(clinic):
     clinic.use("Window")
     clinic.click((24, 7))

@@ -10,7 +10,7 @@ from evac_studio.formats.drawing import Role
 from evac_studio.scenario.shapes import Point
 
 Bounds = tuple[float, float, float, float]
-Kind = Literal["floor", "passage", "solid", "outside", "door", "exit", "window", "erase", "stair"]
+Kind = Literal["floor", "passage", "solid", "outside", "door", "exit", "window", "erase", "stair", "assumed doors"]
 OPENINGS: tuple[Kind, ...] = ("door", "exit", "window")
 
 
@@ -23,6 +23,7 @@ class Mark:
     | floor, solid, outside | faces |
     | passage: floor where a wall was | faces |
     | door, exit, window | a line |
+    | assumed doors | lines |
     | erase | a region round the walls and openings that go |
     | stair | a collection: the first and the last line of each flight, and then any landing |
     """

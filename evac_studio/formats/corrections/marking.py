@@ -57,6 +57,7 @@ def marked(floor: Floor, marks: Iterable[Mark], wall_lines: Floats) -> Floor:
         "solid": draft.add_solid,
         "outside": draft.cut_away,
         "door": draft.add_door,
+        "assumed doors": draft.add_door,
         "exit": draft.add_exit,
         "window": draft.shut,
         "erase": draft.erase,
@@ -132,9 +133,10 @@ class _Draft:
         self._cut_walls(idle)
         self._drop_stranded(region)
 
-    def add_door(self, line: BaseGeometry) -> None:
-        self._open(line)
-        self._doors.append(Door(line=points_of(line)))
+    def add_door(self, lines: BaseGeometry) -> None:
+        for line in shapely.get_parts(lines):
+            self._open(line)
+            self._doors.append(Door(line=points_of(line)))
 
     def add_exit(self, line: BaseGeometry) -> None:
         if not any(each.line == points_of(line) for each in self._exits):

@@ -6,11 +6,12 @@ from pathlib import Path
 
 from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QProgressBar, QSizePolicy, QWidget
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QProgressBar, QPushButton, QSizePolicy, QWidget
 
 from evac_studio.errors import InputError
 from evac_studio.formats.corrections.choices import Choices
 from evac_studio.formats.corrections.outcome import Outcome
+from evac_studio.formats.corrections.unreachable import assumed_doors
 from evac_studio.formats.drawing import Drawing, Progress
 from evac_studio.formats.plans.convert import contents
 from evac_studio.formats.plans.proposal import Proposal, propose
@@ -64,6 +65,10 @@ class ImportDialog(QDialog):
         self.options = Options(proposal.scale, shell.document.scenario)
         self.hint, self.summary = label(role="muted", wrap=False), label()
         self.report = report.Report(shell.theme)
+        self.doors_button = configured(QPushButton("Give red rooms a door"), autoDefault=False, visible=False)
+        self.doors_button.setToolTip(
+            "For a plan that is drawn without doors: one in the middle of a wall of each room."
+        )
         self._bar = QProgressBar(maximum=100, textVisible=False)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
         self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
@@ -81,7 +86,7 @@ class ImportDialog(QDialog):
         self._bar.setFixedSize(160, 8)
         column(side, self.layers, self.options, spacing=10).setStretch(0, 1)
         column(main, self.tools, self.hint, self.preview, self.report, spacing=6).setStretch(2, 1)
-        foot = row(None, self.summary, self._bar, buttons, spacing=12)
+        foot = row(None, self.summary, self._bar, self.doors_button, buttons, spacing=12)
         foot.setStretch(0, 1)
         whole = column(self, margin=12, spacing=8)
         whole.addLayout(row(None, main, side, spacing=14), 1)
@@ -94,6 +99,7 @@ class ImportDialog(QDialog):
     def _connect(self, buttons: QDialogButtonBox) -> None:
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)
+        self.doors_button.clicked.connect(self._assume_doors)
         self.layers.picked.connect(self.preview.highlight)
         self.layers.roles_changed.connect(self._choose)
         self.options.changed.connect(self._choose)
@@ -108,6 +114,13 @@ class ImportDialog(QDialog):
         options = self.options
         self.pending.choose(roles=self.layers.roles, scale=options.scale, outer_exits=options.outer_exits.isChecked())
         self.pending.set_elevation(options.storey_elevation)
+
+    def _assume_doors(self) -> None:
+        assert self.pending.result
+        if doors := assumed_doors(self.pending.result, self.pending.unreachable):
+            self.pending.mark(doors)
+        else:
+            self.preview.show_notice("No wall of these rooms has a way out behind it. Place their doors with Door.")
 
     def _put_tool_down(self) -> None:
         self.tools.pick("Pan")
@@ -127,6 +140,7 @@ class ImportDialog(QDialog):
     def _show_outcome(self) -> None:
         pending, result = self.pending, self.pending.result
         self.import_button.setEnabled(result is not None)
+        self.doors_button.setVisible(bool(result and pending.unreachable and not pending.is_checking))
         self._bar.setVisible(pending.is_working)
         self.tools.allow("Align", self.options.adds_storey)
         if pending.is_working:

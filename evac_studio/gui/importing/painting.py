@@ -12,13 +12,13 @@ from evac_studio.formats.corrections.choices import Bounds, Kind, Mark
 from evac_studio.formats.corrections.outcome import Outcome, lines_marked
 from evac_studio.formats.corrections.shapes import ends_of
 from evac_studio.formats.drawing import Role
-from evac_studio.formats.plans.segments import Floats, of_dimension, segments_of
+from evac_studio.formats.plans.segments import Floats, cross, of_dimension, segments_of
 from evac_studio.gui.editor.drawing.camera import Camera
 from evac_studio.gui.editor.drawing.guides import paint_dimension
 from evac_studio.gui.editor.drawing.labels import Label, label_box
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.underlay import paint_proposed_flights
-from evac_studio.gui.editor.model.outlines import between, tidy
+from evac_studio.gui.editor.model.outlines import between, bounds_of, centre_of, tidy
 from evac_studio.gui.editor.model.snapping import bearing
 from evac_studio.gui.importing.pending import PendingImport
 from evac_studio.gui.importing.sketch import Sketch
@@ -117,9 +117,12 @@ def _paint_openings(pen: Pen, lines: Floats, colour: str, weight: float = 1.0) -
 
 def _label_exits(pen: Pen, outcome: Outcome) -> None:
     """An exit that is too wide is the likeliest way for an import to flatter a building."""
+    middle = centre_of(bounds_of(outcome.floor.areas) or (0, 0, 0, 0))
     for start, end in (each.line for each in outcome.floor.exits):
+        # Toward the middle of the plan, where the picture's edge cannot cut the label.
+        side = 90 if cross(np.subtract(end, start), np.subtract(middle, start)) > 0 else -90
         text = metres(math.dist(start, end))
-        box = label_box(pen, Label(text, between(start, end), "", bearing(start, end) + 90, 12))
+        box = label_box(pen, Label(text, between(start, end), "", bearing(start, end) + side, 12))
         pen.caption(text, box, "floor", "exit")
 
 

@@ -62,6 +62,10 @@ class Preview(QWidget):
         self._plan.invalidate()
         self._after_input()
 
+    def show_notice(self, text: str) -> None:
+        self.notice = text
+        self.update()
+
     def highlight(self, layer: str) -> None:
         self._highlighted = layer
         self._plan.invalidate()
@@ -148,7 +152,7 @@ class Preview(QWidget):
             if gesture():
                 self.done.emit()
         except InputError as error:
-            self.notice = str(error)
+            self.show_notice(str(error))
 
     def _after_input(self) -> None:
         self.setCursor(self.tool.cursor if self._pan_from is None else Qt.CursorShape.ClosedHandCursor)

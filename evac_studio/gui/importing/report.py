@@ -6,7 +6,7 @@ from PySide6.QtWidgets import QPlainTextEdit
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.corrections.lines import MOST_SEGMENTS
-from evac_studio.formats.corrections.outcome import Outcome
+from evac_studio.formats.corrections.outcome import Outcome, lines_marked
 from evac_studio.gui.importing.pending import Neighbour
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.phrases import counted
@@ -49,6 +49,8 @@ def faults(outcome: Outcome, unreachable: list[BaseGeometry], adds_storey: bool)
 
 def notes(outcome: Outcome, neighbour: Neighbour | None) -> list[str]:
     start, lines = outcome.uncorrected, [*(neighbour.notes if neighbour else ()), *_stairs(outcome, neighbour)]
+    if count := len(lines_marked(outcome.marks, "assumed doors")):
+        lines.append(f"Assumed {counted(count, 'door')} that the drawing does not show. Check places and widths.")
     if neighbour:
         lines.append(f"The storey “{neighbour.name}” is drawn in pink. If the two do not match, use Align.")
     if start.lines.left_out:
