@@ -34,17 +34,22 @@ class Report(QPlainTextEdit):
 
 
 def faults(outcome: Outcome, unreachable: list[BaseGeometry], adds_storey: bool) -> list[str]:
-    """What is wrong with the storey as it now stands."""
-    floor = outcome.floor
+    """What is wrong with the storey as it now stands. The conversion's warnings are that only until it is corrected."""
+    floor, converted = outcome.floor, outcome.uncorrected.converted
+    warnings = list(converted.warnings) if converted and not outcome.marks else []
     if not floor.areas:
         refusal = outcome.uncorrected.refusal or "No floor is left."
         return [refusal, "Where lines enclose the rooms, you can also click them with Floor."]
     if not (floor.exits or outcome.scenario.stairs or adds_storey):
-        return ["There is no exit. Choose Exit, and click each opening that leads to safety."]
+        remedy = "Choose Exit, and click each opening that leads to safety."
+        return [*warnings, remedy] if warnings else [f"There is no exit. {remedy}"]
     if unreachable:
         spaces, area = counted(len(unreachable), "space"), shapely.area(unreachable).sum()
-        return [f"No way leads out of {spaces}, shown in red ({area:,.0f} m²). Add a door, or use Solid or Outside."]
-    return []
+        return [
+            *warnings,
+            f"No way leads out of {spaces}, shown in red ({area:,.0f} m²). Add a door, or use Solid or Outside.",
+        ]
+    return warnings
 
 
 def notes(outcome: Outcome, neighbour: Neighbour | None) -> list[str]:
@@ -62,7 +67,7 @@ def notes(outcome: Outcome, neighbour: Neighbour | None) -> list[str]:
         if outcome.marks and converted.notes:
             lines += ["Before your corrections:", *_listed(converted.notes)]
         else:
-            lines = [*converted.notes, *lines]
+            lines = [*converted.notes[len(converted.warnings) :], *lines]
         lines += ["Skipped:", *_listed(converted.skipped)] if converted.skipped else ["Nothing was skipped."]
     return lines
 
