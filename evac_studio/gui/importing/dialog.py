@@ -25,7 +25,7 @@ from evac_studio.gui.importing.preview import Preview
 from evac_studio.gui.importing.sketch import Sketch
 from evac_studio.gui.importing.tool_strip import ToolStrip
 from evac_studio.gui.toolkit.dialogs import ask, tell
-from evac_studio.gui.toolkit.widgets import column, label, row
+from evac_studio.gui.toolkit.widgets import column, configured, label, row
 
 _AREA_PER_PERSON = 10.0
 _MOST_PROPOSED = 1000
