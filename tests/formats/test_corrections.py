@@ -160,6 +160,7 @@ def test_a_click_finds_a_gap_and_gives_a_plain_wall_a_single_door():
     assert sorted(openings.at((3, 8), 0.2)[:, 0]) == pytest.approx([2.55, 3.45])
     assert openings.at((5, 4), 0.2) is None
     assert openings.in_its_wall(np.array([[2, 7.9], [3, 8.1]]), 0.2).tolist() == [[2, 8], [3, 8]]
+    assert openings.in_its_wall(np.array([[4.5, -0.1], [5, -0.15]]), 0.2).tolist() == [[4.5, 0], [5, 0]]
 
 
 def test_rooms_that_become_floor_keep_the_single_line_between_them():

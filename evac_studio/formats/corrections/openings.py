@@ -18,6 +18,7 @@ from evac_studio.formats.plans.segments import (
 )
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.shapes import Point
+from evac_studio.space.walls import ALONG_WALL_COSINE
 
 SINGLE_DOOR = 0.9
 
@@ -67,14 +68,15 @@ class Openings:
         return self._seated(self._edges[edge[1]], 0.0, place)
 
     def in_its_wall(self, line: Floats, reach: float) -> Floats:
-        """A line that was dragged along a wall goes on its centre line. Slanted, it would be too wide."""
-        distance, index = _nearest(self._walls, line.mean(axis=0), self._halves)
-        if distance > reach:
-            return line
-        start, heading = self._walls[index, 0], directions(self._walls[index])
-        if (np.abs(cross(line - start, heading)) > self._halves[index] + reach).any():
-            return line
-        return np.asarray(start + np.outer(dot(line - start, heading), heading))
+        """A line that was dragged along a wall, or the floor's edge, goes on it. Slanted, it would be too wide."""
+        for hosts, halves in ((self._walls, self._halves), (self._edges, np.zeros(len(self._edges)))):
+            distance, index = _nearest(hosts, line.mean(axis=0), halves)
+            if distance <= reach:
+                start, heading = hosts[index, 0], directions(hosts[index])
+                runs_along = abs(dot(line[1] - line[0], heading)) >= ALONG_WALL_COSINE * lengths(line)
+                if runs_along and (np.abs(cross(line - start, heading)) <= halves[index] + reach).all():
+                    return np.asarray(start + np.outer(dot(line - start, heading), heading))
+        return line
 
     def erasing_at(self, point: Point, reach: float) -> Mark | None:
         """The opening under the pointer, or else the straight stretch of wall."""

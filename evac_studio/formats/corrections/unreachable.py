@@ -49,5 +49,6 @@ def assumed_doors(outcome: Outcome, spaces: list[BaseGeometry]) -> Mark | None:
         in_a_wall = walls.query(shapely.points(middles), "dwithin", distance=_ON_THE_WALL)[0]
         for x, y in middles[np.intersect1d(open_behind, in_a_wall)[:1]].tolist():
             if (line := outcome.openings.at((x, y), _ON_THE_WALL)) is not None:
-                doors.append(line)
+                middle = line.mean(axis=0)
+                doors.append(middle + (line - middle) * min(1.0, SINGLE_DOOR / lengths(line)))
     return Mark("assumed doors", shapely.multilinestrings(doors)) if doors else None
