@@ -11,7 +11,7 @@ from evac_studio.formats.corrections import lines as line_limits
 from evac_studio.formats.corrections.choices import OPENINGS, Choices, Mark
 from evac_studio.formats.corrections.faces import Faces
 from evac_studio.formats.corrections.framing import framed
-from evac_studio.formats.corrections.marking import marked
+from evac_studio.formats.corrections.marking import marked, with_stairwell
 from evac_studio.formats.corrections.openings import Openings
 from evac_studio.formats.corrections.outcome import corrected, lines_marked, uncorrected
 from evac_studio.formats.corrections.storey import Placed, as_storey, with_line_underlay
@@ -229,6 +229,14 @@ def test_tiles_shelves_and_seat_rows_are_no_treads():
     tiles = treads(11, 0.3, 3.0)
     for lines in (np.concatenate([tiles, tiles[..., ::-1]]), treads(3), treads(going=0.9), treads(60)):
         assert not len(find_flights(lines))
+
+
+def test_a_stairwell_loses_its_treads_but_no_real_wall():
+    flight = (((0, 0), (0, 1.2)), ((2.5, 0), (2.5, 1.2)))
+    stair = shapely.GeometryCollection([shapely.LineString(line) for line in flight])
+    floor = Floor(walls=[Wall(points=((1, 0), (1, 1.2)))])
+    assert with_stairwell(floor, stair).walls == floor.walls
+    assert not with_stairwell(floor.changed(line_underlay={"flights": [flight]}), stair).walls
 
 
 def test_a_frame_takes_one_storey_and_says_what_it_cuts():

@@ -69,9 +69,16 @@ def marked(floor: Floor, marks: Iterable[Mark], wall_lines: Floats) -> Floor:
 
 
 def with_stairwell(floor: Floor, stair: BaseGeometry) -> Floor:
-    """Without the treads, and without the floor under the landing, where people would be placed and shut in."""
+    """Without the treads, and without the floor under the landing, where people would be placed and shut in.
+
+    Where the floor's own drawing shows no treads, a wall in the way is a real one, and stays for the checks to name.
+    """
     draft = _Draft(floor, NO_SEGMENTS)
-    draft.clear_treads(stair)
+    flights = floor.line_underlay.flights if floor.line_underlay else ()
+    treads = shapely.union_all([shapely.Polygon(), *(shapely.MultiLineString(each).convex_hull for each in flights)])
+    for flight in map(shapely.multilinestrings, _flights(stair)):
+        if (treads & flight.convex_hull).area > 0.5 * flight.convex_hull.area:
+            draft.clear_treads(flight)
     for landing in polygons_in(stair):
         draft.cut_areas(landing)
     return draft.floor()
@@ -156,7 +163,7 @@ class _Draft:
 
     def clear_treads(self, stair: BaseGeometry) -> None:
         """Treads on a wall layer have become walls or an obstacle."""
-        for first, last in segments_of(of_dimension([stair], 1)).reshape(-1, 2, 2, 2):
+        for first, last in _flights(stair):
             footprint = shapely.multilinestrings([first, last]).convex_hull
             self._cut_obstacles(grown(footprint, 2 * _REMNANT))
             self._drop_treads(grown(footprint, _BESIDE_THE_TREADS), directions(first))
@@ -264,6 +271,10 @@ class _Draft:
             return [item for item, gone in zip(items, is_dropped(ends_of(items)), strict=True) if not gone]
 
         self._doors, self._exits, self._windows = kept(self._doors), kept(self._exits), kept(self._windows)
+
+
+def _flights(stair: BaseGeometry) -> Floats:
+    return segments_of(of_dimension([stair], 1)).reshape(-1, 2, 2, 2)
 
 
 def _less(shape: BaseGeometry, region: BaseGeometry) -> BaseGeometry:

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 import shapely
-from PySide6.QtCore import QPointF, QRect, QRectF
-from PySide6.QtGui import QPainter, QPainterPath
+from PySide6.QtCore import QPointF, QRect, QRectF, Qt
+from PySide6.QtGui import QBrush, QPainter, QPainterPath
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.corrections.choices import Bounds, Kind, Mark
@@ -52,11 +52,12 @@ def paint_plan(pen: Pen, colours: dict[str, str], sketch: Sketch, pending: Pendi
     is_light = sum(map(len, sketch.layers.values())) < _MOST_SMOOTHED
     pen.painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_light)
     if faces := pending.faces:
-        fill(metric, faces.enclosed, "grid", 0.16)
+        hatch = QBrush(pen.colour("outline", 0.5), Qt.BrushStyle.BDiagPattern)
+        pen.painter.fillPath(_path(metric, faces.enclosed), hatch)
     if outcome:
         _paint_ground(metric, outcome)
         for space in pending.unreachable:
-            fill(metric, space, "error", 0.22)
+            _fill(metric, space, "error", 0.22)
     for name, role in sorted(choices.roles.items(), key=lambda item: item[1] != "ignore"):
         if role != "ignore" or name not in sketch.hidden:
             pen.use(ROLE_COLOURS[role], opacity=0.45 if role in ("wall", "floor") else 0.8)
@@ -76,11 +77,12 @@ def paint_plan(pen: Pen, colours: dict[str, str], sketch: Sketch, pending: Pendi
         _label_exits(metric, outcome)
 
 
-def fill(pen: Pen, region: BaseGeometry, colour: str, opacity: float = 1.0) -> None:
-    rings = shapely.get_rings(of_dimension([region], 2))
-    pen.painter.fillPath(
-        pen.path(shapely.get_coordinates(ring).tolist() for ring in rings), pen.colour(colour, opacity)
-    )
+def _path(pen: Pen, region: BaseGeometry) -> QPainterPath:
+    return pen.path(shapely.get_coordinates(ring).tolist() for ring in shapely.get_rings(of_dimension([region], 2)))
+
+
+def _fill(pen: Pen, region: BaseGeometry, colour: str, opacity: float = 1.0) -> None:
+    pen.painter.fillPath(_path(pen, region), pen.colour(colour, opacity))
 
 
 def _paint_ground(pen: Pen, outcome: Outcome) -> None:
@@ -128,9 +130,9 @@ def _label_exits(pen: Pen, outcome: Outcome) -> None:
 
 def _paint_stair(pen: Pen, stair: BaseGeometry) -> None:
     """With an arrow along each flight, away from this storey."""
-    fill(pen, stair, "stair", 0.2)
+    _fill(pen, stair, "stair", 0.2)
     for flight in segments_of(of_dimension([stair], 1)).reshape(-1, 2, 2, 2):
-        fill(pen, shapely.multilinestrings(flight).convex_hull, "stair", 0.35)
+        _fill(pen, shapely.multilinestrings(flight).convex_hull, "stair", 0.35)
         start, end = flight.mean(axis=1)
         barbs = end + 0.25 * (start - end) + 0.2 * (flight[1] - end)
         pen.use("stair", 2)
@@ -152,7 +154,7 @@ def paint_aim(pen: Pen, mark: Mark) -> None:
     if mark.kind == "stair":
         _paint_stair(pen, mark.shape)
     elif mark.shape.area:
-        fill(pen, mark.shape, colour, 0.25)
+        _fill(pen, mark.shape, colour, 0.25)
         pen.use(colour, 3 if mark.kind == "erase" else 1.5)
         pen.lines(segments_of([mark.shape]))
     else:
