@@ -56,7 +56,7 @@ class Pointing:
 
     def mark(self, mark):
         self.choices = replace(self.choices, marks=(*self.choices.marks, mark.scaled(1 / self.choices.scale)))
-        self.outcome = corrected(self.start, self.choices)
+        self.outcome = corrected(self.start, self.choices, self.outcome)
 
     def click(self, kind, point):
         if kind in OPENINGS:
@@ -215,6 +215,8 @@ def test_any_clicks_and_drags_give_a_valid_storey(tmp_path, seed):
         if mark := chance.choice(marks):
             plan.mark(mark)
     assert plan.choices.marks
+    at_once = build_layout(corrected(plan.start, plan.choices).scenario).floors[0].walkable
+    assert at_once.area == pytest.approx(plan.walkable.area)
     assert parse(to_data(plan.outcome.scenario)) == plan.outcome.scenario
 
 

@@ -48,9 +48,12 @@ _THICKEST_WALL = 1.2
 _BESIDE_THE_TREADS = 0.15
 
 
-def marked(floor: Floor, marks: Iterable[Mark], wall_lines: Floats) -> Floor:
-    """`wall_lines` are the drawing's own, which must still part the rooms that become floor."""
-    draft = _Draft(floor, wall_lines)
+def marked(floor: Floor, marks: Iterable[Mark], wall_lines: Floats, unmarked: Floor | None = None) -> Floor:
+    """`wall_lines` are the drawing's own, which must still part the rooms that become floor.
+
+    If `floor` has marks already, `unmarked` is what it was before them.
+    """
+    draft = _Draft(floor, wall_lines, unmarked or floor)
     actions: dict[Kind, Callable[[BaseGeometry], None]] = {
         "floor": draft.add_floor,
         "passage": draft.add_passage,
@@ -73,7 +76,7 @@ def with_stairwell(floor: Floor, stair: BaseGeometry) -> Floor:
 
     Where the floor's own drawing shows no treads, a wall in the way is a real one, and stays for the checks to name.
     """
-    draft = _Draft(floor, NO_SEGMENTS)
+    draft = _Draft(floor, NO_SEGMENTS, floor)
     flights = floor.line_underlay.flights if floor.line_underlay else ()
     treads = shapely.union_all([shapely.Polygon(), *(shapely.MultiLineString(each).convex_hull for each in flights)])
     for flight in map(shapely.multilinestrings, _flights(stair)):
@@ -87,11 +90,11 @@ def with_stairwell(floor: Floor, stair: BaseGeometry) -> Floor:
 class _Draft:
     """Objects that no mark touches stay as they are."""
 
-    def __init__(self, floor: Floor, wall_lines: Floats) -> None:
+    def __init__(self, floor: Floor, wall_lines: Floats, unmarked: Floor) -> None:
         self._floor, self._wall_lines = floor, as_lines(wall_lines)
         self._areas, self._walls, self._obstacles = list(floor.areas), list(floor.walls), list(floor.obstacles)
         self._doors, self._exits, self._windows = list(floor.doors), list(floor.exits), list(floor.windows)
-        self._cleared: BaseGeometry = shapely.Polygon()
+        self._first_obstacles = regions(unmarked.obstacles)
 
     def floor(self) -> Floor:
         exits = {each.id for each in self._exits}
@@ -108,10 +111,14 @@ class _Draft:
 
     def add_floor(self, region: BaseGeometry) -> None:
         gained = grown(region - union_near(regions(self._areas), region), -2 * _REMNANT)
-        self._cleared |= region & union_near(regions(self._obstacles), region)
         self._pave(region)
+        before, now = (
+            union_near(each, region, _THIN_WALL) for each in (self._first_obstacles, regions(self._obstacles))
+        )
         inner = grown(union_near(regions(self._areas), region), -2 * _REMNANT)
-        between_rooms = (grown(gained, 4 * _REMNANT) & inner) | grown(grown(self._cleared, _THIN_WALL), -0.1)
+        between_rooms = (grown(gained, 4 * _REMNANT) & inner) | grown(
+            grown(before - now, _REMNANT), -_REMNANT - _THIN_WALL
+        )
         self._restore_walls(between_rooms & grown(region, 2 * _REMNANT))
 
     def add_passage(self, region: BaseGeometry) -> None:
@@ -123,7 +130,6 @@ class _Draft:
         self._obstacles += [
             Obstacle(polygon=points_of(piece.exterior), height=_TALL) for piece in without_holes(region)
         ]
-        self._cleared -= region
         self._drop_stranded(region)
 
     def cut_away(self, region: BaseGeometry) -> None:

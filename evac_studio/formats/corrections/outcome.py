@@ -72,15 +72,20 @@ def uncorrected(drawing: Drawing, choices: Choices, progress: Progress = quietly
     return Uncorrected(choices.before_marks, scenario, converted, refusal, lines, find_flights(lines.all))
 
 
-def corrected(start: Uncorrected, choices: Choices, progress: Progress = quietly) -> Outcome:
-    """Raises `InputError` if the marks make no valid floor."""
+def corrected(
+    start: Uncorrected, choices: Choices, earlier: Outcome | None = None, progress: Progress = quietly
+) -> Outcome:
+    """Carries on from an `earlier` outcome if it can. Raises `InputError` if the marks make no valid floor."""
     marks, scenario = tuple(mark.scaled(choices.scale) for mark in choices.marks), start.scenario
     if marks:
         progress("Making the corrections", 0.97)
+        floor, done = scenario.floors[0], 0
+        if earlier and earlier.uncorrected is start and earlier.marks == marks[: len(earlier.marks)]:
+            floor, done = earlier.floor, len(earlier.marks)
         try:
             # Mitred corners of slivers divide by zero inside GEOS, which then bevels them.
             with np.errstate(divide="ignore", invalid="ignore"):
-                floor = marked(scenario.floors[0], marks, start.lines.walls)
+                floor = marked(floor, marks[done:], start.lines.walls, scenario.floors[0])
         except (shapely.errors.GEOSException, ValueError) as error:
             raise InputError(
                 "The lines are too tangled for this correction. Undo it, and try a smaller one."

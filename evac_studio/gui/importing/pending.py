@@ -133,7 +133,7 @@ class PendingImport(QObject):
 
         def work(task: Task) -> tuple[Outcome, Neighbour | None]:
             start = known.uncorrected if known else uncorrected(drawing, choices, task.report)
-            outcome = corrected(start, choices, task.report)
+            outcome = corrected(start, choices, known, task.report)
             joins = elevation is not None and outcome.floor.areas
             return outcome, _neighbour(scenario, outcome, elevation or 0.0) if joins else None
 
