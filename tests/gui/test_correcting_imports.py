@@ -150,6 +150,7 @@ def test_rooms_without_doors_get_one_each_in_one_step(clinic):
     assert [math.dist(*door.line) for door in clinic.floor.doors[4:]] == pytest.approx([0.9] * 3)
     assert "Assumed 3 doors" in clinic.dialog.report.toPlainText()
     assert not clinic.dialog.pending.unreachable
+    assert clinic.dialog.report.document().find("Assumed").charFormat().foreground().style() == Qt.NoBrush
     clinic.press("Ctrl+Z")
     assert len(clinic.dialog.pending.unreachable) == 3
     clinic.accept()

@@ -24,6 +24,8 @@ class Report(QPlainTextEdit):
         text = "\n".join([*faults, *notes])
         if text == self.toPlainText():
             return
+        # New text would take the colour of the old.
+        self.setCurrentCharFormat(QTextCharFormat())
         self.setPlainText(text)
         cursor, red = QTextCursor(self.document()), QTextCharFormat()
         red.setForeground(self._theme.colour("error"))
