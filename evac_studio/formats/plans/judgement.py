@@ -94,5 +94,5 @@ def notes_on_exits(openings: Openings) -> Iterator[str]:
     if openings.gaps:
         yield (
             f"Made no exit of {counted(len(openings.gaps), 'gap')} in the outer wall, since a gap without a door may "
-            "be a window. Draw an exit in any that is a way out, or import with --gap-exits."
+            "be a window. Put an exit in any that is a way out. On the command line, --gap-exits takes all."
         )

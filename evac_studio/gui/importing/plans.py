@@ -48,7 +48,7 @@ def _add_people(shell: Shell, drawing: Drawing) -> None:
         raise InputError("This file holds people's positions only. Open, draw or import their floor first.")
     scenario, notes = placing.with_positions(document.scenario, drawing, document.floor_id, drawing.stated_scale or 1.0)
     document.edit("Import positions", scenario)
-    people = sum(len(layer.shapes) for layer in drawing.layers.values())
+    people = placing.people_in(drawing)
     shell.status(
         f"People added: {people:,}. " + " ".join(f"Skipped: {line}." for line in skipped_lines(drawing.skipped))
     )
