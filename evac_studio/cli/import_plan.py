@@ -261,7 +261,7 @@ def _import_picture(file: Path, target: _Target, page: int, width: float | None)
 def _next_step(scenario: "Scenario") -> str:
     needs = (("a floor area", "areas"), ("an exit", "exits"), ("a crowd", "crowds"))
     missing = [words for words, kind in needs if not any(getattr(floor, kind) for floor in scenario.floors)]
-    if scenario.crowds() and all(crowd.count == 0 for crowd in scenario.crowds()):
+    if {crowd.count for crowd in scenario.crowds()} == {0}:
         missing.append("people to its rooms")
     if missing:
         return f"Open it in the studio to add {all_of(missing)}."

@@ -56,7 +56,7 @@ def test_wkt_keeps_its_area(tmp_path, text, area):
         ("model.rvt", "Revit", "Export › IFC"),
         ("plan.json", {"format": 1, "floors": []}, "scenario already"),
         ("cut.zip", "PK\x03\x04 and no more", "damaged, cut short"),
-        ("plan.ifc", "ISO-10303-21;", "as DXF"),
+        ("plan.skp", "SketchUp Model;", "as DXF"),
         ("letter.doc", "Dear Sir", "cannot be imported"),
     ],
     ids=lambda value: str(value)[:12],

@@ -61,12 +61,32 @@ def read_model(path: Path, progress: Progress = quietly) -> Model:
             f"{path.name} has {len(products):,} building elements; the limit is {MOST_ELEMENTS:,}. Export a part of it."
         )
     reader = _Reader(file, Model(as_name(path.stem, "Building")))
+    walled_up = {window.id() for window in file.by_type("IfcWindow") if _wall_up(file, window)}
+    products = [(product, kind) for product, kind in products if product.id() not in walled_up]
     for done, (product, kind) in enumerate(products):
         progress("Reading the elements", 0.1 + 0.9 * done / len(products))
         reader.take(product, kind)
     if not reader.model.of("slab", "space"):
         raise InputError(f"{path.name} holds no building: it has no slab and no room with a shape. {_EXPORT}")
     return reader.model
+
+
+def _wall_up(file: ifcopenshell.file, window: Any) -> bool:
+    """In memory only. A window counts as wall, and cutting its opening is most of the work of reading."""
+    voids = [each.RelatingOpeningElement for each in window.FillsVoids]
+    cuts = [cut for void in voids if len(void.HasFillings) == 1 for cut in void.VoidsElements]
+    cuts = [
+        cut for cut in cuts if cut.RelatingBuildingElement.is_a("IfcWall") and _is_uncut(cut.RelatingBuildingElement)
+    ]
+    for cut in cuts:
+        file.remove(cut)
+    return bool(cuts)
+
+
+def _is_uncut(wall: Any) -> bool:
+    """A mesh may have its openings cut already."""
+    shapes = getattr(wall.Representation, "Representations", ())
+    return any(each.RepresentationType in ("SweptSolid", "Clipping") for each in shapes)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from evac_studio.space.problems import Problem
 from evac_studio.space.topology import Topology
 
 # Wider than the bank of doors of a large hall, in metres.
-WIDEST_EXIT = 8.0
+WIDEST_EXIT = 10.0
 # An exit may reach this far beyond a wall that it ends in.
 _OVERSHOOT = 0.15
 

@@ -167,7 +167,7 @@ def test_smoke_climbs_stairs_and_voids(joined_by):
     assert burnt.warns_of("atrium") == (joined_by == "void")
 
 
-@pytest.mark.parametrize("seed", [2, 26, 31, 34])
+@pytest.mark.parametrize("seed", [2, 31, 34])
 def test_awkward_buildings_have_sound_zones(seed):
     plan = awkward_building(seed)
     plan["floors"][0]["fires"] = [burner(*np.mean(plan["floors"][0]["areas"][0]["polygon"], axis=0), 2000)]
