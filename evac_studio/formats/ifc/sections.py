@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.ifc.model import Triangles
+from evac_studio.formats.plans.joints import lengthened
 from evac_studio.space.shapes import as_polygons
 
 # Corners are rounded to this many metres, so that neighbours share them.
@@ -32,6 +33,11 @@ def opened(shape: BaseGeometry, width: float) -> shapely.MultiPolygon:
 
 def filled(shape: BaseGeometry) -> shapely.MultiPolygon:
     return united(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(as_polygons(shape)))))
+
+
+def longer(line: NDArray[np.float64], by: float) -> NDArray[np.float64]:
+    """At both ends. A negative length shortens it."""
+    return np.asarray(lengthened(line[None], by)[0])
 
 
 def _normals(triangles: Triangles) -> NDArray[np.float64]:

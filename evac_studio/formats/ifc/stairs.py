@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.ifc.model import Element
-from evac_studio.formats.ifc.sections import closed, filled, opened, upper_faces
+from evac_studio.formats.ifc.sections import closed, filled, longer, opened, upper_faces
 from evac_studio.space.shapes import edges, unit
 
 Line = NDArray[np.float64]
@@ -111,7 +111,7 @@ def flights_and_landings(treads: list[Tread]) -> Iterator[Flight | Landing]:
             last += 1
         if last == len(treads) - 2:
             last = last - 1 if last > first else last + 1
-        yield Flight(_trimmed(treads[first].front), _trimmed(treads[last].back))
+        yield Flight(longer(treads[first].front, -_TRIM), longer(treads[last].back, -_TRIM))
         first = end = last + 1
         if first < len(treads):
             while end + 2 < len(treads) and treads[end + 1].is_landing:
@@ -128,7 +128,3 @@ def _is_one_flight(treads: list[Tread]) -> bool:
     if treads[-1].is_landing or unit(foot[1] - foot[0]) @ unit(head[1] - head[0]) < _SHARPEST_COSINE:
         return False
     return bool((outline.buffer(0) ^ closed(whole, 0.1)).area <= _MISFIT * whole.area + 0.06)
-
-
-def _trimmed(line: Line) -> Line:
-    return np.asarray(line + np.outer((1, -1), _TRIM * unit(line[1] - line[0])))

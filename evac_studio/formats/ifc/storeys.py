@@ -12,7 +12,17 @@ from shapely.geometry.base import BaseGeometry
 from evac_studio.formats.drawing import Keys
 from evac_studio.formats.ifc.levels import HEADROOM, SAME_LEVEL, Level
 from evac_studio.formats.ifc.model import Element, Model
-from evac_studio.formats.ifc.sections import box_axis, closed, cut_lines, filled, opened, section, shadow, united
+from evac_studio.formats.ifc.sections import (
+    box_axis,
+    closed,
+    cut_lines,
+    filled,
+    longer,
+    opened,
+    section,
+    shadow,
+    united,
+)
 from evac_studio.space.shapes import as_polygons, left_of, strip, unit
 from evac_studio.space.smoke.ceilings import USUAL_CEILING
 
@@ -26,6 +36,8 @@ _HEIGHTS = (0.4513, 1.0513, 1.6013)
 _CRACK = 0.3
 # Panes are lengthened by this at both ends, in place of their mullions.
 _MULLION = 0.06
+# A frame reaches this far into its wall.
+_INTO_JAMB = 0.02
 _THICKEST_WALL, _RECTANGULAR = 1.2, 0.88
 # The two sides of a door are looked at from this far.
 _PROBE = 0.75
@@ -45,8 +57,7 @@ class Doorway(NamedTuple):
         return np.asarray(self.line.mean(axis=0) + np.outer((1, -1), _PROBE * across))
 
     def keys(self, ceiling: float) -> Keys:
-        inward = FRAME / 2 * unit(self.line[1] - self.line[0])
-        line = self.line + np.array([inward, -inward])
+        line = longer(self.line, -FRAME / 2)
         return {"line": line.round(3).tolist(), "height": round(min(self.height - FRAME / 2, ceiling), 2)}
 
 
@@ -78,7 +89,7 @@ def draw_storey(model: Model, level: Level, doorways: list[Doorway]) -> Storey:
     standing = [each for each in model.elements if each.bottom < heights[-1] and each.top > heights[0]]
     solids = [(each, section(each.triangles, heights)) for each in standing if each.kind in ("wall", "column")]
     panes = [pane for each in standing if each.kind == "glazing" for pane in _panes(each, heights)]
-    frames = [(each.line + np.outer((-1, 1), 0.02 * unit(each.line[1] - each.line[0])), FRAME) for each in doorways]
+    frames = [(longer(each.line, _INTO_JAMB), FRAME) for each in doorways]
     low = united(_too_low(each, level) for each in standing if each.kind in ("slab", "roof"))
     railings = [shadow(each.triangles) for each in standing if each.kind == "railing"]
     fence = [*(shape for _, shape in solids), *(strip(line, -deep / 2, deep / 2) for line, deep in panes + frames)]
@@ -109,13 +120,13 @@ def _sill(line: Line, slab: BaseGeometry) -> BaseGeometry:
 def _panes(element: Element, heights: list[float]) -> list[tuple[Line, float]]:
     """A window or a pane is a wall from end to end. A curtain wall in one piece may go round corners."""
     if element.line is not None:
-        return [(element.line + np.outer((-1, 1), 0.02 * unit(element.line[1] - element.line[0])), FRAME)]
+        return [(longer(element.line, _INTO_JAMB), FRAME)]
     points = np.concatenate([cut_lines(element.triangles, height) for height in heights]).reshape(-1, 2)
     if not len(points):
         return []
     line, depth = box_axis(points)
     if depth <= _THICKEST_WALL / 2:
-        return [(line + np.outer((-1, 1), _MULLION * unit(line[1] - line[0])), max(depth, 0.04))]
+        return [(longer(line, _MULLION), max(depth, 0.04))]
     rings = (part.exterior.simplify(0.15) for part in closed(section(element.triangles, heights), _CRACK).geoms)
     corners = [shapely.get_coordinates(ring) for ring in rings]
     return [(ring[index : index + 2], 0.04) for ring in corners for index in range(len(ring) - 1)]

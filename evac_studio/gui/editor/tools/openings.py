@@ -12,7 +12,7 @@ from evac_studio.gui.editor.model.reshaping import fit_into
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import Snap
 from evac_studio.gui.editor.tools.base import Pointer
-from evac_studio.gui.editor.tools.sketch import Sketch
+from evac_studio.gui.editor.tools.sketch import AimedSketch
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Door, Exit, Opening, Window
 from evac_studio.scenario.shapes import Named, Point
@@ -42,7 +42,7 @@ def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening | Window], width: fl
     return fit_into(edge.segment, along, width)
 
 
-class OpeningTool(Sketch):
+class OpeningTool(AimedSketch):
     """A click on a wall gives the set width; a drag, or two clicks off any wall, give any line."""
 
     kind: ClassVar[type[Opening | Window]]
@@ -55,16 +55,6 @@ class OpeningTool(Sketch):
 
     def make(self, points: list[Point]) -> list[Named]:
         return [self.kind(line=(points[0], points[1]))]
-
-    def move(self, pointer: Pointer) -> None:
-        super().move(pointer)
-        if pointer.dragging or not self.points:
-            self._aim(pointer)
-
-    def press(self, pointer: Pointer) -> None:
-        if not self.points:
-            self._aim(pointer)
-        super().press(pointer)
 
     def _aim(self, pointer: Pointer) -> None:
         self._seat = None if pointer.dragging else seat(self.bench.sheet, pointer, self.kind, self.options.width)

@@ -216,3 +216,20 @@ class Region(Sketch):
     def paint_made(self, pen: Pen, points: list[Point]) -> None:
         if len(points) > 2 or self._is_rectangle():
             super().paint_made(pen, points)
+
+
+class AimedSketch(Sketch):
+    """One click takes what the pointer aims at, and a drag draws freely."""
+
+    def move(self, pointer: Pointer) -> None:
+        super().move(pointer)
+        if pointer.dragging or not self.points:
+            self._aim(pointer)
+
+    def press(self, pointer: Pointer) -> None:
+        if not self.points:
+            self._aim(pointer)
+        super().press(pointer)
+
+    def _aim(self, pointer: Pointer) -> None:
+        raise NotImplementedError

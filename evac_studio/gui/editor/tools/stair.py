@@ -11,7 +11,7 @@ from evac_studio.gui.editor.model.proposed_stairs import proposed_at, with_propo
 from evac_studio.gui.editor.model.stairs import Footprint, Shape, flight, footprint, storeys_passed, with_stairs
 from evac_studio.gui.editor.model.storeys import empty_storey, storey_above, storey_below, storeys
 from evac_studio.gui.editor.tools.base import Pointer
-from evac_studio.gui.editor.tools.sketch import Sketch
+from evac_studio.gui.editor.tools.sketch import AimedSketch
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Area, Floor
 from evac_studio.scenario.scenario import Scenario
@@ -28,7 +28,7 @@ class StairOptions(Frozen):
     to: str = setting(_NEXT, "Leads to", "The stair is repeated between all storeys from this one to that.")
 
 
-class StairTool(Sketch):
+class StairTool(AimedSketch):
     name, title, shortcut = "stair", "Stair", "S"
     tip = "Draw a straight, L or U stair to another storey"
     options: StairOptions = StairOptions()
@@ -38,16 +38,6 @@ class StairTool(Sketch):
     def reset(self) -> None:
         super().reset()
         self._proposed: Footprint | None = None
-
-    def move(self, pointer: Pointer) -> None:
-        super().move(pointer)
-        if pointer.dragging or not self.points:
-            self._aim(pointer)
-
-    def press(self, pointer: Pointer) -> None:
-        if not self.points:
-            self._aim(pointer)
-        super().press(pointer)
 
     def _aim(self, pointer: Pointer) -> None:
         """A click on treads of the line underlay takes them as they are drawn."""
