@@ -37,6 +37,14 @@ def pytest_configure(config):
         _start_xvfb(config)
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    # All processes share one display, where two windows would take the focus from each other.
+    for item in items:
+        if "qapp" in getattr(item, "fixturenames", ()):
+            item.add_marker(pytest.mark.xdist_group("window"))
+
+
 def pytest_runtest_setup(item):
     # Without this, Qt would abort the whole test run.
     if "qapp" in getattr(item, "fixturenames", ()) and _lacks_display():
