@@ -5,6 +5,7 @@ from evac_studio.simulation.annotations import Legend
 SHORT_OUTCOMES = {
     "remaining": "inside",
     "evacuated": "evacuated",
+    "sheltered": "in a refuge",
     "burned": "burned",
     "incapacitated": "incapacitated",
     "confined": "confined",

@@ -46,7 +46,7 @@ def moments(record: RunRecord) -> NDArray[np.float64]:
 def outcome_counts(record: RunRecord, times: NDArray[np.float64]) -> Table:
     """How many have met each outcome by each time. One without a time of its own counts from the end of the run."""
     ended = np.fmin(record.end_time, record.simulated_time)
-    counts = {name: count_by(ended[record.outcome == index], times) for index, name in enumerate(record.outcomes)}
+    counts = {name: count_by(ended[record.outcome == OUTCOMES.index(name)], times) for name in record.outcomes}
     counts["remaining"] = len(ended) - np.sum([count for name, count in counts.items() if name != "remaining"], axis=0)
     return counts
 
@@ -64,7 +64,7 @@ def timeline(stage: Stage, record: RunRecord) -> Table:
     exits = {name: count_by(left, times) for name, left in exit_times(stage, record).items()}
     series = {name: _at_whole_seconds(values, times) for name, values in record.series.items()}
     # A column that came later goes last, so that the others keep their places.
-    later = {name: table.pop(name) for name in ("incapacitated",) if name in table}
+    later = {name: table.pop(name) for name in ("incapacitated", "sheltered") if name in table}
     return _joined(_joined(_joined(table, exits, "exit"), series, "model"), later, "outcome")
 
 

@@ -15,6 +15,7 @@ OUTCOME_TITLES = {
     "unknown_destiny": "Left by a stair off the plan",
     "remaining": "Still inside",
     "incapacitated": "Incapacitated",
+    "sheltered": "In a refuge",
 }
 DOOR_MODES = {
     "measured": "measured (flow emerges from the movement model)",

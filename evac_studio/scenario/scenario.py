@@ -9,6 +9,7 @@ from evac_studio.scenario import consistency
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Floor, Stair
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.limits import MAX_DURATION, MAX_FLOORS
 from evac_studio.scenario.parts import Movement, Routing
 from evac_studio.scenario.parts.headway import Headway
@@ -71,6 +72,7 @@ class Scenario(Frozen):
     description: str = setting("", "Description", "What the scenario shows or assumes.")
     floors: tuple[Floor, ...] = Field(min_length=1, max_length=MAX_FLOORS)
     stairs: tuple[Stair, ...] = ()
+    lifts: tuple[Lift, ...] = ()
     model: Model = Model()
     run: Run = Run()
     workspace: Workspace = Workspace()
@@ -91,9 +93,9 @@ class Scenario(Frozen):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        floors, stairs = consistency.with_unique_ids(self.floors, self.stairs)
+        floors, stairs, lifts = consistency.with_unique_ids(self.floors, self.stairs, self.lifts)
         # The instance is still being built, so nobody has seen the values without ids.
-        self.__dict__.update(floors=floors, stairs=stairs)
-        consistency.require_references(floors, stairs)
-        consistency.require_limits(floors, stairs)
+        self.__dict__.update(floors=floors, stairs=stairs, lifts=lifts)
+        consistency.require_references(floors, stairs, lifts)
+        consistency.require_limits(floors, stairs, lifts)
         return self

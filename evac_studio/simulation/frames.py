@@ -17,7 +17,10 @@ TICK = 1 / TICKS_PER_SECOND
 
 
 class State(IntEnum):
-    """People up to `TRAPPED` are alive and in the building."""
+    """People up to `TRAPPED` are alive and on a floor or a flight, and so are the `SHELTERED`.
+
+    The `RIDING` are in a lift, and the `EXPECTED` have yet to arrive.
+    """
 
     WAITING = 0
     MOVING = 1
@@ -26,6 +29,14 @@ class State(IntEnum):
     BURNED = 4
     OFF_PLAN = 5
     INCAPACITATED = 6
+    RIDING = 7
+    EXPECTED = 8
+    SHELTERED = 9
+
+
+def is_on_floor(state: NDArray[np.uint8]) -> NDArray[np.bool_]:
+    """Who is alive and takes up room."""
+    return np.asarray((state <= State.TRAPPED) | (state == State.SHELTERED))
 
 
 # They stay where they are.
@@ -38,12 +49,15 @@ class LineState(IntEnum):
     BURNED = 2
 
 
-OUTCOMES = ("evacuated", "burned", "confined", "unknown_destiny", "remaining", "incapacitated")
+OUTCOMES = ("evacuated", "burned", "confined", "unknown_destiny", "remaining", "incapacitated", "sheltered")
 # For each `State`, the index of its outcome if the run ended now.
 OUTCOME_OF_STATE = np.array(
     [
         OUTCOMES.index(name)
-        for name in ("remaining", "remaining", "confined", "evacuated", "burned", "unknown_destiny", "incapacitated")
+        for name in (
+            *("remaining", "remaining", "confined", "evacuated", "burned", "unknown_destiny", "incapacitated"),
+            *("remaining", "remaining", "sheltered"),
+        )
     ],
     dtype=np.int8,
 )
@@ -52,6 +66,11 @@ OUTCOME_OF_STATE = np.array(
 # height above the place's bottom, and the seconds until the place is expected to be untenable.
 TEMPERATURE, EXTINCTION, CO, CO2, O2 = range(5)
 UPPER_LAYER, INTERFACE, TIME_LEFT = 5, 10, 11
+
+# With lifts, `Frame.traits[CARS]` has a row for each car, lift by lift: the middle of its floor, the direction that its
+# door faces, and how far that is open, from 0 to 1.
+CARS = "lift_cars"
+CAR_X, CAR_Y, CAR_Z, CAR_HEADING, CAR_DOOR = range(5)
 
 Status = Literal["running", "complete", "timed_out"]
 # Columns by name.
@@ -143,17 +162,21 @@ class Frame:
 
     def outcomes(self) -> dict[str, int]:
         """The counts if the run ended now."""
-        return count_outcomes(OUTCOME_OF_STATE[self.state], has_smoke=self.air is not None)
+        return count_outcomes(
+            OUTCOME_OF_STATE[self.state], has_smoke=self.air is not None, has_refuges="refuge" in self.traits
+        )
 
 
-def possible_outcomes(*, has_smoke: bool) -> tuple[str, ...]:
+def possible_outcomes(*, has_smoke: bool, has_refuges: bool = False) -> tuple[str, ...]:
     """Without smoke, no count of the incapacitated is given: a zero would say more than is known."""
-    return OUTCOMES if has_smoke else OUTCOMES[:-1]
+    is_possible = {"incapacitated": has_smoke, "sheltered": has_refuges}
+    return tuple(name for name in OUTCOMES if is_possible.get(name, True))
 
 
-def count_outcomes(outcome: NDArray[np.int8], *, has_smoke: bool) -> dict[str, int]:
+def count_outcomes(outcome: NDArray[np.int8], *, has_smoke: bool, has_refuges: bool = False) -> dict[str, int]:
     counts = np.bincount(outcome, minlength=len(OUTCOMES)).tolist()
-    return dict(zip(possible_outcomes(has_smoke=has_smoke), counts, strict=False))
+    names = possible_outcomes(has_smoke=has_smoke, has_refuges=has_refuges)
+    return {name: counts[OUTCOMES.index(name)] for name in names}
 
 
 @dataclass(frozen=True)
@@ -196,10 +219,10 @@ class RunRecord:
 
     @property
     def outcomes(self) -> dict[str, int]:
-        return count_outcomes(self.outcome, has_smoke=self.has_smoke)
+        return count_outcomes(self.outcome, has_smoke=self.has_smoke, has_refuges="refuges" in self.tables)
 
     @property
     def evacuation_time(self) -> float | None:
-        """The time of the last exit; None unless the run is complete and somebody left."""
-        left = self.end_time[self.outcome == OUTCOMES.index("evacuated")]
+        """When the last reached an exit or a refuge; None unless the run is complete and somebody did."""
+        left = self.end_time[np.isin(self.outcome, (OUTCOMES.index("evacuated"), OUTCOMES.index("sheltered")))]
         return float(left.max()) if self.status == "complete" and left.size else None

@@ -41,13 +41,19 @@ def named(lines: Mapping[str, Any]) -> list[Data]:
     return [{"id": name, **(line if isinstance(line, dict) else {"line": line})} for name, line in lines.items()]
 
 
-def stair(name: str, start_floor: str, start: Outline, end_floor: str, end: Outline) -> Data:
-    return {"id": name, "from": {"floor": start_floor, "line": start}, "to": {"floor": end_floor, "line": end}}
+def stair(name: str, start_floor: str, start: Outline, end_floor: str, end: Outline, **keys: Any) -> Data:
+    return {"id": name, "from": {"floor": start_floor, "line": start}, "to": {"floor": end_floor, "line": end}, **keys}
+
+
+def lift(name: str, floors: Sequence[str], door: Outline, **keys: Any) -> Data:
+    """With the same door on each floor. It discharges on the first."""
+    return {"id": name, "stops": [{"floor": each, "line": door} for each in floors], "discharge": floors[0], **keys}
 
 
 def scenario(
     *floors: Data,
     stairs: Sequence[Data] = (),
+    lifts: Sequence[Data] = (),
     movement: str | Data | None = None,
     routing: str | Data | None = None,
     seed: int = 1,
@@ -60,7 +66,8 @@ def scenario(
         if part:
             model[key] = {"type": part} if isinstance(part, str) else part
     run = {"seed": seed, "max_time": max_time, "time_step": time_step}
-    return parse({"format": 1, "floors": list(floors), "stairs": list(stairs), "model": model, "run": run})
+    building = {"floors": list(floors), "stairs": list(stairs), "lifts": list(lifts)}
+    return parse({"format": 1, **building, "model": model, "run": run})
 
 
 def moved(data: Any, degrees: float = 0.0, east: float = 0.0, north: float = 0.0) -> Any:
@@ -76,6 +83,8 @@ def mirrored(data: Any) -> Any:
 
 def _mapped(data: Any, place: Callable[[float, float], list[float]]) -> Any:
     if isinstance(data, dict):
+        if isinstance(vector := data.get("one_way"), list):
+            data = data | {"one_way": [tip - foot for tip, foot in zip(place(*vector), place(0, 0), strict=True)]}
         return {
             key: _mapped(value, place) if key in _DRAWN_KEYS or _holds_objects(value) else value
             for key, value in data.items()

@@ -2,6 +2,7 @@
 
 from typing import Literal
 
+from evac_studio.scenario.base import setting
 from evac_studio.scenario.parts.base import RoutingParameters
 
 
@@ -10,3 +11,6 @@ class Nearest(RoutingParameters):
 
     title = "Nearest exit"
     type: Literal["nearest"] = "nearest"
+    by: Literal["distance", "time"] = setting(
+        "distance", "Nearest by", "Time is that of a free walk, counting stairs, escalators and slow zones."
+    )
