@@ -15,6 +15,9 @@ TABLE_FILES = (
     "lines.csv",
     "rooms.csv",
     "sensors.csv",
+    "zones.csv",
+    "lifts.csv",
+    "refuges.csv",
     "trajectories.csv",
 )
 RUN_FILES = (*TABLE_FILES, *(f"{contents.FOLDER}/{name}" for name in contents.FILES))

@@ -37,7 +37,14 @@ TABLES: dict[str, Callable[[Stage, RunRecord], Table]] = {
     "timeline": statistics.timeline,
     "lines": statistics.lines,
 }
-SMOKE_TABLES = ("rooms", "sensors")
+# What a run needs to have each of the others.
+_OPTIONAL_TABLES = {
+    "rooms": "smoke",
+    "sensors": "smoke",
+    "zones": "a zone",
+    "lifts": "a lift",
+    "refuges": "a refuge",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -134,17 +141,20 @@ class Result:
     def arrays(self, table: str) -> Table:
         """A table as numpy arrays by column: `agents`, `crossings`, `timeline`, `lines` or `trajectories`.
 
-        With smoke there are also `rooms` and `sensors`.
+        With smoke there are also `rooms` and `sensors`, and where the plan has any, `zones`, `lifts` and `refuges`.
         """
         if table == "trajectories":
             batches = list(trajectories.rows(self.recording))
             return {name: np.concatenate([batch[name] for batch in batches]) for name in trajectories.HEADER}
-        if table in SMOKE_TABLES:
-            if not self.record.has_smoke:
-                raise InputError(f"Only a run with smoke has the table '{table}'. Set model.smoke, and run it again.")
+        if needs := _OPTIONAL_TABLES.get(table):
+            if table not in self.record.tables:
+                remedy = "Set model.smoke" if needs == "smoke" else "Draw one"
+                raise InputError(f"Only a run with {needs} has the table '{table}'. {remedy}, and run it again.")
             return {name: column.copy() for name, column in self.record.tables[table].items()}
         if table not in TABLES:
-            raise InputError(f"There is no table '{table}'. {suggest(table, [*TABLES, *SMOKE_TABLES, 'trajectories'])}")
+            raise InputError(
+                f"There is no table '{table}'. {suggest(table, [*TABLES, *_OPTIONAL_TABLES, 'trajectories'])}"
+            )
         return TABLES[table](self.stage, self.record)
 
     def dataframe(self, table: str) -> "pd.DataFrame":
@@ -184,7 +194,7 @@ class Result:
 
     def _write_files(self, folder: Path, with_trajectories: bool, decimal_comma: bool) -> None:
         files.save(self.scenario, folder / "scenario.json")
-        for name in (*TABLES, *(SMOKE_TABLES if self.record.has_smoke else ())):
+        for name in (*TABLES, *(name for name in _OPTIONAL_TABLES if name in self.record.tables)):
             write_columns(folder / f"{name}.csv", self.arrays(name), decimal_comma=decimal_comma, decimals=DECIMALS)
         if with_trajectories:
             write_trajectories(self.recording, folder / "trajectories.csv", decimal_comma=decimal_comma)

@@ -64,7 +64,7 @@ def timeline(stage: Stage, record: RunRecord) -> Table:
     exits = {name: count_by(left, times) for name, left in exit_times(stage, record).items()}
     series = {name: _at_whole_seconds(values, times) for name, values in record.series.items()}
     # A column that came later goes last, so that the others keep their places.
-    later = {name: table.pop(name) for name in ("incapacitated", "sheltered") if name in table}
+    later: Table = {name: table.pop(name) for name in ("incapacitated", "sheltered") if name in table}
     return _joined(_joined(_joined(table, exits, "exit"), series, "model"), later, "outcome")
 
 

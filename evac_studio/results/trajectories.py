@@ -8,7 +8,7 @@ import numpy as np
 from evac_studio.results.recording.blocks import Arrays
 from evac_studio.results.recording.reader import Progress, Recording
 from evac_studio.results.statistics import Table
-from evac_studio.simulation.frames import State
+from evac_studio.simulation.frames import is_on_floor
 from evac_studio.space.layout import Layout
 
 FRAME_RATE = 10
@@ -44,7 +44,7 @@ def samples(recording: Recording, progress: Progress | None = None) -> Iterator[
         before = np.searchsorted(times, frames / FRAME_RATE + 1e-6).clip(1) - 1
         after = np.minimum(before + 1, len(times) - 1)
         share = (frames / FRAME_RATE - times[before]) / np.maximum(times[after] - times[before], 1e-3)
-        row, agent = np.nonzero(clip["state"][before] <= State.TRAPPED)
+        row, agent = np.nonzero(is_on_floor(clip["state"][before]))
         start = clip["position"][before[row], agent].astype(np.float64)
         x, y, z = (start + share[row, None] * (clip["position"][after[row], agent] - start)).T
         yield {

@@ -102,7 +102,7 @@ class Crowd(Walker, Named):
     helpers: StrictInt | None = setting(
         None,
         "Helpers needed",
-        "By default two for a bed, and else none. With helpers, a wheelchair user goes down stairs by evacuation chair.",
+        "By default two for a bed, and else none. With helpers, wheelchair users go down stairs in a chair.",
         within=(0, 8),
     )
     preparation: Value = setting(
@@ -128,6 +128,10 @@ class Crowd(Walker, Named):
         if self.mobility == "walking":
             return Steps.ANY
         return Steps.DOWN if self.mobility == "wheelchair" and self.helpers_needed else Steps.NONE
+
+    @property
+    def least_radius(self) -> float:
+        return AIDS[self.mobility].width / 2
 
     @property
     def lift_places(self) -> int:

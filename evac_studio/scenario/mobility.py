@@ -15,7 +15,7 @@ class Steps(IntEnum):
 
 
 class Aid(NamedTuple):
-    """Sizes are in metres. `places` are those that it takes in a lift, at 0.2 m² each; `space` is its m² in a refuge."""
+    """Sizes are in metres. `places` are those taken in a lift, at 0.2 m² each, and `space` its m² in a refuge."""
 
     width: float
     length: float

@@ -23,6 +23,7 @@ from evac_studio.simulation.frames import (
     Places,
     RunRecord,
     Stage,
+    State,
     Status,
 )
 from evac_studio.simulation.hazards.flame_avoidance import keep_off_flames
@@ -75,10 +76,12 @@ class Simulation:
         report("Planning routes")
         self._sense()
         self.routings = _routings(world)
-        self._deciding = [*_optional(world, registry.LEARNING), *self.routings, *_optional(world, registry.ADJUSTING)]
+        self._learning, self._adjusting = _optional(world, registry.LEARNING), _optional(world, registry.ADJUSTING)
+        self._deciding = [*self._learning, *self.routings, *self._adjusting]
         movement = scenario.model.movement
         self.movement = registry.part_class(registry.MOVEMENTS[movement.type])(world, movement)
-        self._overview, self._stalls = Overview(world, self.routings), StallWatch(world)
+        self.movement.carriers = [part for part in self._deciding if part.carries]
+        self._overview, self._stalls = Overview(world, self.routings), StallWatch(world, self._deciding)
         self._observing = [*_optional(world, registry.OBSERVING), self._stalls]
         self.parts: list[Part] = [self._overview, *self._deciding, self.movement, *self._observing]
         self.status: Status = "running"
@@ -139,7 +142,10 @@ class Simulation:
         world, people, flames = self.world, self.world.people, self.world.fire.flame_distance
         near, delays_from = float(self.scenario.model.alarm_distance), world.smoke.delays_from if world.smoke else 0.0
         self._wake.call(world.present, people, world.log, flames, near, delays_from, world.time)
-        for part in self._deciding:
+        for part in (*self._learning, *self.routings):
+            part.update()
+        world.handed_over.clear()
+        for part in self._adjusting:
             part.update()
         if world.fire.version:
             keep_off_flames(world.present, people, world.log.at_bay, world.navigator.raster.links, flames, TICK)
@@ -154,7 +160,7 @@ class Simulation:
         """In smoke, whoever cannot get out is followed to the time limit, since they may not live until then."""
         world, run = self.world, self.scenario.run
         is_in_peril = bool(world.smoke and world.present.size)
-        if world.people.state.min(initial=TRAPPED) > MOVING:
+        if world.people.state.min(initial=TRAPPED) > MOVING and not any(part.is_pending() for part in self._deciding):
             end = run.max_time if is_in_peril else min(run.min_time, run.max_time)
             return "complete" if world.time >= end - 1e-9 else "running"
         is_over = world.time >= run.max_time - 1e-9 or (self._stalls.hopeless and not is_in_peril)
@@ -184,8 +190,7 @@ class Simulation:
 
     def frame(self) -> Frame:
         world, people = self.world, self.world.people
-        line_states = np.where(world.gates.open, LineState.OPEN, LineState.CLOSED).astype(np.uint8)
-        line_states[list(world.navigator.last_resorts)] = LineState.OPEN
+        line_states = np.where(world.gates.usable, LineState.OPEN, LineState.CLOSED).astype(np.uint8)
         for line in range(world.terrain.way_out_count if world.fire.version else 0):
             if world.navigator.raster.is_burned(line, world.fire.flame_distance):
                 line_states[line] = LineState.BURNED
@@ -197,7 +202,7 @@ class Simulation:
             velocity=velocity,
             heading=np.arctan2(facing[:, 1], facing[:, 0]),
             surface=people.surface.astype(np.int16),
-            state=people.state.copy(),
+            state=world.states(),
             traits=self._overview.derived_traits(velocity)
             | {key: values.copy() for key, values in self._traits().items()},
             burning=world.fire.burning,
@@ -211,13 +216,14 @@ class Simulation:
         world, people = self.world, self.world.people
         world.ticks = round(frame.time * TICKS_PER_SECOND)
         people.position[:], people.velocity[:] = frame.position[:, :2], frame.velocity
-        people.surface[:], people.state[:] = frame.surface, frame.state
+        world.sheltered[:] = frame.state == State.SHELTERED
+        people.surface[:], people.state[:] = frame.surface, np.where(world.sheltered, TRAPPED, frame.state)
         world.log.last_place[:] = frame.position
         world.log.facing[:] = np.column_stack([np.cos(frame.heading), np.sin(frame.heading)])
         for key, values in self._traits().items():
             values[:] = frame.traits.get(key, values)
         world.update_present()
-        world.gates.update(world.time)
+        world.gates.restore(world.time, frame.line_states == LineState.CLOSED)
         world.fire.restore(world.ticks, frame.burning, frame.ignition_times)
         if world.smoke and frame.air is not None:
             world.smoke.restore(frame.air)
@@ -261,7 +267,7 @@ class Simulation:
         return RunRecord(
             status=self.status,
             simulated_time=world.time,
-            outcome=OUTCOME_OF_STATE[people.state],
+            outcome=OUTCOME_OF_STATE[world.states()],
             exit=np.where(np.isin(people.state, (EVACUATED, OFF_PLAN)), people.exit, -1).astype(np.int32),
             start_time=log.start_time.copy(),
             end_time=log.end_time.copy(),

@@ -29,8 +29,9 @@ def wake(
     for person in persons:
         people.pace[person] = 1.0
         if math.isnan(log.start_time[person]):
-            cell = people.cell[person]
-            if delays_from + log.delay[person] <= time + 1e-9 or (cell >= 0 and flame_distance[cell] <= alarm):
+            cell, since = people.cell[person], log.appears_at[person]
+            since = delays_from + log.storey_alarm[person] if math.isnan(since) else since
+            if since + log.delay[person] <= time + 1e-9 or (cell >= 0 and flame_distance[cell] <= alarm):
                 log.start_time[person] = time
                 if people.state[person] == WAITING:
                     people.state[person] = MOVING
@@ -42,11 +43,12 @@ def set_speeds(persons: Indices, people: People, log: PersonLog, relief: Relief)
     for person in persons:
         east, north, surface = people.direction[person, 0], people.direction[person, 1], people.surface[person]
         speed = people.free_speed[person]
-        if relief.rise[surface] != 0.0:
+        if relief.rise[surface] != 0.0 or relief.is_ramp[surface]:
             climb = east * relief.slope[surface, 0] + north * relief.slope[surface, 1]
             up = int(climb > 0.0)
-            speed = (people.up_speed if up else people.down_speed)[person] / math.sqrt(1.0 + climb * climb)
-            speed *= relief.pace[surface, up] if people.by_steepness[person, up] else 1.0
+            speeds = people.ramp_speed if relief.is_ramp[surface] else people.up_speed if up else people.down_speed
+            speed = speeds[person] / math.sqrt(1.0 + climb * climb)
+            speed *= relief.pace[surface, up] if people.by_steepness[person, up] or relief.is_ramp[surface] else 1.0
         resting = math.isnan(log.start_time[person]) or (east == 0.0 and north == 0.0)
         people.speed[person] = 0.0 if resting else speed * people.pace[person]
 

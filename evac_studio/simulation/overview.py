@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from evac_studio.rounding import round_step
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
+from evac_studio.simulation.frames import State
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import MOVING, TRAPPED
 from evac_studio.simulation.routing.base import Routing
@@ -17,7 +18,16 @@ from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import centres
 
-STATE_NAMES = ("waiting", "moving", "no way out", "evacuated", "burned", "left the plan", "incapacitated")
+STATE_NAMES: tuple[str, ...] = (
+    "waiting",
+    "moving",
+    "no way out",
+    "evacuated",
+    "burned",
+    "left the plan",
+    "incapacitated",
+)
+STATE_NAMES += ("in a lift", "yet to arrive", "in a refuge")
 _MOST_ROUTES = 120
 # The threat map spans about the time that the fire needs for this many metres.
 _THREAT_DEPTH = 8.0
@@ -29,6 +39,17 @@ def _round_levels(top: float) -> tuple[float, ...]:
     """A few equal steps of 1, 2 or 5 times a power of ten, up to `top` or just beyond."""
     step = round_step(top / _MOST_LEVELS)
     return tuple(round(step * index, 6) for index in range(1, math.ceil(top / step) + 1))
+
+
+def _last_state(world: World) -> State:
+    scenario = world.scenario
+    possible = {
+        State.INCAPACITATED: world.smoke,
+        State.RIDING: scenario.lifts,
+        State.EXPECTED: any(crowd.arrival for crowd in world.roster.crowds),
+        State.SHELTERED: any(floor.refuges for floor in scenario.floors),
+    }
+    return max((state for state, may in possible.items() if may), default=State.OFF_PLAN)
 
 
 class Overview(Part):
@@ -45,15 +66,14 @@ class Overview(Part):
 
     def derived_traits(self, velocity: NDArray[np.float32]) -> dict[str, NDArray[Any]]:
         """Values to colour by that follow from the rest of a frame."""
-        people = self.world.people
         speed = np.sqrt(velocity[:, 0] ** 2 + velocity[:, 1] ** 2)
-        return {"state": people.state.copy(), "crowd": self.world.roster.crowd, "speed": speed}
+        return {"state": self.world.states(), "crowd": self.world.roster.crowd, "speed": speed}
 
     def colourings(self) -> Iterable[Legend]:
         world = self.world
         fastest = float(np.ceil(2 * world.people.free_speed.mean() + 0.2) / 2) if world.count else 1.0
         yield Legend("speed", "Speed", "m/s", high=fastest, danger_at_low=True)
-        yield Legend("state", "State", categories=STATE_NAMES if world.smoke else STATE_NAMES[:-1])
+        yield Legend("state", "State", categories=STATE_NAMES[: _last_state(world) + 1])
         yield exit_legend(world.terrain)
         yield Legend("crowd", "Crowd", categories=tuple(crowd.id for crowd in world.roster.crowds))
 
@@ -100,7 +120,7 @@ class Overview(Part):
         speed = f"{np.hypot(*people.velocity[person]):.2f} of {people.free_speed[person]:.2f} m/s"
         facts = (
             ("Crowd", world.roster.crowds[world.roster.crowd[person]].id),
-            ("State", STATE_NAMES[people.state[person]]),
+            ("State", STATE_NAMES[world.states()[person]]),
             ("On", world.terrain.layout.surface_ids[people.surface[person]]),
             ("Exit", world.terrain.lines[chosen].id if chosen >= 0 else "none"),
             *([("Speed", speed)] if people.state[person] <= TRAPPED else []),
@@ -123,4 +143,7 @@ class Overview(Part):
         return columns
 
     def _route(self, person: int) -> Polyline | None:
+        people = self.world.people
+        if people.on_errand[person]:
+            return self.world.navigator.path(people.way[person], person) if people.way[person] >= 0 else None
         return self._routings[self._routing_of[person]].route(person)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 class Part:
     """Only `update` and `finish` may change the run. The display methods must also work after `restore` alone."""
 
+    carries: ClassVar[bool] = False
+
     def __init__(self, world: World) -> None:
         self.world = world
 
@@ -28,6 +30,13 @@ class Part:
 
     def update(self) -> None:
         """Called once a tick."""
+
+    def carry(self, velocity: NDArray[np.float64]) -> None:
+        """For a part that `carries`: change the velocities that the movement model has proposed."""
+
+    def is_pending(self) -> bool:
+        """Whether it has something in hand that takes time, so that the run is neither over nor stuck."""
+        return False
 
     def finish(self) -> None:
         """Called once, when the run has come to its end."""

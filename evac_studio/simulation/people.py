@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, wide
 
-# The values of `frames.State`, as kernels use them.
-WAITING, MOVING, TRAPPED, EVACUATED, BURNED, OFF_PLAN, INCAPACITATED = range(7)
+# The values of `frames.State`, as kernels use them. To them, the sheltered are `TRAPPED` and `on_errand`.
+WAITING, MOVING, TRAPPED, EVACUATED, BURNED, OFF_PLAN, INCAPACITATED, RIDING, EXPECTED = range(9)
 
 
 class People(NamedTuple):
@@ -21,6 +21,7 @@ class People(NamedTuple):
     # Who they are. Stair speeds are along the slope, and those on a usual flight where `by_steepness` is set for
     # down and up. `body` is the navigator's class of body, and `assigned` the exit that they keep to or -1.
     # They aim to pass a corner with `berth` metres between it and their middle, where there is room for that.
+    # `steps` are the `Steps` that they can take.
     radius: Floats
     berth: Floats
     least_gap: Floats
@@ -28,14 +29,18 @@ class People(NamedTuple):
     down_speed: Floats
     up_speed: Floats
     by_steepness: Flags
+    ramp_speed: Floats
+    steps: NDArray[np.uint8]
     body: Indices
     assigned: Indices
     # What routing decided: a line to leave by, one of the navigator's ways, and another to follow for now, each -1 for
     # none. The `lost` could get out, but know of no exit that they can reach.
+    # Those `on_errand` are no business of routing, and do not leave.
     exit: Indices
     way: Indices
     via: Indices
     lost: Flags
+    on_errand: Flags
     # What they want this tick: a unit vector or zero, a share of their speed, and from both the speed on the plan.
     # `room` is half the width of the narrow gap that they are in or about to enter.
     direction: Floats
@@ -62,10 +67,13 @@ def own_stair(people: People, person: int, exit_count: int) -> int:
 class PersonLog(NamedTuple):
     """What is kept of each person's way out. `last_place` is x, y, z at the end of the last tick.
 
-    `facing` is a vector of any length, and `at_bay` the seconds spent beside flames without a break.
+    `facing` is a vector of any length, and `at_bay` the seconds spent beside flames without a break. A delay counts
+    from when somebody `appears_at`; if that is NaN, from their `storey_alarm` after the first alarm.
     """
 
     delay: Floats
+    appears_at: Floats
+    storey_alarm: Floats
     start_time: Floats
     end_time: Floats
     distance: Floats

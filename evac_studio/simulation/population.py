@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+from numpy.typing import DTypeLike, NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.chance import stream
-from evac_studio.scenario.crowd import Crowd, Walker
+from evac_studio.scenario.crowd import ADULT_SPEED, Crowd, Walker
 from evac_studio.scenario.distributions import draw
-from evac_studio.simulation.people import People, PersonLog
+from evac_studio.scenario.mobility import ROLLING_SPEED
+from evac_studio.simulation.people import EXPECTED, WAITING, People, PersonLog
 from evac_studio.space.barriers import FIRST, KIND, LAST, LINE, PASSAGE, REACH
 from evac_studio.space.bodies import walking_gap
 from evac_studio.space.boundaries import THRESHOLD
@@ -34,8 +37,11 @@ class Roster:
 
     def members(self, chosen: Callable[[Crowd], object]) -> Indices:
         """The people of the crowds for which `chosen` is true."""
-        wanted = np.array([bool(chosen(crowd)) for crowd in self.crowds], dtype=bool)
-        return np.flatnonzero(wanted[self.crowd]).astype(np.int32)
+        return np.flatnonzero(self.values(lambda crowd: bool(chosen(crowd)), bool)).astype(np.int32)
+
+    def values(self, of_crowd: Callable[[Crowd], Any], dtype: DTypeLike) -> NDArray[Any]:
+        """Everybody's value of something that a crowd has."""
+        return np.asarray(np.array(list(map(of_crowd, self.crowds)), dtype=dtype)[self.crowd])
 
     def draw(self, key: str) -> Floats:
         """Everybody's value of a crowd setting, from a stream of its own."""
@@ -71,7 +77,7 @@ def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, Peopl
         velocity=np.zeros((count, 2)),
         surface=surface,
         cell=terrain.cells_at(position, surface),
-        state=np.zeros(count, dtype=np.uint8),
+        state=roster.values(lambda each: EXPECTED if each.arrival else WAITING, np.uint8),
         radius=bodies[:, 2].copy(),
         berth=terrain.layout.scenario.model.movement.corner_berth * bodies[:, 2],
         least_gap=terrain.topology.least_gap(bodies[:, 2]),
@@ -79,12 +85,15 @@ def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, Peopl
         down_speed=down_speed,
         up_speed=up_speed,
         by_steepness=by_steepness,
+        ramp_speed=_ramp_speeds(roster, free_speed),
+        steps=roster.values(lambda each: each.steps, np.uint8),
         body=np.zeros(count, dtype=np.int32),
         assigned=_strictly_assigned(roster, terrain, bodies[:, 2]),
         exit=np.full(count, -1, dtype=np.int32),
         way=np.full(count, -1, dtype=np.int32),
         via=np.full(count, -1, dtype=np.int32),
         lost=np.zeros(count, dtype=bool),
+        on_errand=np.zeros(count, dtype=bool),
         direction=np.zeros((count, 2)),
         pace=np.ones(count),
         speed=np.zeros(count),
@@ -93,6 +102,8 @@ def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, Peopl
     )
     log = PersonLog(
         delay=roster.draw("delay"),
+        appears_at=np.full(count, np.nan),
+        storey_alarm=np.array([floor.alarm_time for floor in scenario.floors], dtype=float)[surface],
         start_time=np.full(count, np.nan),
         end_time=np.full(count, np.nan),
         distance=np.zeros(count),
@@ -113,8 +124,10 @@ def _speeds(roster: Roster) -> tuple[Floats, Flags]:
     for walker, name, persons in roster.groups():
         if not len(persons):
             continue
-        generator = stream(roster.seed, "speed", roster.crowds[roster.crowd[persons[0]]].id, name)
-        level = speeds[0, persons] = draw(walker, "speed", generator, len(persons))
+        crowd = roster.crowds[roster.crowd[persons[0]]]
+        generator, rolls = stream(roster.seed, "speed", crowd.id, name), crowd.mobility != "walking"
+        usual = walker.changed(speed=ROLLING_SPEED) if rolls and walker.speed == ADULT_SPEED else walker
+        level = speeds[0, persons] = draw(usual, "speed", generator, len(persons))
         slowest_first = persons[np.argsort(level, kind="stable")]
         for row, key in ((1, "stair_down_speed"), (2, "stair_up_speed")):
             if getattr(walker, key) is None:
@@ -123,6 +136,14 @@ def _speeds(roster: Roster) -> tuple[Floats, Flags]:
                 drawn = draw(walker, key, generator, len(persons))
                 speeds[row, slowest_first] = np.sort(drawn) if np.ptp(level) else drawn
     return speeds, by_steepness
+
+
+def _ramp_speeds(roster: Roster, free_speed: Floats) -> Floats:
+    speeds = free_speed.copy()
+    for crowd, persons in roster.each():
+        if crowd.ramp_speed is not None:
+            speeds[persons] = draw(crowd, "ramp_speed", stream(roster.seed, "ramp_speed", crowd.id), len(persons))
+    return speeds
 
 
 def assigned_exits(roster: Roster, terrain: Terrain) -> Indices:

@@ -24,13 +24,17 @@ SMOKE_SOURCES = {
 
 # Optional parts, each built where its `is_needed` holds: before routing, between routing and movement, and after.
 LEARNING = (
+    "evac_studio.simulation.errands.arrivals:Arrivals",
     "evac_studio.simulation.smoke.exposure:Exposure",
     "evac_studio.simulation.knowledge.fire_awareness:FireAwareness",
     "evac_studio.simulation.knowledge.learning:Learning",
 )
 ADJUSTING = (
+    "evac_studio.simulation.ground.escalators:Escalators",
+    "evac_studio.simulation.errands.errands:Errands",
     "evac_studio.simulation.knowledge.searching:Searching",
     "evac_studio.simulation.knowledge.relatives:Relatives",
+    "evac_studio.simulation.ground.zones:Zones",
     "evac_studio.simulation.squeezing:Squeezing",
     "evac_studio.simulation.blocked_leaves:BlockedLeaves",
 )

@@ -1,5 +1,6 @@
 """Noticing that people are stuck, so that a run says who and where instead of running on in silence."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,14 +19,15 @@ _MOST_LISTED = 100
 class StallWatch(Part):
     """A queue is not a stall: the run is `hopeless` only when nobody at all gets anywhere."""
 
-    def __init__(self, world: World) -> None:
+    def __init__(self, world: World, parts: Sequence[Part]) -> None:
         super().__init__(world)
+        self._parts = parts
         self._anchor = world.people.position.copy()
         self._since = np.zeros(world.count)
         slowest = min(world.people.free_speed.min(initial=1.0), world.people.up_speed.min(initial=1.0))
         self._patience = max(_PATIENCE, 3 * _RADIUS / slowest, 3 * world.gates.headway.max(initial=1.0))
         self._last_change = float(world.gates.change_times.max(initial=0.0))
-        self._inside = world.count
+        self._inside = len(world.present)
         self.hopeless = False
 
     def update(self) -> None:
@@ -35,7 +37,10 @@ class StallWatch(Part):
         away = np.square(people.position - self._anchor).sum(axis=1) > _RADIUS**2
         restarted = away | (people.state != MOVING)
         self._anchor[restarted], self._since[restarted] = people.position[restarted], world.time
-        if len(world.present) < self._inside or (away & (people.state == MOVING)).any() or WAITING in people.state:
+        is_to_come = ((people.state == WAITING) & np.isnan(world.log.start_time)).any() or any(
+            part.is_pending() for part in self._parts
+        )
+        if len(world.present) != self._inside or (away & (people.state == MOVING)).any() or is_to_come:
             self._inside, self._last_change = len(world.present), max(self._last_change, world.time)
         self.hopeless = world.time - self._last_change >= self._patience
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
 from evac_studio.space.layout import Layout
 from evac_studio.space.shapes import left_of, unit
 
@@ -17,7 +17,7 @@ _USUAL_STEEPNESS = 18 / 28
 class Relief(NamedTuple):
     """One row a surface. `ends` holds, for a flight's two lines, a, b, c with a x + b y + c the distance.
 
-    `pace` is the speed along the slope, down and up, over that on a usual flight.
+    `pace` is the speed along the slope, down and up, over that on a usual flight; on a ramp, over that on the level.
     """
 
     elevation: Floats
@@ -25,6 +25,7 @@ class Relief(NamedTuple):
     ends: Floats
     slope: Floats
     pace: Floats
+    is_ramp: Flags
 
 
 def stair_shares(steepness: float) -> tuple[float, float]:
@@ -40,14 +41,16 @@ def stair_shares(steepness: float) -> tuple[float, float]:
 
 def build_relief(layout: Layout) -> Relief:
     floors, count = len(layout.floors), len(layout.floors) + len(layout.flights)
+    is_ramp = np.array([False] * floors + [flight.stair.kind == "ramp" for flight in layout.flights])
     relief = Relief(
-        np.zeros(count), np.zeros(count), np.zeros((count, 2, 3)), np.zeros((count, 2)), np.ones((count, 2))
+        np.zeros(count), np.zeros(count), np.zeros((count, 2, 3)), np.zeros((count, 2)), np.ones((count, 2)), is_ramp
     )
     relief.elevation[:floors] = [shape.floor.elevation for shape in layout.floors]
     for surface, flight in enumerate(layout.flights, floors):
         relief.elevation[surface], relief.rise[surface] = flight.elevations[0], flight.rise
         relief.slope[surface] = flight.rise * flight.run / (flight.run @ flight.run)
-        relief.pace[surface] = np.divide(stair_shares(float(np.hypot(*relief.slope[surface]))), USUAL_STAIR_SHARES)
+        shares = stair_shares(float(np.hypot(*relief.slope[surface])))
+        relief.pace[surface] = shares if is_ramp[surface] else np.divide(shares, USUAL_STAIR_SHARES)
         for end in (0, 1):
             line = flight.end_line(end)
             inward = left_of(unit(line[1] - line[0]))

@@ -1,7 +1,7 @@
 """Passages: every place where people pass between two solids, with its clear width and the lines that lie on it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby
 from typing import Literal, NamedTuple
@@ -81,7 +81,7 @@ class Passage:
         """The width that a body has in some open stretches."""
         return math.inf if self.has_free_end else self.width_of(run)
 
-    def open_runs(self, is_open: Sequence[bool]) -> Iterator[range]:
+    def open_runs(self, is_open: Mapping[int, bool]) -> Iterator[range]:
         """The stretches that are open, in unbroken runs. Two open leaves are one opening; a shut one is a wall."""
         places = range(len(self.stretches))
         for passable, run in groupby(places, lambda place: all(is_open[line] for line in self.stretches[place].lines)):
@@ -89,7 +89,7 @@ class Passage:
                 members = list(run)
                 yield range(members[0], members[-1] + 1)
 
-    def clear_widths(self, is_open: Sequence[bool]) -> list[float]:
+    def clear_widths(self, is_open: Mapping[int, bool]) -> list[float]:
         """For each stretch, the room in the opening that it is part of, or 0."""
         widths = [0.0] * len(self.stretches)
         for run in self.open_runs(is_open):

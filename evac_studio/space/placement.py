@@ -87,8 +87,8 @@ def head_count(layout: Layout, floor: int, crowd: Crowd) -> int:
 def largest_radius(crowd: Crowd) -> float:
     """No body is wider. Of a distribution without an upper end, the widest thousandth is cut back to this."""
     if isinstance(crowd.radius, Distribution) and (crowd.radius.uniform or crowd.radius.max is not None):
-        return crowd.radius.bounds(crowd.settings()["radius"])[1]
-    return float(draw(crowd, "radius", np.random.default_rng(0), 1000).max())
+        return max(crowd.radius.bounds(crowd.settings()["radius"])[1], crowd.least_radius)
+    return float(draw(crowd, "radius", np.random.default_rng(0), 1000).max(initial=crowd.least_radius))
 
 
 def room_for(topology: Topology) -> dict[str, int]:
@@ -96,9 +96,10 @@ def room_for(topology: Topology) -> dict[str, int]:
     layout = topology.layout
     room: dict[str, int] = {}
     for floor, shape in enumerate(layout.floors):
-        demands = _demands(topology, floor)
-        given = [_given(layout, floor, crowd, 0) for crowd in shape.floor.crowds if crowd.positions is not None]
-        standing = np.concatenate([_NOBODY, *given])
+        demands, arriving = _present_and_arriving(topology, floor)
+        room |= {each.crowd.id: 0 if each.region.is_empty else each.count for each in arriving}
+        given = [crowd for crowd in shape.floor.crowds if crowd.positions is not None and not crowd.arrival]
+        standing = np.concatenate([_NOBODY, *(_given(layout, floor, crowd, 0) for crowd in given)])
         if _surely_fit(demands, standing):
             room |= {demand.crowd.id: int(demand.region.area / demand.area_each) for demand in demands}
         else:
@@ -113,9 +114,22 @@ def place(topology: Topology, seed: int) -> dict[str, Bodies]:
     for floor, shape in enumerate(layout.floors):
         crowds = shape.floor.crowds
         given = {crowd.id: _given(layout, floor, crowd, seed) for crowd in crowds if crowd.positions is not None}
-        placed = _place_all(_demands(topology, floor), np.concatenate([_NOBODY, *given.values()]), seed)
-        bodies |= given | placed
+        standing = [given[crowd.id] for crowd in crowds if crowd.id in given and not crowd.arrival]
+        demands, arriving = _present_and_arriving(topology, floor)
+        bodies |= given | _place_all(demands, np.concatenate([_NOBODY, *standing]), seed)
+        bodies |= {each.crowd.id: _in_turn(each, seed) for each in arriving}
     return bodies
+
+
+def _present_and_arriving(topology: Topology, floor: int) -> tuple[list[_Demand], list[_Demand]]:
+    demands = _demands(topology, floor)
+    return [each for each in demands if not each.crowd.arrival], [each for each in demands if each.crowd.arrival]
+
+
+def _in_turn(demand: _Demand, seed: int) -> Bodies:
+    """People who arrive over time use the same places again."""
+    places = stream(seed, "placement", demand.crowd.id).permutation(demand.frame.out_of(_places(demand, _NOBODY)))
+    return np.column_stack([np.resize(places[:, :2], (demand.count, 2)), _radii(demand.crowd, demand.count, seed)])
 
 
 def start_faces(topology: Topology, floor: int) -> dict[str, NDArray[np.intp]]:
@@ -138,7 +152,8 @@ def _outline(layout: Layout, crowd: Crowd) -> BaseGeometry:
 
 
 def _radii(crowd: Crowd, count: int, seed: int) -> NDArray[np.float64]:
-    return np.minimum(draw(crowd, "radius", stream(seed, "radius", crowd.id), count), largest_radius(crowd))
+    drawn = draw(crowd, "radius", stream(seed, "radius", crowd.id), count)
+    return np.clip(drawn, crowd.least_radius, largest_radius(crowd))
 
 
 def _given(layout: Layout, floor: int, crowd: Crowd, seed: int) -> Bodies:
@@ -282,19 +297,19 @@ def _places(demand: _Demand, standing: Bodies) -> Bodies:
     if demand.own_region.is_empty:
         return _NOBODY
     spacing = 2 * demand.radius + 1e-3
-    honeycomb = _honeycomb(demand.own_region, spacing)
+    packed = honeycomb(demand.own_region, spacing)
     rings = shapely.get_rings(shapely.get_parts(demand.own_region))
     along = [shapely.line_interpolate_point(ring, np.arange(0, ring.length, spacing / 4)) for ring in rings]
     edge, inner = (
         np.column_stack([points, np.full(len(points), demand.radius)])
-        for points in (shapely.get_coordinates(np.concatenate(along)), honeycomb)
+        for points in (shapely.get_coordinates(np.concatenate(along)), packed)
     )
     edge, inner = edge[_clear_of(edge, standing)], inner[_clear_of(inner, standing)]
     edge = edge[_thinned(edge)]
     return max(inner, np.concatenate([edge, inner[_clear_of(inner, edge)]]), key=len)
 
 
-def _honeycomb(region: BaseGeometry, spacing: float) -> NDArray[np.float64]:
+def honeycomb(region: BaseGeometry, spacing: float) -> NDArray[np.float64]:
     west, south, east, north = region.bounds
     columns = np.arange(west + 1e-6, east, spacing)
     rows = []

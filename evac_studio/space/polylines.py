@@ -4,7 +4,7 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Floats, Indices, kernel, wide
 from evac_studio.space.barriers import trace
-from evac_studio.space.shortest_paths import NOWHERE, Paths, find_path, place_of, slot_in
+from evac_studio.space.shortest_paths import NOWHERE, Paths, find_path, next_waypoint, place_of
 
 # Lines have a point this often, in metres, so that they follow stairs up and down.
 _SPACING = 0.6
@@ -33,5 +33,5 @@ def _trace_path(paths: Paths, way: int, surface: int, x: float, y: float, points
         to_x, to_y = x + share * (to_x - x), y + share * (to_y - y)
         surface, x, y = trace(paths.barriers, paths.costs.all_open, wide(-1), surface, x, y, to_x, to_y)[0], to_x, to_y
         if share == 1.0:
-            waypoint = wide(paths.waypoint[slot_in(paths, way, waypoint)] if waypoint >= 0 else NOWHERE)
+            waypoint = next_waypoint(paths, way, waypoint)
     return len(surfaces)

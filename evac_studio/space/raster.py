@@ -186,7 +186,7 @@ def _look_up(lattice: Lattice, surface: int, squares: Indices, cells: Indices) -
 
 
 def links_across(raster: Raster, surface: int, ends: Floats) -> NDArray[np.int64]:
-    """The links that cross a line, both ways, as indices into the flattened `links`."""
+    """The links that cross a line, as indices into the flattened `links`: a row from its left, and one back."""
     cells = cells_near(raster, surface, ends, raster.lattice.size).astype(np.int64)
     near, side = np.nonzero(raster.links[cells] >= 0)
     cell, other = cells[near], raster.links[cells[near], side].astype(np.int64)
@@ -197,4 +197,5 @@ def links_across(raster: Raster, surface: int, ends: Floats) -> NDArray[np.int64
     crosses = (left0 >= 0) != (left1 >= 0)
     along = along0 + left0 / np.where(crosses, left0 - left1, 1.0) * (along1 - along0)
     crosses &= (along >= -_LEAST_CLEARANCE) & (along <= length + _LEAST_CLEARANCE)
-    return np.concatenate([4 * cell[crosses] + side[crosses], 4 * other[crosses] + (side[crosses] ^ 1)])
+    both = np.array([4 * cell[crosses] + side[crosses], 4 * other[crosses] + (side[crosses] ^ 1)])
+    return np.where(left0[crosses] >= 0, both, both[::-1])

@@ -4,6 +4,7 @@ They only help to find a path. The path itself runs straight from corner to corn
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -61,11 +62,18 @@ class Roadmap(NamedTuple):
         return _RADIUS * self.squares.size
 
 
-def build_roadmap(topology: Topology, segments: tuple[Segment, ...], barriers: Barriers, spacing: float) -> Roadmap:
+def build_roadmap(
+    topology: Topology,
+    segments: tuple[Segment, ...],
+    barriers: Barriers,
+    spacing: float,
+    destinations: Sequence[tuple[int, Floats]] = (),
+) -> Roadmap:
+    """There is also a node at each of the `destinations`, given as a floor and a point."""
     on = np.array([each.surface for each in segments], dtype=np.int32)
     may_stop = _may_stop(topology, barriers)
     place, segment = _beside_segments(topology, barriers, may_stop, spacing)
-    free_place, free_surface = _free_nodes(topology, segments, spacing)
+    free_place, free_surface = _free_nodes(topology, segments, spacing, destinations)
     place, surface = np.concatenate([place, free_place]), np.concatenate([on[segment], free_surface])
     segment = np.pad(segment, (0, len(free_surface)), constant_values=-1)
     room = np.full(len(place), -1, dtype=np.int32)
@@ -124,7 +132,9 @@ def _junctions(barriers: Barriers, segments: np.ndarray) -> tuple[np.ndarray, Fl
     return segments[met.astype(np.intp)], at
 
 
-def _free_nodes(topology: Topology, segments: tuple[Segment, ...], spacing: float) -> tuple[Floats, Indices]:
+def _free_nodes(
+    topology: Topology, segments: tuple[Segment, ...], spacing: float, destinations: Sequence[tuple[int, Floats]]
+) -> tuple[Floats, Indices]:
     """Nodes off the corners, off the free ends of doors, and on the lattice."""
     walls: list[list[Floats]] = [[] for _ in topology.layout.surfaces]
     for each in segments:
@@ -140,6 +150,8 @@ def _free_nodes(topology: Topology, segments: tuple[Segment, ...], spacing: floa
         if each.kind == MARKER and each.passage >= 0:
             start, end = each.ends
             found[each.surface].append((end + _OFFSET * (end - start) / math.dist(start, end))[None])
+    for floor, point in destinations:
+        found[floor].append(point[None] + _OFFSET * np.array([0.5137, 0.4871]))
     places = [np.concatenate(parts) for parts in found]
     return np.concatenate(places), np.repeat(np.arange(len(places), dtype=np.int32), list(map(len, places)))
 
@@ -237,6 +249,15 @@ def nearest_node(roadmap: Roadmap, barriers: Barriers, toll: Singles, surface: i
         ):
             return wide(best)
         tried = least
+
+
+@kernel
+def find_in_view(
+    barriers: Barriers, toll: Singles, surface: int, x: float, y: float, points: Floats, in_view: Flags
+) -> None:
+    """Which of some points on a surface a straight walk reaches."""
+    for index in range(len(points)):
+        in_view[index] = straight_walk(barriers, toll, surface, x, y, points[index, 0], points[index, 1])[1] == surface
 
 
 def locate_nodes(roadmap: Roadmap, barriers: Barriers, toll: Singles, points: Floats, surfaces: Indices) -> Indices:

@@ -2,6 +2,7 @@
 
 Each node keeps its waypoint: the furthest point that its path runs straight to. That is a node, nearly always one at
 a corner, or a segment of the goal. From any other point, the path leads to a waypoint of the nodes round it.
+A goal within the building is a node instead, and its own waypoint.
 """
 
 import math
@@ -52,7 +53,7 @@ class Costs(NamedTuple):
 
 
 class Paths(NamedTuple):
-    """A way holds the shortest paths to one goal, from a range of nodes. `end` is the segment that each ends on."""
+    """A way holds the shortest paths to one goal, from a range of nodes. `end` is the segment or node at its end."""
 
     roadmap: Roadmap
     barriers: Barriers
@@ -98,6 +99,13 @@ def cost_from(paths: Paths, way: int, waypoint: int) -> float:
     if waypoint >= 0:
         return float(paths.value[slot_in(paths, way, waypoint)])
     return float(paths.costs.arrival[paths.ways[way, RULES], -2 - waypoint])
+
+
+@inlined
+def next_waypoint(paths: Paths, way: int, waypoint: int) -> int:
+    """`NOWHERE` after the goal."""
+    following = wide(paths.waypoint[slot_in(paths, way, waypoint)] if waypoint >= 0 else NOWHERE)
+    return wide(NOWHERE) if following == waypoint else following
 
 
 @inlined
@@ -258,8 +266,8 @@ class Frontier(NamedTuple):
 
 
 @kernel
-def solve(paths: Paths, way: int, seeds: Indices, frontier: Frontier) -> None:
-    """Fill a way with the paths to the segments that the `seeds` stand before."""
+def solve(paths: Paths, way: int, seeds: Indices, are_goals: bool, frontier: Frontier) -> None:
+    """Fill a way with the paths to the `seeds` if they `are_goals`, else to the segments that they stand before."""
     roadmap, size = paths.roadmap, 0
     key, state, value, waypoint, heap = frontier
     for node in range(paths.ways[way, FIRST_NODE], paths.ways[way, LAST_NODE]):
@@ -268,6 +276,9 @@ def solve(paths: Paths, way: int, seeds: Indices, frontier: Frontier) -> None:
         paths.value[slot], paths.waypoint[slot] = UNREACHED, NOWHERE
     for node in seeds:
         key[node], waypoint[node] = 0.0, -2 - roadmap.segment[node]
+        if are_goals:
+            state[node], value[node], waypoint[node] = _VERIFIED, 0.0, node
+            paths.end[slot_in(paths, way, node)] = node
         size = push(heap, size, entry(single(0.0), node))
     while size > 0:
         least, size = pop(heap, size)

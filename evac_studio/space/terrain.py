@@ -4,10 +4,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.space.barriers import Barriers, build_barriers
 from evac_studio.space.boundaries import Segment, find_segments
+from evac_studio.space.directions import steps_asked
 from evac_studio.space.heights import Relief, build_relief, in_space
 from evac_studio.space.layout import Layout
 from evac_studio.space.passages import Line
@@ -48,6 +50,17 @@ class Terrain:
     @cached_property
     def all_open(self) -> Flags:
         return np.ones(len(self.lines), dtype=bool)
+
+    @cached_property
+    def steps(self) -> NDArray[np.uint8]:
+        """The `Steps` that crossing each segment asks."""
+        topology, asked = self.topology, np.zeros(len(self.segments), dtype=np.uint8)
+        for index, each in enumerate(self.segments):
+            if each.lines and each.passage >= 0:
+                asked[index] = steps_asked(
+                    topology, topology.passages[each.passage], each.lines, backward=each.reversed
+                )
+        return asked
 
     @cached_property
     def cell_length(self) -> Singles:

@@ -9,12 +9,14 @@ import numpy as np
 import shapely
 from numpy.typing import ArrayLike, NDArray
 
-from evac_studio.scenario.building import Opening
+from evac_studio.scenario.building import Controlled, Door, Opening, Stair
+from evac_studio.scenario.mobility import Steps
 from evac_studio.space.bodies import least_gap
 from evac_studio.space.faces import Faces, find_faces
 from evac_studio.space.gaps import find_gaps
 from evac_studio.space.lanes import closed_lines, least_lane
 from evac_studio.space.layout import FloorShape, Layout
+from evac_studio.space.lift_lobbies import Lobby, lobbies
 from evac_studio.space.openings import Drawn, lay_openings
 from evac_studio.space.passages import Ends, Line, LineKind, Passage, Stretch
 from evac_studio.space.reachability import Reachability, find_reachability
@@ -55,6 +57,22 @@ class Topology:
         return {self.line_index[each.id]: each for floor in floors for each in (*floor.doors, *floor.exits)}
 
     @cached_property
+    def controls(self) -> dict[int, Controlled]:
+        """The same with the stairs."""
+        stairs = (each for each in self.layout.scenario.stairs if each.id in self.line_index)
+        return {**self.openings, **{self.line_index[each.id]: each for each in stairs}}
+
+    @cached_property
+    def one_way(self) -> set[int]:
+        """The lines that can be passed in one direction only."""
+        return {line for line, each in self.controls.items() if _is_one_way(each)}
+
+    @cached_property
+    def lobbies(self) -> list[list[Lobby]]:
+        """For each lift and stop."""
+        return [lobbies(self.layout, lift) for lift in self.layout.scenario.lifts]
+
+    @cached_property
     def passages_of(self) -> list[list[int]]:
         """For each line, the passages that carry it."""
         carrying: list[list[int]] = [[] for _ in self.lines]
@@ -80,13 +98,14 @@ class Topology:
         """The narrowest gap that a body passes under the movement model. On a grid, nobody is slimmer than a cell."""
         return np.maximum(least_gap(radius), least_lane(self.layout.scenario))
 
-    def reachability(self, least_gap: float) -> Reachability:
-        if least_gap not in self._reachabilities:
-            self._reachabilities[least_gap] = find_reachability(self, least_gap)
-        return self._reachabilities[least_gap]
+    def reachability(self, least_gap: float, steps: Steps = Steps.ANY, lift_places: int = 1) -> Reachability:
+        body = (least_gap, steps, lift_places)
+        if body not in self._reachabilities:
+            self._reachabilities[body] = find_reachability(self, *body)
+        return self._reachabilities[body]
 
     @cached_property
-    def _reachabilities(self) -> dict[float, Reachability]:
+    def _reachabilities(self) -> dict[tuple[float, Steps, int], Reachability]:
         return {}
 
     def faces_at(self, surface: int, points: Ends) -> NDArray[np.intp]:
@@ -111,7 +130,8 @@ def build_topology(layout: Layout) -> Topology:
     """Works for any scenario, however unfinished."""
     drawn = list(_drawn_lines(layout))
     floors = layout.scenario.floors
-    timed = {each.id for floor in floors for each in (*floor.doors, *floor.exits) if each.is_timed}
+    doors = (each for floor in floors for each in (*floor.doors, *floor.exits))
+    timed = {each.id for each in doors if each.is_timed or each.closes_after or _is_one_way(each)}
     may_shut = {number for number, (name, kind, *_) in enumerate(drawn) if name in timed or kind == "last_resort"}
     on_floor: list[list[Drawn]] = [[] for _ in floors]
     for number, (_, kind, floor, ends) in enumerate(drawn):
@@ -136,6 +156,12 @@ def build_topology(layout: Layout) -> Topology:
     ]
     walls, counters = tuple(each.walls for each in laid), tuple(each.counters for each in laid)
     return Topology(layout, tuple(lines), (*openings, *gaps), walls, counters)
+
+
+def _is_one_way(control: Controlled) -> bool:
+    if isinstance(control, Stair):
+        return bool(control.end and (control.one_way or control.belt_speed))
+    return isinstance(control, Door) and control.one_way is not None
 
 
 def _clear_widths(lines: int, openings: Sequence[Passage]) -> list[float]:

@@ -7,7 +7,7 @@ from evac_studio.results.analysis.sampling import Every
 from evac_studio.results.recording.blocks import Arrays
 from evac_studio.results.statistics import Table
 from evac_studio.results.storeys import storeys
-from evac_studio.simulation.frames import RunRecord, Stage, State
+from evac_studio.simulation.frames import RunRecord, Stage, State, is_on_floor
 from evac_studio.storage.csv_files import distinct_names
 
 
@@ -21,14 +21,15 @@ class StoreyLog:
         self._last_left = np.full(self._surfaces, np.nan)
         self._last_left_home = np.full(self._surfaces, np.nan)
         # Where each person is, or -1 for the dead and the gone.
-        self._place = self._home
+        arrives = np.array([bool(crowd.arrival) for crowd in stage.layout.scenario.crowds()], dtype=bool)
+        self._place = np.where(arrives[stage.crowd], -1, self._home)
         self._final: Arrays = {}
         self._due = Every(1.0)
         self._counts: dict[float, NDArray[np.intp]] = {}
 
     def observe(self, time: float, moment: Arrays) -> None:
-        place = np.where(moment["state"] <= State.TRAPPED, moment["surface"], -1)
-        leavers = np.flatnonzero(place != self._place)
+        place = np.where(is_on_floor(moment["state"]), moment["surface"], -1)
+        leavers = np.flatnonzero((place != self._place) & (self._place >= 0))
         # Those who left the building have an exact time, which lies between two frames.
         when, left = np.fmin(self._record.end_time[leavers], time), self._place[leavers]
         when[place[leavers] >= 0] = time

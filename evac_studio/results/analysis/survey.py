@@ -11,7 +11,7 @@ from evac_studio.results.analysis.patches import Patches
 from evac_studio.results.analysis.sampling import Every, moments
 from evac_studio.results.recording.blocks import Arrays
 from evac_studio.results.recording.reader import Progress, Recording
-from evac_studio.simulation.frames import State
+from evac_studio.simulation.frames import is_on_floor
 
 Observer = Callable[[float, Arrays], object]
 
@@ -44,7 +44,7 @@ class Survey:
                 observe(time, moment)
 
     def occupied(self, moment: Arrays) -> NDArray[np.intp]:
-        present = np.flatnonzero(moment["state"] <= State.TRAPPED)
+        present = np.flatnonzero(is_on_floor(moment["state"]))
         return self.patches.locate(moment["position"].take(present, axis=0), moment["surface"][present])
 
     def _observe(self, time: float, moment: Arrays) -> None:

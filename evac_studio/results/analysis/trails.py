@@ -46,6 +46,7 @@ class TrailLog:
 
     def __init__(self, people: int, most: int) -> None:
         self._followed = np.arange(0, people, max(1, math.ceil(people / most)))
+        self._was_away = np.zeros(len(self._followed), dtype=bool)
         self._due = Every(_INTERVAL)
         self._last: NDArray[np.float32] | None = None
         self._pieces = [(np.empty((0, 2, 3), np.float32), np.empty(0, np.int32), np.empty(0, np.intp))]
@@ -56,7 +57,10 @@ class TrailLog:
         position = moment["position"][self._followed]
         if self._last is None:
             self._last = position
-        ended = final | (moment["state"][self._followed] > State.TRAPPED)
+        state = moment["state"][self._followed]
+        self._last[self._was_away] = position[self._was_away]
+        self._was_away = (state == State.RIDING) | (state == State.EXPECTED)
+        ended = final | (state > State.TRAPPED)
         moved = np.linalg.norm(position - self._last, axis=1) > np.where(ended, 0, _SHORTEST_PIECE)
         if moved.any():
             people = self._followed[moved]

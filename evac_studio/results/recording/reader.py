@@ -17,7 +17,7 @@ from evac_studio.errors import InputError
 from evac_studio.results.recording import contents
 from evac_studio.results.recording.blocks import Arrays, Block, Damaged, read_arrays, read_block, read_data
 from evac_studio.results.recording.packing import unpack
-from evac_studio.simulation.frames import Frame, RunRecord
+from evac_studio.simulation.frames import CARS, Frame, RunRecord
 
 Clip = tuple[NDArray[np.float64], Arrays]
 # Gets the share of some long work that is done. It may raise to give up.
@@ -190,14 +190,16 @@ class Recording:
 
 
 def between(before: Frame, after: Frame, time: float) -> Frame:
-    """People move smoothly from one frame to the other; all else is as in the earlier one."""
+    """People and lifts move smoothly from one frame to the other; all else is as in the earlier one."""
     share = np.float32((time - before.time) / (after.time - before.time))
     turn = (after.heading - before.heading + math.pi) % math.tau - math.pi
+    moving = {CARS: before.traits[CARS]} if CARS in before.traits else {}
     return replace(
         before,
         time=time,
         position=before.position + share * (after.position - before.position),
         velocity=before.velocity + share * (after.velocity - before.velocity),
+        traits=before.traits | {key: was + share * (after.traits[key] - was) for key, was in moving.items()},
         heading=(before.heading + share * turn).astype(np.float32),
     )
 

@@ -37,7 +37,8 @@ def keep_off_flames(
         if east == 0.0 and north == 0.0 and at_bay[person] >= _CORNERED and flame_distance[cell] < FLAME_MARGIN:
             people.state[person] = TRAPPED
         urge = min((_SHY_DISTANCE - flame_distance[cell]) / (_SHY_DISTANCE - _FLEE_DISTANCE), 1.0)
-        if east == 0.0 and north == 0.0 and (people.state[person] == TRAPPED or urge > 0.0):
+        retreats = people.state[person] == TRAPPED and not people.on_errand[person]
+        if east == 0.0 and north == 0.0 and (retreats or urge > 0.0):
             urge = 1.0
         if urge > 0.0:
             away_x, away_y = ascent(links[people.body[person]], flame_distance, cell)

@@ -31,13 +31,21 @@ class Movement(Part):
         self._walk_freely, self._walk_hindered = Repeated(walk_freely), Repeated(walk_hindered)
         self._room, self._hindered = np.zeros(world.count), np.empty(world.count, dtype=np.int32)
         gates = world.gates
-        self.doorways = Doorways(gates.open, gates.openings.width, gates.headway, gates.free_at)
+        self.doorways = Doorways(
+            gates.open, gates.openings.width, gates.headway, gates.free_at, gates.quota, world.terrain.steps
+        )
+        self.carriers: list[Part] = []
+        self._regroupings = world.regroupings
 
     def update(self) -> None:
         world = self.world
+        if self._regroupings != world.regroupings:
+            self._regroupings, self._room[:] = world.regroupings, 0.0
         self.prepare()
         for index in range(self.steps):
             self.propose()
+            for part in self.carriers:
+                part.carry(self.velocity)
             if world.fire.version:
                 links, flames = world.terrain.raster.links, world.fire.flame_distance
                 resist_flames(world.present, world.people, world.log.at_bay, links, flames, self.velocity)

@@ -31,18 +31,17 @@ class NeighbourSearch:
         self._world, self._radius, self._slack = world, reach + skin, slack
         self._bins = empty_bins(world.terrain.barriers, world.count)
         self._listed_at = np.zeros((world.count, 2))
-        self._period = -1
+        self._versions = (-1, -1)
         self._sort, self._list = Repeated(sort_into_bins), Repeated(_list)
         self.lists = Neighbours(np.zeros(world.count, np.int32), np.zeros((world.count, _FIRST_WIDTH), np.int32))
 
     def refresh(self, persons: Indices) -> None:
-        """`persons` may shrink from call to call, but not grow."""
+        """`persons` may shrink from call to call, and grow only with `world.regroupings`."""
         world, people = self._world, self._world.people
-        if self._period == world.gates.period and not _anybody_moved(
-            persons, people.position, self._listed_at, self._slack
-        ):
+        versions = (world.gates.period, world.regroupings)
+        if self._versions == versions and not _anybody_moved(persons, people.position, self._listed_at, self._slack):
             return
-        self._period = world.gates.period
+        self._versions = versions
         self._listed_at[:] = people.position
         surroundings = (people, world.terrain.barriers, world.gates.open)
         self._sort.call(self._bins, persons, *surroundings)
@@ -50,6 +49,9 @@ class NeighbourSearch:
             world.threads.run(self._list.call, len(persons), self._bins, *surroundings, self._radius, self.lists)
         ):
             self.lists = self.lists._replace(of=np.zeros((world.count, 2 * self.lists.of.shape[1]), np.int32))
+        for patient, helpers in world.escorts.items():
+            others = [each for each in self.lists.of[patient, : self.lists.number[patient]] if each not in helpers]
+            self.lists.of[patient, : len(others)], self.lists.number[patient] = others, len(others)
 
 
 @inlined

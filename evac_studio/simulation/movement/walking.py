@@ -3,6 +3,9 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.simulation.crossings import CrossingLog, has_ticket, note_crossing, take_ticket
 from evac_studio.simulation.people import EVACUATED, OFF_PLAN, TRAPPED, People, own_line
@@ -34,12 +37,14 @@ _SPARE_HEADWAYS, _SPARE_SECONDS = 0.5, 0.15
 
 
 class Doorways(NamedTuple):
-    """The live arrays of `Gates`. `clear` is each segment's clear width."""
+    """The live arrays of `Gates`. `clear` is each segment's clear width, and `steps` what it asks."""
 
     is_open: Flags
     clear: Floats
     headway: Floats
     free_at: Floats
+    quota: Indices
+    steps: NDArray[np.uint8]
 
 
 @kernel
@@ -160,13 +165,17 @@ def first_blocker(
         if (
             is_solid(barriers, segment, surface, doorways.is_open, own)
             or doorways.clear[segment] < people.least_gap[person]
+            or doorways.steps[segment] > people.steps[person]
         ):
             return segment
         for place in range(barriers.lines.shape[1] + 1):
             gate = _gate(barriers, segment, surface, place, len(doorways.is_open))
             if gate >= 0 and doorways.free_at[gate] > time and not has_ticket(log, person, gate):
                 return segment
-        if _way_out(barriers, segment, own) >= 0:
+        if people.on_errand[person]:
+            if barriers.role[segment, KIND] == THRESHOLD:
+                return segment
+        elif _way_out(barriers, segment, own) >= 0:
             return segment if people.state[person] == TRAPPED else wide(-1)
         if barriers.role[segment, KIND] == PORTAL:
             surface, segment = wide(barriers.role[segment, BEYOND]), wide(-1)
@@ -213,7 +222,7 @@ def _cross(
         if segment < 0:
             break
         _use_capacity(person, people, barriers, doorways, log, segment, time)
-        way_out = _way_out(barriers, segment, own)
+        way_out = wide(-1) if people.on_errand[person] else _way_out(barriers, segment, own)
         _count(person, people, barriers, log, segment, way_out, time + share * step)
         if way_out >= 0:
             people.state[person], people.exit[person] = (
@@ -232,9 +241,13 @@ def _use_capacity(
 ) -> None:
     for place in range(barriers.lines.shape[1] + 1):
         gate = _gate(barriers, segment, people.surface[person], place, len(doorways.is_open))
-        if gate >= 0 and doorways.headway[gate] > 0.0 and not has_ticket(log, person, gate):
+        is_limited = gate >= 0 and (doorways.headway[gate] > 0.0 or doorways.quota[gate] > 0)
+        if is_limited and not has_ticket(log, person, gate):
             spare = _SPARE_HEADWAYS * doorways.headway[gate] + _SPARE_SECONDS
             doorways.free_at[gate] = max(doorways.free_at[gate], time - spare) + doorways.headway[gate]
+            if doorways.quota[gate] > 0:
+                doorways.quota[gate] -= 1
+                doorways.free_at[gate] = doorways.free_at[gate] if doorways.quota[gate] else math.inf
             take_ticket(log, people, person, gate)
 
 

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import MOVING, TRAPPED, WAITING
+from evac_studio.simulation.people import TRAPPED
 from evac_studio.simulation.routing.following import follow_ways
 from evac_studio.simulation.routing.navigator import Reach
 from evac_studio.simulation.strokes import Polyline
@@ -40,10 +40,24 @@ class Routing(Part):
     def update(self) -> None:
         world = self.world
         versions = (world.navigator.version, world.knowledge_version)
+        returning = self._take_over() if world.handed_over else None
         if versions != self._decided_at or world.every(self.interval):
             self._decided_at = versions
             self.fall_back(self.decide(self.deciding()))
+        elif returning is not None and returning.size:
+            self.fall_back(self.decide(returning))
         self.steer()
+
+    def _take_over(self) -> Indices:
+        """Returns the members who have just arrived, or are back from an errand."""
+        changed = np.intersect1d(self.members, self.world.handed_over).astype(np.int32)
+        self.forget(changed)
+        returning = self._able_to_decide(changed)
+        self.world.people.lost[returning] = True
+        return returning
+
+    def forget(self, persons: Indices) -> None:
+        """Drop whatever was planned for people who begin or end an errand."""
 
     def decide(self, persons: Indices) -> Indices:
         """`send` people on their ways, and return those for whom the model finds none.
@@ -70,9 +84,12 @@ class Routing(Part):
         return None
 
     def deciding(self) -> Indices:
-        """The members who are present, but for those so near the flames that they first step away."""
+        """The members who are present and free, but for those so near the flames that they first step away."""
+        return self._able_to_decide(self.members)
+
+    def _able_to_decide(self, persons: Indices) -> Indices:
         people = self.world.people
-        persons = self.members[people.state[self.members] <= TRAPPED]
+        persons = persons[(people.state[persons] <= TRAPPED) & ~people.on_errand[persons]]
         cells = people.cell[persons]
         return np.asarray(persons[(cells < 0) | ~self.world.navigator.raster.is_barred(cells)])
 
@@ -137,8 +154,7 @@ class Routing(Part):
         people = self.world.people
         people.exit[persons], people.way[persons], people.lost[persons] = exits, ways, False
         people.via[persons] = -1
-        freed = persons[people.state[persons] == TRAPPED]
-        people.state[freed] = np.where(np.isnan(self.world.log.start_time[freed]), WAITING, MOVING)
+        self.world.set_going(persons[people.state[persons] == TRAPPED])
 
     def fall_back(self, persons: Indices) -> None:
         """Any known exit, then one behind a door that will open, then a search, then a stair off the plan."""

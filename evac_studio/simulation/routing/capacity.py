@@ -38,7 +38,8 @@ def exit_capacity(world: World, line: int) -> float:
 
 def passage_capacity(world: World, passage: int) -> float:
     own = world.terrain.topology.passages[passage]
-    flow = _flow(world, own.ends, own.width) * (_STAIR_SHARE if own.kind == "stair_end" else 1.0)
+    has_steps = own.kind == "stair_end" and not world.terrain.relief.is_ramp[own.beyond]
+    flow = _flow(world, own.ends, own.width) * (_STAIR_SHARE if has_steps else 1.0)
     return max(min(flow, world.gates.flow_through(passage)), _LEAST_FLOW)
 
 

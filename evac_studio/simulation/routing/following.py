@@ -33,6 +33,7 @@ from evac_studio.space.shortest_paths import (
     distance_to,
     end_of,
     find_path,
+    next_waypoint,
     place_of,
     slot_in,
 )
@@ -165,7 +166,9 @@ def _way_on(paths: Paths, way: int, node: int) -> tuple[float, float]:
     at_x, at_y, waypoint = paths.roadmap.place[node, 0], paths.roadmap.place[node, 1], wide(node)
     east, north = 0.0, 0.0
     while waypoint >= 0 and abs(east) + abs(north) < _LEAST_LEG:
-        waypoint = wide(paths.waypoint[slot_in(paths, way, waypoint)])
+        waypoint = next_waypoint(paths, way, waypoint)
+        if waypoint == NOWHERE:
+            return NO_WAY_ON
         east, north = place_of(paths, waypoint, at_x, at_y)
         east, north = east - at_x, north - at_y
     return unit_vector(east, north)

@@ -11,12 +11,15 @@ from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.fire import Fire
 from evac_studio.simulation.hazards.smoke import Smoke
 from evac_studio.simulation.people import People
+from evac_studio.simulation.population import Roster
 from evac_studio.simulation.routing.following import measure_ways, no_courses
 from evac_studio.simulation.routing.path_store import PathStore, Rules
 from evac_studio.simulation.routing.raster_fields import RasterFields
 from evac_studio.simulation.routing.tolls import classify_bodies
+from evac_studio.simulation.routing.walking_time import goes_by_time, slow_zones, together
 from evac_studio.simulation.strokes import Polyline
 from evac_studio.space.barriers import LINE
+from evac_studio.space.destinations import destinations
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.roadmap import build_roadmap
 from evac_studio.space.shortest_paths import Paths
@@ -55,24 +58,39 @@ class Navigator:
     """
 
     def __init__(
-        self, terrain: Terrain, people: People, gates: Gates, fire: Fire, smoke: Smoke | None, threads: Threads
+        self,
+        terrain: Terrain,
+        roster: Roster,
+        people: People,
+        gates: Gates,
+        fire: Fire,
+        smoke: Smoke | None,
+        threads: Threads,
     ) -> None:
         self._smoke = smoke
         self._terrain, self._people, self._gates, self._fire, self._threads = terrain, people, gates, fire, threads
         self.exits: Goal = tuple(range(terrain.exit_count))
         self.last_resorts: Goal = tuple(range(terrain.exit_count, terrain.way_out_count))
-        self._widths = classify_bodies(terrain, people, doors_change=bool(gates.change_times.size))
+        by_time = goes_by_time(roster, terrain.layout.scenario)
+        self._widths = classify_bodies(terrain, people, by_time, doors_change=gates.widths_vary)
         self.bodies = [
             each._replace(unknown=unknown) for unknown in range(fire.kinds_of_knowledge) for each in self._widths
         ]
-        self._knows_of_fire = [False] * fire.kinds_of_knowledge
-        roadmap = build_roadmap(terrain.topology, terrain.segments, terrain.barriers, _spacing(terrain))
-        self.store = PathStore(terrain, roadmap, gates, self.bodies)
+        self._slow_zones = slow_zones(terrain) if by_time.any() else None
+        timed_rows = fire.kinds_of_knowledge if self._slow_zones else 0
+        self._hazard_rows = [each.unknown + timed_rows * each.by_time for each in self.bodies]
+        self._has_surcharge = [False] * (fire.kinds_of_knowledge + timed_rows)
+        patients = roster.members(lambda crowd: crowd.helpers_needed).tolist()
+        goals = [*destinations(terrain.topology), *((people.surface[each], people.position[each]) for each in patients)]
+        roadmap = build_roadmap(terrain.topology, terrain.segments, terrain.barriers, _spacing(terrain), goals)
+        self.store = PathStore(terrain, roadmap, gates, self.bodies, self._hazard_rows)
         self.raster = RasterFields(terrain, people, self.bodies, self.store)
         self.courses = no_courses(len(people.body))
         self._interval = _TICKS_PER_REPLAN * (1 + len(terrain.cell_length) // _CELLS_PER_REPLAN)
         self._segments: dict[Goal, Indices] = {}
         self._period, self._hazard_versions, self.version = -1, (0, 0), 0
+        if self._slow_zones:
+            self._follow_hazards()
 
     @property
     def paths(self) -> Paths:
@@ -96,7 +114,9 @@ class Navigator:
         kinds, costs = range(self._fire.kinds_of_knowledge), self._smoke.costs if self._smoke else None
         distances = [self._fire.distance(unknown) for unknown in kinds]
         smokes = [None if unknown & self._fire.smoke_bit else costs for unknown in kinds]
-        self._knows_of_fire = [
+        if self._slow_zones:
+            distances, smokes = distances * 2, [*smokes, *(together(self._slow_zones, each) for each in smokes)]
+        self._has_surcharge = [
             bool(smoke or each.min(initial=UNREACHED) < UNREACHED)
             for each, smoke in zip(distances, smokes, strict=True)
         ]
@@ -110,19 +130,22 @@ class Navigator:
     def rules(self, body: int, *, waiting: bool = False, heed_fire: bool = True) -> Rules:
         """`waiting` takes the doors that will open as open."""
         return Rules(
-            body,
-            waiting and bool((self._gates.opening != self._gates.open).any()),
-            heed_fire and self._knows_of_fire[self.bodies[body].unknown],
+            body, waiting and self._gates.will_open, heed_fire and self._has_surcharge[self._hazard_rows[body]]
         )
 
     def way(self, goal: Goal, body: int, *, waiting: bool = False, heed_fire: bool = True) -> int:
         """The way to the nearest line of `goal`."""
         rules = self.rules(body, waiting=waiting, heed_fire=heed_fire)
         return self.store.way(
-            (goal, body, rules.waiting, heed_fire or not self._knows_of_fire[self.bodies[body].unknown]),
+            (goal, body, rules.waiting, heed_fire or not self._has_surcharge[self._hazard_rows[body]]),
             self._segments_of(goal),
             rules,
         )
+
+    def way_to(self, nodes: Goal, body: int, *, waiting: bool = False) -> int:
+        """The way to the nearest of some nodes of the roadmap."""
+        rules = self.rules(body, waiting=waiting)
+        return self.store.way_to_nodes(("nodes", nodes, body, rules.waiting), np.array(nodes, dtype=np.int32), rules)
 
     def is_usable(self, line: int, body: int) -> bool:
         """Whether an exit is open and wide enough."""

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Floats, Indices, Singles
 from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.routing.tolls import Body, tolls
+from evac_studio.simulation.routing.walking_time import flight_tolls
 from evac_studio.simulation.strokes import Polyline
 from evac_studio.space import shortest_paths
 from evac_studio.space.barriers import LINE, PASSAGE
@@ -20,7 +21,7 @@ from evac_studio.space.terrain import Terrain
 
 
 class Rules(NamedTuple):
-    """A class of body, whether doors that will open count as open, and whether hazards count."""
+    """A class of body, whether doors that will open count as open, and whether hazards and slow zones count."""
 
     body: int
     waiting: bool
@@ -28,8 +29,11 @@ class Rules(NamedTuple):
 
 
 class PathStore:
-    def __init__(self, terrain: Terrain, roadmap: Roadmap, gates: Gates, bodies: Sequence[Body]) -> None:
-        self._terrain, self._gates, self._bodies = terrain, gates, bodies
+    def __init__(
+        self, terrain: Terrain, roadmap: Roadmap, gates: Gates, bodies: Sequence[Body], hazard_rows: Sequence[int]
+    ) -> None:
+        """`hazard_rows` says for each body which row of the surcharges holds for it."""
+        self._terrain, self._gates, self._bodies, self._hazard_rows = terrain, gates, bodies, hazard_rows
         barriers, nodes, edges = terrain.barriers, len(roadmap.place), len(roadmap.neighbour)
         kinds = np.array([*(passage.kind for passage in terrain.topology.passages), ""])
         self._is_slit, first_line = kinds[barriers.role[:, PASSAGE]] == "slit", barriers.role[:, LINE]
@@ -71,8 +75,8 @@ class PathStore:
         roadmap = self.paths.roadmap
         if self._cell_of_node is None:
             self._cell_of_node = self._terrain.cells_at(roadmap.place, roadmap.surface)
-        free_run = np.where(self._cell_of_node >= 0, -surcharge[0, self._cell_of_node], 0.0)
-        is_smoky = smoke[0, self._cell_of_node] > 0 if smoke.size else False
+        free_run = np.where(self._cell_of_node >= 0, -surcharge[:, self._cell_of_node].max(axis=0), 0.0)
+        is_smoky = smoke[:, self._cell_of_node].any(axis=0) if smoke.size else False
         self._near_hazard = np.flatnonzero((free_run < roadmap.longest_edge) | is_smoky).astype(np.int32)
         self.paths = self.paths._replace(costs=self.paths.costs._replace(surcharge=surcharge, smoke=smoke))
         self._priced = {rules for rules in self._priced if not rules.heed_hazard}
@@ -93,6 +97,12 @@ class PathStore:
 
     def way(self, key: Hashable, segments: Indices, rules: Rules, room: int | None = None) -> int:
         """The way to some segments, from one room or from everywhere. A `key` keeps its way's number and its room."""
+        return self._way(key, segments, rules, room, to_nodes=False)
+
+    def way_to_nodes(self, key: Hashable, nodes: Indices, rules: Rules) -> int:
+        return self._way(key, nodes, rules, None, to_nodes=True)
+
+    def _way(self, key: Hashable, goals: Indices, rules: Rules, room: int | None, *, to_nodes: bool) -> int:
         if key not in self._ways:
             first, last = self._first_of_room[[0, -1] if room is None else [room, room + 1]].tolist()
             self._ways[key] = self._add_way(first, last)
@@ -101,10 +111,11 @@ class PathStore:
             row = self._price(rules)
             self._solved[way], paths = rules, self.paths
             paths.ways[way, RULES], paths.ways[way, STAMP] = row, paths.ways[way, STAMP] + 1
-            first, last = paths.ways[way, :2].tolist()
-            usable = segments[np.isfinite(paths.costs.arrival[row, segments])]
-            seeds = first + np.flatnonzero(np.isin(paths.roadmap.segment[first:last], usable))
-            shortest_paths.solve(paths, way, seeds.astype(np.int32), self._frontier)
+            if not to_nodes:
+                first, last = paths.ways[way, :2].tolist()
+                usable = goals[np.isfinite(paths.costs.arrival[row, goals])]
+                goals = first + np.flatnonzero(np.isin(paths.roadmap.segment[first:last], usable))
+            shortest_paths.solve(paths, way, goals.astype(np.int32), to_nodes, self._frontier)
         return way
 
     def values(self, way: int) -> Singles:
@@ -159,9 +170,12 @@ class PathStore:
             costs = costs._replace(**rows)
             self.paths = self.paths._replace(costs=costs)
             clear, body = self._gates.clear_widths(waiting=rules.waiting), self._bodies[rules.body]
+            clear = np.where(self._terrain.steps > body.steps, 0.0, clear)
             costs.arrival[row] = tolls(np.minimum(clear, self._exit_width), self._is_slit, body)
             costs.toll[row] = np.where(self._leads_off_plan, np.inf, tolls(clear, self._is_slit, body))
-            costs.hazard[row], costs.edge[row] = body.unknown if rules.heed_hazard else -1, costs.edge[plain]
+            costs.toll[row] += flight_tolls(self._terrain) if body.by_time else 0.0
+            costs.hazard[row] = self._hazard_rows[rules.body] if rules.heed_hazard else -1
+            costs.edge[row] = costs.edge[plain]
             everywhere = np.arange(len(self.paths.roadmap.place), dtype=np.int32)
             shortest_paths.price_edges(self.paths, row, self._near_hazard if rules.heed_hazard else everywhere)
             self._priced.add(rules)

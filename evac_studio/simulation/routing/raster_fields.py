@@ -16,6 +16,7 @@ from evac_studio.simulation.routing.exit_cells import Seeds, exit_cells
 from evac_studio.simulation.routing.path_store import PathStore, Rules
 from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL, Body
 from evac_studio.simulation.smoke.avoidance import SmokeCosts
+from evac_studio.space.boundaries import THRESHOLD
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.raster import links_across
 from evac_studio.space.terrain import Terrain
@@ -114,9 +115,9 @@ class RasterFields:
     def _across(self, segment: int) -> NDArray[np.int64]:
         if segment not in self._cuts:
             own = self._terrain.segments[segment]
-            self._cuts[segment] = (
-                np.empty(0, np.int64) if own.reversed else links_across(self._terrain.raster, own.surface, own.ends)
-            )
+            floor = self._terrain.topology.passages[own.passage].surface
+            both = links_across(self._terrain.raster, floor, own.ends[::-1] if own.reversed else own.ends)
+            self._cuts[segment] = both.reshape(-1) if own.kind == THRESHOLD else both[int(own.reversed)]
         return self._cuts[segment]
 
 

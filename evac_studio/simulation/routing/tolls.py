@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Singles
+from evac_studio.scenario.mobility import Steps
 from evac_studio.simulation.people import People
 from evac_studio.space.bodies import walking_gap
 from evac_studio.space.terrain import Terrain
@@ -16,24 +17,27 @@ _COMFORTABLE, _TIGHT, _TIGHT_TOLL = 0.7, 0.4, 1.0
 
 
 class Body(NamedTuple):
-    """People to whom the same ways are open: by their width, and by the fires that are `unknown` to them."""
+    """People to whom the same ways are open: by their width, by the `steps` that they take, and by the fires that are
+    `unknown` to them. Some go `by_time`."""
 
     least_gap: float
     walking_gap: float
+    steps: int = Steps.ANY
+    by_time: bool = False
     unknown: int = 0
 
 
-def classify_bodies(terrain: Terrain, people: People, *, doors_change: bool) -> list[Body]:
+def classify_bodies(terrain: Terrain, people: People, by_time: Flags, *, doors_change: bool) -> list[Body]:
     """People to whom all gaps are alike share a class, which is written to `people.body`. The slimmest comes first."""
-    gaps, of_person = np.unique(
-        np.column_stack([people.least_gap, walking_gap(people.radius)]), axis=0, return_inverse=True
-    )
+    traits = np.column_stack([people.least_gap, walking_gap(people.radius), Steps.ANY - people.steps, by_time])
+    kinds, of_person = np.unique(traits, axis=0, return_inverse=True)
     widths = np.sort([passage.width for passage in terrain.topology.passages])
-    alike = gaps if doors_change else widths.searchsorted(gaps)
+    alike = kinds if doors_change else np.column_stack([widths.searchsorted(kinds[:, :2]), kinds[:, 2:]])
     _, firsts, classes = np.unique(alike, axis=0, return_index=True, return_inverse=True)
     people.body[:] = classes.reshape(-1)[of_person.reshape(-1)]
     slimmest = Body(float(terrain.topology.least_gap()), float(walking_gap(0.0)))
-    return [Body(*row) for row in gaps[firsts].tolist()] or [slimmest]
+    rows = kinds[firsts].tolist()
+    return [Body(least, free, Steps.ANY - int(less), bool(timed)) for least, free, less, timed in rows] or [slimmest]
 
 
 def tolls(clear: Floats, is_slit: Flags, body: Body) -> Singles:

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.phrases import counted
-from evac_studio.simulation.frames import Table
+from evac_studio.simulation.frames import State, Table
 from evac_studio.simulation.hazards.smoke import LiveSmoke
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import BURNED, INCAPACITATED, OFF_PLAN, TRAPPED
@@ -75,13 +75,15 @@ class Assessment(Part):
         return np.fmin(self._own.limit_time, burned)
 
     def _outlasting(self) -> int:
-        ends = np.fmin(self.world.log.end_time, self.world.time)
+        ends = np.where(self.world.sheltered, self.world.time, np.fmin(self.world.log.end_time, self.world.time))
         return int((ends > self._smoke.source.known_until).sum())
 
     def _doubts(self) -> list[str]:
-        state = self.world.people.state
+        state = self.world.states()
+        inside = (state <= TRAPPED) | (state == State.RIDING) | (state == State.EXPECTED)
         counts = {
-            "did not get out" if self._is_over else "had yet to get out": int((state <= TRAPPED).sum()),
+            "did not get out" if self._is_over else "had yet to get out": int(inside.sum()),
+            "stayed in a refuge": int((state == State.SHELTERED).sum()),
             "left by a stair that is not drawn": int((state == OFF_PLAN).sum()),
             "outlasted the FDS data": self._outlasting(),
             "stood outside the FDS data": int(self._was_outside.sum()),

@@ -40,9 +40,14 @@ def smoke_costs(terrain: Terrain, marcher: Marcher, levels: Indices) -> SmokeCos
     """`levels` are by cell. Smoke that is everywhere alike is no reason to go another way, and gives None."""
     surcharge = np.array(_SURCHARGES, dtype=np.float32)[levels]
     surcharge -= surcharge.min(initial=_SURCHARGES[-1])
+    return cell_costs(terrain, marcher, surcharge)
+
+
+def cell_costs(terrain: Terrain, marcher: Marcher, surcharge: Singles) -> SmokeCosts | None:
+    """None if no cell costs more."""
     if not surcharge.any():
         return None
     links = terrain.raster.links
-    edge = np.flatnonzero(((links >= 0) & (levels[links] != levels[:, None])).any(axis=1)).astype(np.int32)
+    edge = np.flatnonzero(((links >= 0) & (surcharge[links] != surcharge[:, None])).any(axis=1)).astype(np.int32)
     distance = marcher.march(edge, 0.0, terrain.cell_length, limit=_LONGEST_RUN)
     return SmokeCosts(surcharge, np.clip(distance - np.float32(_CELL_ERROR), 0, _LONGEST_RUN - _CELL_ERROR))

@@ -5,11 +5,13 @@ from collections.abc import Callable, Iterable
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks import (
     crowds,
+    errands,
     essentials,
     exits,
     fixed_split,
     grid,
     knowledge,
+    lifts,
     objects,
     smoke,
     stairs,
@@ -26,6 +28,8 @@ _OF_THE_SPACE: tuple[Callable[[Topology], Iterable[Problem]], ...] = (
     stairs.problems,
     crowds.problems,
     ways_out.problems,
+    lifts.problems,
+    errands.problems,
     grid.problems,
     smoke.problems,
 )

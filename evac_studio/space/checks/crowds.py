@@ -34,6 +34,8 @@ def _fit(layout: Layout, index: int, crowd: Crowd, room: int) -> Iterator[Proble
         return
     if (shape.walkable & shapely.make_valid(shapely.Polygon(layout.local(crowd.polygon or ())))).area == 0:
         message = f"Crowd '{crowd.id}' lies on no walkable space. Move it onto a floor area."
+    elif wanted > room and crowd.arrival:
+        message = f"Crowd '{crowd.id}' has no room to appear: no body fits in its polygon. Enlarge it."
     elif wanted > room:
         message = (
             f"Crowd '{crowd.id}' does not fit: it has {counted(wanted, 'person', 'people')}, "
@@ -59,12 +61,12 @@ def _positions_outside(layout: Layout, shape: FloorShape, crowd: Crowd) -> Itera
 
 def _usual_radius(crowd: Crowd) -> float:
     if isinstance(crowd.radius, float):
-        return crowd.radius
+        return max(crowd.radius, crowd.least_radius)
     return float(np.median(crowd.radius.draw(np.random.default_rng(0), 33, crowd.settings()["radius"])))
 
 
 def _overlaps(layout: Layout, shape: FloorShape) -> Iterator[Problem]:
-    crowds = [crowd for crowd in shape.floor.crowds if crowd.positions]
+    crowds = [crowd for crowd in shape.floor.crowds if crowd.positions and not crowd.arrival]
     sizes = [len(crowd.positions or ()) for crowd in crowds]
     if sum(sizes) < 2:
         return

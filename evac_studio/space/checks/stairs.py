@@ -16,6 +16,8 @@ from evac_studio.space.topology import Topology
 
 # Building codes keep stairs below about 45°; ships' stairs reach 50°.
 _STEEPEST_DEGREES = 55.0
+# Codes allow ramps of 1 in 12, and of 1 in 8 in places.
+_STEEPEST_RAMP = 1 / 8
 _LEAST_RISE = 0.05
 _SAME_LINE, _SHARED_ENDS = 0.02, 0.4
 # A flight that is drawn up to the centre line of a wall lies beside it, not in it.
@@ -81,6 +83,16 @@ def _slope(flight: Flight) -> Iterator[Problem]:
     degrees = math.degrees(math.atan2(rise, run))
     if rise < _LEAST_RISE:
         message = f"Stair '{stair.id}' is level: both its floors have the same elevation. Set their elevations."
+    elif stair.kind == "ramp" and rise > 1.001 * _STEEPEST_RAMP * run:
+        message = (
+            f"Ramp '{stair.id}' rises 1 in {run / rise:.1f}, too steep for wheelchairs, yet the run lets them "
+            "take it. Lengthen it to 1 in 12, or set its kind to 'stair'."
+        )
+    elif stair.belt_speed and stair.one_way and (stair.one_way == "up") != (stair.belt_speed * flight.rise > 0):
+        message = (
+            f"Escalator '{stair.id}' runs against its one way, '{stair.one_way}', so nobody can take it. "
+            "Remove 'one_way', or change the sign of its speed."
+        )
     elif degrees > _STEEPEST_DEGREES:
         message = (
             f"Stair '{stair.id}' is {degrees:.0f}° steep: it rises {rise:g} m over {run:.2f} m, where 30° to 40° is "

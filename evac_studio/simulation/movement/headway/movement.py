@@ -81,7 +81,7 @@ def _density_scales(world: World, parameters: Headway) -> Floats:
     for surface, flight in enumerate(layout.flights, len(layout.floors)):
         seen = _view_area(parameters.view_width) / _view_area(parameters.view_width, flight.width)
         speed_on_plan = relief.pace[surface, 0] / np.hypot(1.0, np.hypot(*relief.slope[surface]))
-        scales[surface] = _STAIR_CROWDING * seen * speed_on_plan
+        scales[surface] = 1.0 if relief.is_ramp[surface] else _STAIR_CROWDING * seen * speed_on_plan
     return scales
 
 

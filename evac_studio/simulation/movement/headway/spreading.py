@@ -34,7 +34,7 @@ from evac_studio.space.barriers import (
 )
 from evac_studio.space.boundaries import PORTAL
 from evac_studio.space.fields import unit_vector
-from evac_studio.space.shortest_paths import NOWHERE, RULES, Paths, place_of, slot_in
+from evac_studio.space.shortest_paths import NOWHERE, RULES, Paths, next_waypoint, place_of
 
 # Numbers of neighbours at which somebody is alone and in a crowd, and the seconds in which they adapt to them.
 _ALONE, _CROWD, _ADAPTING = 1.0, 6.0, 1.0
@@ -286,10 +286,10 @@ def _next_mouth(person: int, people: People, mouths: Mouths, openings: Openings,
             if barriers.role[segment, KIND] == PORTAL:
                 surface, segment = wide(barriers.role[segment, BEYOND]), wide(-1)
         x, y, walked = to_x, to_y, walked + step + 1e-6
-        if arrived and waypoint < 0:
-            break
         if arrived:
-            waypoint, until = wide(paths.waypoint[slot_in(paths, way, waypoint)]), min(until, walked + _PAST_CORNER)
+            waypoint, until = next_waypoint(paths, way, waypoint), min(until, walked + _PAST_CORNER)
+            if waypoint == NOWHERE:
+                break
     if best < 0:
         return best
     share = _share(person, people, barriers, mouths, openings, best)

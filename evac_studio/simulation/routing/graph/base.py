@@ -51,11 +51,14 @@ class GraphRouting(NearestRouting):
         left = super().decide(persons)
         if away.size:
             plans.detour[away] = self.options(away)[np.arange(len(away)), chosen]
-        plans.detour[left], plans.guided[left], plans.length[left], plans.target[left] = False, False, 0, -1
+        self.forget(left)
         self._free = np.setdiff1d(persons, left, assume_unique=True) if left.size else persons
         self.network.refresh()
         self.network.review(self._free)
         return left
+
+    def forget(self, persons: Indices) -> None:
+        self.network.forget(persons)
 
     def under_way(self) -> Indices:
         """Everybody, member or not, who is walking along a route and so adds to its queues."""

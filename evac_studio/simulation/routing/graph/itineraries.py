@@ -14,7 +14,7 @@ from evac_studio.space.barriers import BEYOND, SURFACE, crossed_at, straight_wal
 from evac_studio.space.fields import UNREACHED
 from evac_studio.space.roadmap import nearest_node
 from evac_studio.space.route_graph import Graph
-from evac_studio.space.shortest_paths import NOWHERE, STAMP, find_path, place_of, slot_in
+from evac_studio.space.shortest_paths import NOWHERE, STAMP, find_path, next_waypoint, place_of
 
 # To be worth a change of route, a gain must exceed a model's threshold and this share of the whole, since long
 # journeys are harder to judge. Each turn that somebody has made multiplies both.
@@ -117,7 +117,7 @@ def _hop(
         if reached >= 0 and waypoint < 0:
             return _target_at(ground, room, -2 - waypoint, to_x, to_y), waypoint, reached, to_x, to_y
         if reached >= 0:
-            x, y, surface, waypoint = to_x, to_y, reached, wide(paths.waypoint[slot_in(paths, way, waypoint)])
+            x, y, surface, waypoint = to_x, to_y, reached, next_waypoint(paths, way, waypoint)
             continue
         segment, role = -1 - reached, paths.barriers.role
         if ground.graph.vertex_at[segment] < 0:

@@ -142,6 +142,10 @@ class Network:
         """Bring some people's routes into line with their ways and with the state of the building."""
         itineraries.review(persons, self.ground, self.world.people, self.plans, self.distances)
 
+    def forget(self, persons: Indices) -> None:
+        plans = self.plans
+        plans.detour[persons], plans.guided[persons], plans.length[persons], plans.target[persons] = False, False, 0, -1
+
     def review_all_but(self, members: Indices) -> None:
         """Routings off the graph keep no routes, but their people queue too."""
         if len(members) < self.world.count:

@@ -97,7 +97,7 @@ class PerspectiveRouting(Routing):
         self._network.review(persons)
         if self._outlook.sees_fire:
             people, courses = self.world.people, self._courses
-            trapped = self.members[people.state[self.members] == TRAPPED]
+            trapped = self.members[(people.state[self.members] == TRAPPED) & ~people.on_errand[self.members]]
             courses.sets_off[trapped], courses.direct[trapped] = -1.0, -1
             for body in np.unique(people.body[trapped]).tolist():
                 courses.field[trapped[people.body[trapped] == body]] = self._outlook.refuge(body)
@@ -144,10 +144,12 @@ class PerspectiveRouting(Routing):
         gives_up = ~self._may_find_more(persons) & (self._outlook.sees_fire and not self._parameters.additions)
         self.assign(persons[gives_up], -1, -1)
         self.world.people.state[persons[gives_up]] = TRAPPED
-        without = np.concatenate([*passed_on, persons])
-        self._state.route[without] = self._courses.field[without] = plans.target[without] = -1
-        self._state.daring[without] = plans.length[without] = plans.detour[without] = plans.guided[without] = 0
+        self.forget(np.concatenate([*passed_on, persons]))
         return np.concatenate([*passed_on, persons[~gives_up]])
+
+    def forget(self, persons: Indices) -> None:
+        self._network.forget(persons)
+        self._state.route[persons], self._courses.field[persons], self._state.daring[persons] = -1, -1, 0
 
     def _take_shortest_ways(self, persons: Indices) -> None:
         """Until another is worthwhile. The graph's own shortest route differs from it in trifles, and is less exact."""
@@ -218,8 +220,7 @@ class PerspectiveRouting(Routing):
         return hopes
 
     def _may_find_more(self, persons: Indices) -> Flags:
-        gates = self.world.gates
-        return np.asarray(~self.world.knows[persons].all(axis=1) | (gates.opening != gates.open).any())
+        return np.asarray(~self.world.knows[persons].all(axis=1) | self.world.gates.will_open)
 
     def _adopt(self, survey: Survey, rows: NDArray[np.intp]) -> None:
         network, plans, state, people = self._network, self._network.plans, self._state, self.world.people

@@ -1,0 +1,1 @@
+"""All that people do besides walking out: arriving, visiting, taking a lift, sheltering and helping."""

@@ -1,0 +1,94 @@
+"""People who appear over time, wherever there is room for them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from evac_studio.kernels.compiler import Floats, Indices
+from evac_studio.phrases import counted
+from evac_studio.scenario.crowd import Crowd
+from evac_studio.simulation.part import Part
+from evac_studio.simulation.world import World
+
+# An inflow that falls this many seconds behind is reported.
+_NOTABLE_LAG = 5.0
+
+
+def elbow_room(world: World, floor: int, spots: Floats) -> Floats:
+    """The distance from each spot to the nearest body, up to a metre or more."""
+    from scipy.spatial import KDTree
+
+    people = world.people
+    near = world.present[people.surface[world.present] == floor]
+    places = people.position[near]
+    near = near[((places > spots.min(axis=0) - 1.5) & (places < spots.max(axis=0) + 1.5)).all(axis=1)]
+    if not near.size:
+        return np.ones(len(spots))
+    apart, nearest = KDTree(people.position[near]).query(spots)
+    return np.asarray(apart - people.radius[near[nearest]])
+
+
+class _Inflow:
+    """Its people come in their order. The first `admitted` have."""
+
+    def __init__(self, world: World, crowd: Crowd, persons: Indices) -> None:
+        assert crowd.arrival
+        self.crowd, self.persons, self.admitted = crowd, persons, 0
+        self.due = crowd.arrival.start + np.arange(len(persons)) / crowd.arrival.rate
+        self.floor, self.radius = int(world.people.surface[persons[0]]), world.people.radius[persons].max()
+        places = world.people.position[persons]
+        self.spots = places[np.sort(np.unique(places, axis=0, return_index=True)[1])]
+
+    def admit(self, world: World) -> None:
+        waiting = self.persons[self.admitted : self.due.searchsorted(world.time + 1e-9, side="right")]
+        if not waiting.size:
+            return
+        if self.crowd.positions:
+            spots = world.people.position[waiting[:1]]
+        else:
+            spots = np.roll(self.spots, -self.admitted, axis=0)
+        spots = spots[elbow_room(world, self.floor, spots) >= self.radius][: len(waiting)]
+        if persons := waiting[: len(spots)].tolist():
+            world.log.appears_at[persons] = world.time
+            world.admit(np.array(persons, dtype=np.int32), spots, self.floor)
+            self.admitted += len(persons)
+            if self.crowd.positions:
+                self.admit(world)
+
+
+class Arrivals(Part):
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        self._inflows = [_Inflow(world, crowd, own) for crowd, own in world.roster.each() if crowd.arrival and own.size]
+
+    @classmethod
+    def is_needed(cls, world: World) -> bool:
+        return any(crowd.arrival for crowd in world.roster.crowds)
+
+    def update(self) -> None:
+        for inflow in self._inflows:
+            inflow.admit(self.world)
+
+    def is_pending(self) -> bool:
+        return any(inflow.admitted < len(inflow.persons) for inflow in self._inflows)
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        return {"arrival_time": self.world.log.appears_at}
+
+    def warnings(self) -> list[str]:
+        world, found = self.world, []
+        for inflow in self._inflows:
+            name, missing = inflow.crowd.id, len(inflow.persons) - inflow.admitted
+            lag = float((np.fmin(world.log.appears_at[inflow.persons], world.time) - inflow.due).max())
+            if lag > _NOTABLE_LAG:
+                found.append(
+                    f"People of crowd '{name}' arrived up to {lag:.0f} s late, since there was no room for them to "
+                    "appear. Enlarge its polygon, clear it of others, or lower arrival.rate."
+                )
+            if missing and world.time >= world.scenario.run.max_time - 1e-9:
+                found.append(
+                    f"{counted(missing, 'person', 'people')} of crowd '{name}' had yet to arrive at the time limit. "
+                    "Raise run.max_time."
+                )
+        return found

@@ -1,0 +1,1 @@
+"""What the ground does to those who walk on it: escalators and zones."""
