@@ -17,7 +17,7 @@ _RADII = (0.2, 0.2, 0.2, 0.15, 0.25, 0.3, 0.4, {"uniform": [0.15, 0.3]})
 
 def awkward_building(seed):
     """The keys of `sketches.scenario`: up to three storeys of rooms, turned, mirrored and shifted."""
-    draughtsman = _Draughtsman(np.random.default_rng(seed))
+    draughtsman = Draughtsman(np.random.default_rng(seed))
     return draughtsman.building() | {"seed": seed}
 
 
@@ -49,7 +49,7 @@ def fault_of(plan, **model):
     return None
 
 
-class _Draughtsman:
+class Draughtsman:
     def __init__(self, generator):
         self._generator, self._ids = generator, iter(range(10_000))
         self._xs = np.cumsum([0, 8, *generator.uniform(2.5, 7, generator.integers(1, 3))]).tolist()
@@ -62,11 +62,16 @@ class _Draughtsman:
         exits = [way["id"] for way in self._exits(floors[0])]
         for storey in storeys:
             self._crowds(storey, exits)
+        drawn = {"floors": floors, "stairs": stairs} | self._equip(storeys, stairs)
         if self._chance(0.5):
-            floors, stairs = mirrored(floors), mirrored(stairs)
+            drawn = mirrored(drawn)
         placing = (self._pick((0, 90, 45, self._between(0, 360), self._between(0, 360))), self._pick((0, 0.07, 4e5)))
         mode = self._pick(("measured", "measured", "design"))
-        return {"floors": moved(floors, *placing), "stairs": moved(stairs, *placing), "door_mode": mode}
+        return moved(drawn, *placing) | {"door_mode": mode}
+
+    def _equip(self, storeys, stairs):
+        """For a subclass to add to the building. Returns further keys of the plan."""
+        return {}
 
     def _pick(self, choices):
         return choices[self._generator.integers(len(choices))]

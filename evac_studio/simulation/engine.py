@@ -29,7 +29,7 @@ from evac_studio.simulation.frames import (
 from evac_studio.simulation.hazards.flame_avoidance import keep_off_flames
 from evac_studio.simulation.overview import Overview
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import EVACUATED, MOVING, OFF_PLAN, TRAPPED
+from evac_studio.simulation.people import EVACUATED, EXPECTED, MOVING, OFF_PLAN, TRAPPED
 from evac_studio.simulation.routing.base import Routing
 from evac_studio.simulation.stalls import StallWatch
 from evac_studio.simulation.world import World
@@ -160,11 +160,14 @@ class Simulation:
         """In smoke, whoever cannot get out is followed to the time limit, since they may not live until then."""
         world, run = self.world, self.scenario.run
         is_in_peril = bool(world.smoke and world.present.size)
-        if world.people.state.min(initial=TRAPPED) > MOVING and not any(part.is_pending() for part in self._deciding):
+        if world.people.state.min(initial=TRAPPED) > MOVING and not self._is_more_to_come():
             end = run.max_time if is_in_peril else min(run.min_time, run.max_time)
             return "complete" if world.time >= end - 1e-9 else "running"
         is_over = world.time >= run.max_time - 1e-9 or (self._stalls.hopeless and not is_in_peril)
         return "timed_out" if is_over else "running"
+
+    def _is_more_to_come(self) -> bool:
+        return EXPECTED in self.world.people.state or any(part.is_pending() for part in self._deciding)
 
     def _describe(self) -> Stage:
         world = self.world

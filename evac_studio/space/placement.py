@@ -128,8 +128,18 @@ def _present_and_arriving(topology: Topology, floor: int) -> tuple[list[_Demand]
 
 def _in_turn(demand: _Demand, seed: int) -> Bodies:
     """People who arrive over time use the same places again."""
-    places = stream(seed, "placement", demand.crowd.id).permutation(demand.frame.out_of(_places(demand, _NOBODY)))
-    return np.column_stack([np.resize(places[:, :2], (demand.count, 2)), _radii(demand.crowd, demand.count, seed)])
+    places = np.resize(_shuffled_places(demand, seed), (demand.count, 2))
+    return np.column_stack([places, _radii(demand.crowd, demand.count, seed)])
+
+
+def arrival_places(topology: Topology, floor: int, crowd: Crowd, seed: int) -> NDArray[np.float64]:
+    """All points of its polygon at which a crowd may appear, in the order in which it tries them."""
+    return _shuffled_places(next(each for each in _demands(topology, floor) if each.crowd.id == crowd.id), seed)
+
+
+def _shuffled_places(demand: _Demand, seed: int) -> NDArray[np.float64]:
+    places = demand.frame.out_of(_places(demand, _NOBODY))[:, :2]
+    return stream(seed, "placement", demand.crowd.id).permutation(places)
 
 
 def start_faces(topology: Topology, floor: int) -> dict[str, NDArray[np.intp]]:

@@ -1,8 +1,10 @@
 """Runs awkward random buildings to their end, and shrinks each failure to a small scenario file.
 
 python -m tests.benchmarks.nobody_stuck [--count 10000] [--first 0] [--movement TYPE] [--routing TYPE] [--out FOLDER]
+    [--equipped]
 
 A building fails if somebody is stuck, or if `check` and the run disagree about who has a way out.
+`--equipped` mixes in lifts, escalators, one-way doors, refuges, wheelchairs, helpers, arrivals and errands.
 """
 
 import argparse
@@ -16,15 +18,16 @@ from pathlib import Path
 
 from evac_studio.errors import InputError
 from evac_studio.scenario.files import save
+from tests.equipped_buildings import equipped_building, equipped_fault
 from tests.random_buildings import as_scenario, awkward_building, fault_of
 
-KINDS = ("crowds", "obstacles", "counters", "walls", "doors", "exits")
+KINDS = ("crowds", "obstacles", "counters", "walls", "doors", "exits", "zones", "refuges")
 PASSED, REFUSED = "passed", "refused by check"
 
 
 def verdict(plan, model):
     try:
-        return fault_of(plan, **model) or PASSED
+        return (equipped_fault if "lifts" in plan else fault_of)(plan, **model) or PASSED
     except InputError:
         return REFUSED
     except Exception as error:
@@ -55,8 +58,8 @@ def shrunk(plan, fault, model):
             return plan
 
 
-def examine(seed, model, out):
-    plan = awkward_building(seed)
+def examine(seed, model, out, equipped):
+    plan = (equipped_building if equipped else awkward_building)(seed)
     found = verdict(plan, model)
     if out and found not in (PASSED, REFUSED):
         save(as_scenario(shrunk(plan, found, model), **model), out / f"building-{seed}.json")
@@ -70,10 +73,13 @@ def main():
     parser.add_argument("--movement")
     parser.add_argument("--routing")
     parser.add_argument("--out", type=Path, help="where to put the shrunk failures")
+    parser.add_argument("--equipped", action="store_true")
     given = parser.parse_args()
     if given.out:
         given.out.mkdir(parents=True, exist_ok=True)
-    job = partial(examine, model={"movement": given.movement, "routing": given.routing}, out=given.out)
+    job = partial(
+        examine, model={"movement": given.movement, "routing": given.routing}, out=given.out, equipped=given.equipped
+    )
     tally, first = Counter(), given.first
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         while missing := given.count - tally.total() + tally[REFUSED]:

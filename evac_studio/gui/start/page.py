@@ -14,7 +14,19 @@ from evac_studio.gui.toolkit.tasks import Task, reraise
 from evac_studio.gui.toolkit.widgets import clear, column, configured, label, row, without_mnemonics
 from evac_studio.storage import shipped
 
-_FIRST = ("perspectives", "office", "school", "wedged-door", "college", "hall", "venue", "tower", "stadium")
+_FIRST = (
+    "perspectives",
+    "office",
+    "school",
+    "wedged-door",
+    "college",
+    "hall",
+    "venue",
+    "ward",
+    "metro",
+    "tower",
+    "stadium",
+)
 _CARD_WIDTH, _GAP = 246, 14
 _SIDE_WIDTH = 210
 

@@ -10,6 +10,7 @@ from evac_studio.phrases import counted
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.world import World
+from evac_studio.space.placement import arrival_places
 
 # An inflow that falls this many seconds behind is reported.
 _NOTABLE_LAG = 5.0
@@ -37,24 +38,17 @@ class _Inflow:
         self.crowd, self.persons, self.admitted = crowd, persons, 0
         self.due = crowd.arrival.start + np.arange(len(persons)) / crowd.arrival.rate
         self.floor, self.radius = int(world.people.surface[persons[0]]), world.people.radius[persons].max()
-        places = world.people.position[persons]
-        self.spots = places[np.sort(np.unique(places, axis=0, return_index=True)[1])]
+        self.spots = None if crowd.positions else arrival_places(world.terrain.topology, self.floor, crowd, world.seed)
 
     def admit(self, world: World) -> None:
-        waiting = self.persons[self.admitted : self.due.searchsorted(world.time + 1e-9, side="right")]
-        if not waiting.size:
-            return
-        if self.crowd.positions:
-            spots = world.people.position[waiting[:1]]
-        else:
-            spots = np.roll(self.spots, -self.admitted, axis=0)
-        spots = spots[elbow_room(world, self.floor, spots) >= self.radius][: len(waiting)]
-        if persons := waiting[: len(spots)].tolist():
-            world.log.appears_at[persons] = world.time
-            world.admit(np.array(persons, dtype=np.int32), spots, self.floor)
-            self.admitted += len(persons)
-            if self.crowd.positions:
-                self.admit(world)
+        while (waiting := self.persons[self.admitted : self.due.searchsorted(world.time + 1e-9, side="right")]).size:
+            spots = world.people.position[waiting[:1]] if self.spots is None else np.roll(self.spots, -self.admitted, 0)
+            spots = spots[elbow_room(world, self.floor, spots) >= self.radius][: len(waiting)]
+            if not spots.size:
+                return
+            world.log.appears_at[waiting[: len(spots)]] = world.time
+            world.admit(waiting[: len(spots)], spots, self.floor)
+            self.admitted += len(spots)
 
 
 class Arrivals(Part):
@@ -71,7 +65,8 @@ class Arrivals(Part):
             inflow.admit(self.world)
 
     def is_pending(self) -> bool:
-        return any(inflow.admitted < len(inflow.persons) for inflow in self._inflows)
+        """Not for those who are due and find no room."""
+        return any((inflow.due[inflow.admitted :][:1] > self.world.time).any() for inflow in self._inflows)
 
     def columns(self) -> dict[str, NDArray[Any]]:
         return {"arrival_time": self.world.log.appears_at}
@@ -83,10 +78,10 @@ class Arrivals(Part):
             lag = float((np.fmin(world.log.appears_at[inflow.persons], world.time) - inflow.due).max())
             if lag > _NOTABLE_LAG:
                 found.append(
-                    f"People of crowd '{name}' arrived up to {lag:.0f} s late, since there was no room for them to "
+                    f"People of crowd '{name}' were held back for up to {lag:.0f} s, with no room for them to "
                     "appear. Enlarge its polygon, clear it of others, or lower arrival.rate."
                 )
-            if missing and world.time >= world.scenario.run.max_time - 1e-9:
+            if inflow.due[-1] > world.time >= world.scenario.run.max_time - 1e-9:
                 found.append(
                     f"{counted(missing, 'person', 'people')} of crowd '{name}' had yet to arrive at the time limit. "
                     "Raise run.max_time."

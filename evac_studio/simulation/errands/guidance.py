@@ -61,7 +61,7 @@ class Guidance:
         """The way to the nearest of some nodes, and which that is. It leads to a door that will open if it must."""
         navigator, bodies = self.world.navigator, self.world.people.body[persons]
         reach = navigator.reach(persons, ())
-        for waiting in (False, True)[: bool(nodes) * (1 + self.world.gates.will_open)]:
+        for waiting in (False, True)[: bool(nodes and persons.size) * (1 + self.world.gates.will_open)]:
             rows = np.flatnonzero(~reach.found)
             for body in np.unique(bodies[rows]).tolist():
                 reach.way[rows[bodies[rows] == body]] = navigator.way_to(nodes, body, waiting=waiting)

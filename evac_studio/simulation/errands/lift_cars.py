@@ -16,6 +16,8 @@ from evac_studio.space.lift_lobbies import Lobby
 
 # Seconds: for each place in boarding and in leaving, the least that doors stand open, and for levelling at a stop.
 BOARDING, LEAVING, LEAST_DWELL, LEVELLING = 1.0, 0.6, 4.0, 0.5
+# All that happens at a stop takes this much longer, since people hold doors and hesitate.
+_INEFFICIENCY = 1.1
 
 
 def travel_time(height: float, speed: float, acceleration: float) -> float:
@@ -122,7 +124,7 @@ class Bank:
         car.height = self.heights[stop]
 
     def _open_for(self, car: Car, work: Iterator[None]) -> Iterator[None]:
-        half = self.lift.door_time / 2
+        half = _INEFFICIENCY * self.lift.door_time / 2
         for time in _during(half):
             car.door = min(time / half, 1.0)
             yield
@@ -130,7 +132,7 @@ class Bank:
         for _ in work:
             dwell += TICK
             yield
-        for _ in _during(LEAST_DWELL - dwell):
+        for _ in _during(_INEFFICIENCY * LEAST_DWELL - dwell):
             yield
         for time in _during(half):
             car.door = max(1.0 - time / half, 0.0)
@@ -145,7 +147,7 @@ class Bank:
                 return
             places = passengers.board(stop, car)
             idle = 0.0 if places else idle + TICK
-            for _ in _during(places * BOARDING or TICK):
+            for _ in _during(_INEFFICIENCY * places * BOARDING or TICK):
                 yield
 
     def _unload(self, car: Car, stop: int, passengers: Passengers) -> Iterator[None]:
@@ -154,7 +156,7 @@ class Bank:
         while car.riders:
             places = passengers.alight(stop, car, pushing=idle > 2 * LEAST_DWELL)
             idle = 0.0 if places else idle + TICK
-            for _ in _during(places * LEAVING or TICK):
+            for _ in _during(_INEFFICIENCY * places * LEAVING or TICK):
                 yield
 
 

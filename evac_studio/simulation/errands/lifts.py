@@ -111,7 +111,8 @@ class Lifts:
 
     def send_stranded(self) -> None:
         persons = self._guidance.stranded()
-        self._send(persons[self.reach(persons).found])
+        if persons.size:
+            self._send(persons[self.reach(persons).found])
 
     def _send(self, persons: Indices) -> None:
         self._guidance.take(persons, Task.LIFT)

@@ -30,7 +30,7 @@ class Visits:
                 generator = stream(world.seed, "visit", crowd.id, str(place))
                 self._wait[persons, place] = draw(visit, "wait", generator, len(persons))
         self._made, self._until = np.zeros(world.count, dtype=np.int32), np.full(world.count, np.nan)
-        self._missed: Counter[tuple[int, int]] = Counter()
+        self._missed: set[tuple[int, int]] = set()
 
     def next_zone(self, persons: Indices) -> Indices:
         return np.asarray(self._plan[persons, self._made[persons]])
@@ -64,7 +64,7 @@ class Visits:
         for person in persons[has_entered & (wait > 0)].tolist():
             area.settle(person)
         is_barred = ~reach.found & ~has_entered & has_started
-        self._missed.update((crowd, zone) for crowd in world.roster.crowd[persons[is_barred]].tolist())
+        self._missed.update((person, zone) for person in persons[is_barred].tolist())
         return np.asarray(persons[is_barred | (has_entered & (wait == 0))])
 
     def _go_on(self, persons: Indices) -> None:
@@ -78,9 +78,10 @@ class Visits:
         return bool(np.isfinite(self._until[self._guidance.doing(Task.VISIT, self._visitors)]).any())
 
     def warnings(self) -> list[str]:
-        crowds = self._guidance.world.roster.crowds
+        roster = self._guidance.world.roster
+        crowds, missed = roster.crowds, Counter((roster.crowd[person], zone) for person, zone in self._missed)
         return [
             f"{counted(count, 'person', 'people')} of crowd '{crowds[crowd].id}' could not reach zone "
             f"'{self._names[zone]}' on foot, and left that errand out. Open a way to it, or remove it from 'via'."
-            for (crowd, zone), count in sorted(self._missed.items())
+            for (crowd, zone), count in sorted(missed.items())
         ]

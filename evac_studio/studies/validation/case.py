@@ -57,7 +57,10 @@ class Measured:
 
 @dataclass(frozen=True)
 class Case:
-    """The report pictures the last trial at `picture_time`. A `basis` holds for all findings."""
+    """The report pictures the last trial at `picture_time`. A `basis` holds for all findings.
+
+    Where only some `movements` have what it tests, it is left out for the others.
+    """
 
     id: str
     title: str
@@ -67,6 +70,7 @@ class Case:
     quick: bool = False
     picture_time: float = 10.0
     basis: str | None = None
+    movements: tuple[str, ...] | None = None
 
 
 def between(quantity: str, ours: Estimate, low: float, high: float, whose: str = "ours") -> Finding:

@@ -68,6 +68,13 @@ def line_figures(simulation: Simulation, record: RunRecord) -> Figures:
     return figures
 
 
+def first_person(scenario: Scenario) -> Figures:
+    """For each exit, 1 if the first person left by it, and else 0. Nothing if they did not leave."""
+    with simulating(scenario) as simulation:
+        taken = simulation.run().exit[0]
+        return {line.id: float(index == taken) for index, line in enumerate(simulation.stage.lines) if taken >= 0}
+
+
 def passage_time(scenario: Scenario) -> Figures:
     """The `time` from the counter `start` to the counter `end`."""
     figures = counts(scenario)

@@ -20,6 +20,7 @@ from evac_studio.studies.validation import (
     choices,
     doorways,
     experiments,
+    getting_about,
     invariance,
     people_in_smoke,
     room_fires,
@@ -38,8 +39,9 @@ def all_cases() -> list[Case]:
         standard, _, digits = case.id.partition("-")
         return (standards.index(standard), float(digits)) if standard in standards else (len(standards), 0.0)
 
-    modules = (walking, doorways, choices, experiments, stairs, invariance, buildings, people_in_smoke, room_fires)
-    return sorted((case for module in modules for case in module.cases()), key=number)
+    modules = (walking, doorways, choices, experiments, stairs, getting_about, invariance, buildings)
+    modules_with_smoke = (people_in_smoke, room_fires)
+    return sorted((case for module in (*modules, *modules_with_smoke) for case in module.cases()), key=number)
 
 
 def scenarios() -> dict[str, Scenario]:
@@ -96,7 +98,10 @@ def _chosen(movement: str, quick: bool, only: Sequence[str]) -> list[Case]:
     for name in only:
         if name not in cases:
             raise InputError(f"There is no test '{name}'. {suggest(name, cases)}")
-    return [case for case in cases.values() if (case.id in only if only else case.quick or not quick)]
+        if movement not in (cases[name].movements or MOVEMENTS):
+            raise InputError(f"Movement '{movement}' lacks what test '{name}' is about. Choose another of either.")
+    possible = (case for case in cases.values() if movement in (case.movements or MOVEMENTS))
+    return [case for case in possible if (case.id in only if only else case.quick or not quick)]
 
 
 def _with_movement(case: Case, movement: str) -> Case:

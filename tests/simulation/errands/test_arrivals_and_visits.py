@@ -30,9 +30,18 @@ def test_an_inflow_without_room_falls_behind_and_says_so():
     train = {"id": "train", "positions": [[1, 1]] * 6, "arrival": {"rate": 5}, "delay": 3}
     watched = run(scenario(corridor(train)))
     assert np.diff(watched.record.columns["arrival_time"]).min() > 3
-    assert "crowd 'train' arrived up to" in watched.record.warnings[-1]
+    assert "crowd 'train' were held back" in watched.record.warnings[-1]
     tiny = {"id": "train", "polygon": box(0, 0, 0.1, 0.1), "count": 5, "arrival": {"rate": 1}}
     assert "'train' has no room to appear" in messages(scenario(corridor(tiny)))[0]
+
+
+def test_a_run_whose_inflow_is_blocked_for_good_is_not_complete():
+    post = {"positions": [[1, 1]], "radius": 0.5}
+    plan = corridor(post, {"id": "train", "positions": [[1, 1]], "arrival": {"rate": 1}})
+    plan["exits"][0]["line"] = [[20, 1], [20, 1.6]]
+    record = run(scenario(plan), every=100).record
+    assert (record.status, record.outcomes["remaining"]) == ("timed_out", 1)
+    assert "no room for them to appear" in record.warnings[-1]
 
 
 def test_people_visit_zones_in_order_and_pass_an_exit_on_the_way():

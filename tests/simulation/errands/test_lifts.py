@@ -37,7 +37,7 @@ def test_with_no_stair_everybody_rides_in_cars_that_are_too_small_for_them(model
 def test_one_trip_takes_its_parts_added_up():
     plan = storeys({"positions": [[6.6, 7.3]], "speed": 1.0}, stairs=False, lifts={"starts_at": 20})
     trip, walk = 3.5 / 1.0 + 1.0 / 0.8 + 0.5, np.hypot(14 - 6.6, 7.45 - 5)
-    assert run(plan).time == pytest.approx(20 + trip + 5.3 + 4 + trip + 5.3 / 2 + walk, abs=0.8)
+    assert run(plan).time == pytest.approx(20 + 2 * trip + 1.1 * (5.3 + 4 + 5.3 / 2) + walk, abs=0.8)
 
 
 def test_a_share_takes_the_lift_and_gives_up_after_its_wait():
