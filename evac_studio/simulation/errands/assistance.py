@@ -200,7 +200,12 @@ class Assistance:
             _TOO_FEW: "too few helpers could get to them. Add helpers, or open a way for them there and back",
             _NOWHERE_TO_GO: "there was nowhere to take them. Add a ramp, a large enough lift, or a refuge with room",
         }
-        return [
+        is_bed = roster.values(lambda crowd: crowd.mobility == "bed", bool)
+        caveat = (
+            f"Beds were moved as discs of their width. Check that their length of {AIDS['bed'].length:g} m gets round "
+            "each corner on their way."
+        )
+        return [caveat] * bool(np.isfinite(self.fetched_at[is_bed]).any()) + [
             f"{counted(count, 'person', 'people')} of crowd '{roster.crowds[crowd].id}' had to be left, since "
             f"{reasons[reason]}."
             for (crowd, reason), count in sorted(found.items())

@@ -1,16 +1,19 @@
 """The people at one lift: queueing in its lobbies, boarding, riding and walking out."""
 
 import math
+from bisect import bisect
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Floats, Indices, Singles
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.simulation.errands.arrivals import elbow_room
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.errands.lift_cars import Bank, Car
 from evac_studio.simulation.frames import CAR_DOOR, CAR_HEADING, CAR_Z
 from evac_studio.simulation.people import RIDING, TRAPPED
+from evac_studio.simulation.world import World
 from evac_studio.space.lift_lobbies import car_middles, car_size
 from evac_studio.space.shapes import left_of
 
@@ -40,32 +43,21 @@ class Queues:
     def __init__(self, guidance: Guidance, bank: Bank, number: int, riders: Riders) -> None:
         self._guidance, self._bank, self._number, self._riders = guidance, bank, number, riders
         self._queues: list[dict[int, float]] = [{} for _ in bank.lobbies]
+        self._places: list[int] = riders.places.tolist()
         self.boarded: list[list[float]] = [[] for _ in bank.lobbies]
         self.gave_up = np.zeros(len(bank.lobbies), dtype=np.int32)
         self._middles = np.array([car_middles(bank.lift, lobby) for lobby in bank.lobbies])
         self._standing = _standing_places(*car_size(bank.lift), bank.lift.capacity)
+        self._by_height = sorted(range(len(bank.heights)), key=bank.heights.__getitem__)
+        self._halfway = [(low + high) / 2 for low, high in pairwise(sorted(bank.heights))]
+        self._shown = [((-1, 0), np.empty(0, dtype=np.intp))] * len(bank.cars)
         self.last_boarding = 0.0
 
-    def clear(self) -> None:
-        self._queues = [{} for _ in self._queues]
-
-    def line_up(self, stop: int, persons: Indices, distance: Floats) -> Indices:
-        """Take in those bound for a stop. Returns who has come as near as their place in the queue lets them."""
-        world, riders = self._guidance.world, self._riders
-        order = np.argsort(distance, kind="stable")
-        persons, distance = persons[order], distance[order]
-        bodies = np.maximum(world.people.radius[persons] / 0.2, 1.0) ** 2
-        edge = _FRONT + world.people.radius[persons] + np.sqrt(2 * (np.cumsum(bodies) - bodies) / (math.pi * _DENSITY))
-        is_held_up = (np.linalg.norm(world.people.velocity[persons], axis=1) < _HELD_UP) & (distance < _LOBBY)
-        is_under_way = world.time - world.log.start_time[persons] > 1.0
-        joining = persons[((distance < edge + 1.0) | is_held_up) & is_under_way]
-        riders.queued_at[joining] = np.fmin(riders.queued_at[joining], world.time)
-        is_queued = ~np.isnan(riders.queued_at[persons])
-        self._queues[stop] = dict(zip(persons[is_queued].tolist(), distance[is_queued].tolist(), strict=True))
-        return np.asarray(persons[distance < edge])
+    def set_queues(self, queues: list[dict[int, float]]) -> None:
+        self._queues = queues
 
     def calling(self, stop: int) -> list[int]:
-        return list(self._riders.places[list(self._queues[stop])].tolist()) if self._queues[stop] else []
+        return [self._places[person] for person in self._queues[stop]]
 
     def is_called(self) -> bool:
         return any(self._queues)
@@ -115,16 +107,34 @@ class Queues:
         """Write the cars into their rows of the frames' trait, and put their riders in them."""
         bank, world = self._bank, self._guidance.world
         for index, car in enumerate(bank.cars):
-            if rows[index, CAR_Z] == np.float32(car.height) and rows[index, CAR_DOOR] == car.door == 0.0:
-                continue
-            stop = int(np.abs(np.subtract(bank.heights, car.height)).argmin())
-            lobby, middle = bank.lobbies[stop], self._middles[stop, index]
-            rows[index, :2], rows[index, CAR_Z], rows[index, CAR_DOOR] = middle, car.height, car.door
-            rows[index, CAR_HEADING] = math.atan2(lobby.outward[1], lobby.outward[0])
-            if persons := [each for rider in car.riders for each in (rider, *world.escorts.get(rider, ()))]:
+            stop = self._by_height[bisect(self._halfway, car.height)]
+            if self._shown[index][0] != (stop, len(car.riders)):
+                lobby, middle = bank.lobbies[stop], self._middles[stop, index]
+                persons = np.array([each for rider in car.riders for each in self._party(rider)], dtype=np.intp)
                 offsets = self._standing[: len(persons)] @ np.array([lobby.outward, left_of(lobby.outward)])
-                world.log.last_place[persons, :2], world.log.last_place[persons, 2] = middle + offsets, car.height
+                rows[index, :2], rows[index, CAR_HEADING] = middle, math.atan2(lobby.outward[1], lobby.outward[0])
+                world.log.last_place[persons, :2] = middle + offsets
                 world.log.facing[persons], world.people.surface[persons] = lobby.outward, lobby.floor
+                self._shown[index] = (stop, len(car.riders)), persons
+            rows[index, CAR_Z], rows[index, CAR_DOOR] = car.height, car.door
+            if car.riders:
+                world.log.last_place[self._shown[index][1], 2] = car.height
+
+
+def line_up(world: World, riders: Riders, persons: Indices, stops: Indices, distance: Floats) -> Flags:
+    """Let people join their queues. Returns who has come as near as their place in it lets them.
+
+    They must be sorted by their stop, and then by their distance from it.
+    """
+    radius = world.people.radius[persons]
+    bodies = np.maximum(radius / 0.2, 1.0) ** 2
+    before = np.cumsum(bodies) - bodies
+    edge = _FRONT + radius + np.sqrt(2 * (before - before[stops.searchsorted(stops)]) / (math.pi * _DENSITY))
+    is_held_up = (np.linalg.norm(world.people.velocity[persons], axis=1) < _HELD_UP) & (distance < _LOBBY)
+    is_under_way = world.time - world.log.start_time[persons] > 1.0
+    joining = persons[((distance < edge + 1.0) | is_held_up) & is_under_way]
+    riders.queued_at[joining] = np.fmin(riders.queued_at[joining], world.time)
+    return np.asarray(distance < edge)
 
 
 def _standing_places(width: float, depth: float, capacity: int) -> Floats:

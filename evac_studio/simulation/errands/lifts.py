@@ -1,6 +1,7 @@
 """Who takes a lift and from which stop, who gives up, and which stops fire and smoke take out of service."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
@@ -9,7 +10,7 @@ from evac_studio.phrases import all_of
 from evac_studio.scenario.chance import stream
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.errands.lift_cars import LEAST_DWELL, Bank
-from evac_studio.simulation.errands.lift_queues import Queues, Riders
+from evac_studio.simulation.errands.lift_queues import Queues, Riders, line_up
 from evac_studio.simulation.frames import EXTINCTION, TEMPERATURE, Table
 from evac_studio.simulation.routing.navigator import Goal, Reach
 from evac_studio.simulation.smoke.air import NOTICED, at_height
@@ -128,9 +129,10 @@ class Lifts:
             rows = np.flatnonzero(keys == key)
             for stops in self._useful_stops(int(persons[rows[0]])):
                 found = self._guidance.reach(persons[rows], self._goal(stops))
-                stop_at = {self._nodes[stop]: stop for stop in stops[::-1]}
+                stop_at = np.full(len(self._guidance.world.navigator.paths.roadmap.place) + 1, -1, dtype=np.int32)
+                stop_at[[self._nodes[stop] for stop in stops[::-1]]] = stops[::-1]
                 reach.distance[rows], reach.way[rows] = found.distance, found.way
-                reach.exit[rows] = [stop_at.get(node, -1) for node in found.exit.tolist()]
+                reach.exit[rows] = np.where(found.found, stop_at[found.exit], -1)
                 if not (rows := rows[~found.found]).size:
                     break
         return reach
@@ -167,23 +169,26 @@ class Lifts:
             way = navigator.way_to(self._goal(stops), body, waiting=True) if left else way
 
     def review(self) -> None:
-        guidance = self._guidance
-        for queues in self._queues:
-            queues.clear()
-        persons = guidance.doing(Task.LIFT)
-        if not persons.size:
-            return
-        reach = self.reach(persons)
+        queues: list[dict[int, float]] = [{} for _ in self._stops]
+        if (persons := self._guidance.doing(Task.LIFT)).size:
+            for stop, person, distance in self._lead(persons):
+                queues[stop][person] = distance
+        for own, (first, last) in zip(self._queues, pairwise(self._first_stop), strict=True):
+            own.set_queues(queues[first:last])
+
+    def _lead(self, persons: Indices) -> Iterator[tuple[int, int, float]]:
+        """Returns the stop, the number and the distance of each who is in a queue, nearest first."""
+        guidance, reach = self._guidance, self.reach(persons)
         stays = reach.found & ~self._gives_up(persons, reach.exit)
         self._leave_queue(persons[~stays | (reach.exit != self._stop[persons])], gives_up=persons[~stays])
         guidance.hand_back(persons[~stays])
-        persons, distance, stops = persons[stays], reach.distance[stays], reach.exit[stays]
-        guidance.lead(persons, reach.way[stays])
+        rows = np.flatnonzero(stays)[np.lexsort((reach.distance[stays], reach.exit[stays]))]
+        persons, distance, stops = persons[rows], reach.distance[rows].astype(float), reach.exit[rows]
         self._stop[persons] = stops
-        for each in np.unique(stops).tolist():
-            number, stop = self._stops[each]
-            standing = self._queues[number].line_up(stop, persons[stops == each], distance[stops == each].astype(float))
-            guidance.lead(standing, -1)
+        stands = line_up(guidance.world, self.riders, persons, stops, distance)
+        guidance.lead(persons, np.where(stands, np.int32(-1), reach.way[rows]))
+        queued = ~np.isnan(self.riders.queued_at[persons])
+        return zip(stops[queued].tolist(), persons[queued].tolist(), distance[queued].tolist(), strict=True)
 
     def _gives_up(self, persons: Indices, stops: Indices) -> Flags:
         """Those who can walk out, once their stop is lost or their patience at an end. Nobody leaves an open car."""
@@ -224,7 +229,12 @@ class Lifts:
 
     def warnings(self) -> list[str]:
         found = []
-        for bank in self._banks:
+        for bank, queues in self._each():
+            if self._guidance.world.smoke and any(queues.boarded):
+                found.append(
+                    f"People rode in lift '{bank.lift.id}', whose shaft was taken to stay free of smoke. "
+                    "Remove the lift unless it is protected for evacuation."
+                )
             lost = sorted((time, stop) for stop, time in enumerate(bank.lost_at.tolist()) if bank.is_lost(stop))
             named = [f"'{bank.lift.stops[stop].floor}' at {time:.0f} s" for time, stop in lost]
             if named:

@@ -34,6 +34,7 @@ class Routing(Part):
     def __init__(self, world: World, parameters: Any, members: Indices) -> None:
         super().__init__(world)
         self.members = np.ascontiguousarray(members, dtype=np.int32)
+        self._is_member = np.isin(np.arange(world.count), members)
         self._decided_at = (-1, -1)
         self._follow = Repeated(follow_ways)
 
@@ -50,7 +51,8 @@ class Routing(Part):
 
     def _take_over(self) -> Indices:
         """Returns the members who have just arrived, or are back from an errand."""
-        changed = np.intersect1d(self.members, self.world.handed_over).astype(np.int32)
+        changed = np.unique(self.world.handed_over).astype(np.int32)
+        changed = changed[self._is_member[changed]]
         self.forget(changed)
         returning = self._able_to_decide(changed)
         self.world.people.lost[returning] = True

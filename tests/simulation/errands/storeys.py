@@ -1,5 +1,6 @@
 """A small building of some storeys, to put lifts, refuges and people in."""
 
+from evac_studio.scenario.overrides import with_values
 from evac_studio.space.checks import find_problems
 from evac_studio.studies.sketches import box, floor, lift, scenario, stair
 
@@ -33,4 +34,5 @@ def people(count, name="people", **keys):
 
 
 def messages(plan):
-    return [problem.message for problem in find_problems(plan)]
+    """Of the building and its people, whatever the routing."""
+    return [problem.message for problem in find_problems(with_values(plan, [("model.routing.type", "nearest")]))]
