@@ -32,16 +32,16 @@ def with_storey(scenario: Scenario, floor: Floor, name: str, elevation: float) -
     data, taken = to_data(scenario), _taken_ids(scenario)
     new = floor.model_dump(mode="json", by_alias=True, exclude_none=True)
     new |= {"id": _free(as_name(name, "storey"), taken["floors"]), "elevation": elevation}
-    exits, assigned = {}, {crowd.exit for crowd in floor.crowds}
+    mentions = [(crowd, key, f"{key}s") for crowd in new["crowds"] for key in ("exit", "refuge") if key in crowd]
+    mentions += [(visit, "zone", "zones") for crowd in new["crowds"] for visit in crowd["via"]]
+    names = {(kind, owner[key]): owner[key] for owner, key, kind in mentions}
     for kind, word in FLOOR_KINDS.items():
         for item in new[kind]:
             old = item.pop("id")
-            if (kind == "exits" and old in assigned) or not old.removeprefix(f"{word}-").isdecimal():
-                item["id"] = _free(old, taken[namespace(kind)])
-            if kind == "exits":
-                exits[old] = item.get("id")
-            elif "exit" in item:
-                item["exit"] = exits[item["exit"]]
+            if (kind, old) in names or not old.removeprefix(f"{word}-").isdecimal():
+                item["id"] = names[kind, old] = _free(old, taken[namespace(kind)])
+    for owner, key, kind in mentions:
+        owner[key] = names[kind, owner[key]]
     notes = _lined_up(scenario, floor, new)
     data["floors"].append(new)
     return parse(data), notes
@@ -49,7 +49,7 @@ def with_storey(scenario: Scenario, floor: Floor, name: str, elevation: float) -
 
 def _taken_ids(scenario: Scenario) -> dict[str, set[str]]:
     taken: dict[str, set[str]] = defaultdict(set)
-    for kind, item in objects(scenario.floors, scenario.stairs):
+    for kind, item in objects(scenario.floors, scenario.stairs, scenario.lifts):
         taken[namespace(kind)].add(item.id)
     return taken
 
@@ -76,6 +76,8 @@ def _lined_up(scenario: Scenario, floor: Floor, new: Keys) -> list[str]:
     for item in (item for kind in FLOOR_KINDS for item in new[kind]):
         for key in item.keys() & _POINT_KEYS:
             item[key] = [np.round(np.add(part, shift), 3).tolist() for part in item[key]]
+        if "position" in item:
+            item["position"] = np.round(item["position"] + shift, 3).tolist()
     return [
         "The storey lay beside the building, so it was moved to share its south-west corner. Check that it lines up."
     ]

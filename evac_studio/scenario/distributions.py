@@ -10,7 +10,7 @@ from pydantic import PlainSerializer, PlainValidator, model_validator
 
 from evac_studio.scenario.base import Frozen, Number, Setting
 
-KINDS = ("uniform", "normal", "lognormal", "skewnormal")
+KINDS = ("uniform", "normal", "lognormal", "skewnormal", "weibull", "gamma")
 
 # Draws outside the range are repeated, so a range that holds almost none of them cannot be filled.
 _LEAST_SHARE_IN_RANGE = 0.005
@@ -18,12 +18,14 @@ _TRIAL_DRAWS = 4_000
 
 
 class Distribution(Frozen):
-    """Exactly one of the four kinds. `shift` is added to each draw; those outside `min` and `max` are repeated."""
+    """Exactly one of the kinds. `shift` is added to each draw; those outside `min` and `max` are repeated."""
 
     uniform: tuple[Number, Number] | None = None
     normal: tuple[Number, Number] | None = None
     lognormal: tuple[Number, Number] | None = None
     skewnormal: tuple[Number, Number, Number] | None = None
+    weibull: tuple[Number, Number] | None = None
+    gamma: tuple[Number, Number] | None = None
     shift: Number | None = None
     min: Number | None = None
     max: Number | None = None
@@ -43,6 +45,8 @@ class Distribution(Frozen):
         first, second = self.parameters[:2]
         if self.uniform and first > second:
             raise ValueError(f"uniform runs from {first:g} down to {second:g}. Give the lower value first.")
+        if (self.weibull or self.gamma) and min(first, second) <= 0:
+            raise ValueError(f"{self.kind} has the scale {first:g} and the shape {second:g}. Make both more than 0.")
         if not self.uniform and second < 0:
             raise ValueError(f"the spread of {self.kind} is {second:g}. Use 0 or more.")
         if self.uniform and self.shift:
@@ -88,6 +92,10 @@ class Distribution(Frozen):
         return self._draw_unshifted(generator, count) + (self.shift or 0.0)
 
     def _draw_unshifted(self, generator: np.random.Generator, count: int) -> NDArray[np.float64]:
+        if self.weibull:
+            return self.weibull[0] * generator.weibull(self.weibull[1], count)
+        if self.gamma:
+            return generator.gamma(self.gamma[1], self.gamma[0], count)
         if self.skewnormal is None:
             return np.asarray(getattr(generator, self.kind)(*self.parameters, count))
         location, scale, shape = self.skewnormal

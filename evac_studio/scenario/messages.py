@@ -35,6 +35,8 @@ _FORMS = {
     "normal": (0, "[mean, standard deviation]"),
     "lognormal": (0, "[mu, sigma]"),
     "skewnormal": (0, "[location, scale, shape]"),
+    "weibull": (0, "[scale, shape]"),
+    "gamma": (0, "[scale, shape]"),
 }
 
 

@@ -1,7 +1,9 @@
-"""Ready-made populations, delays and perspectives, each with its source."""
+"""Ready-made populations, occupant loads, delays and perspectives, each with its source."""
 
+import math
 from dataclasses import dataclass
-from typing import Any, Generic, TypeVar
+from statistics import NormalDist
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from evac_studio.scenario.crowd import ADULT_SPEED, Group
 from evac_studio.scenario.distributions import Distribution
@@ -51,11 +53,71 @@ POPULATIONS: dict[str, Preset[tuple[Group, ...]]] = {
     **{f"IMO {group.name}": Preset((group,), _IMO_SOURCE) for group in _PASSENGERS},
 }
 
+_IBC = "International Building Code, table 1004.5, second-hand"
+_ADB = "Approved Document B, second-hand"
+
+
+class OccupantLoad(NamedTuple):
+    """`area` is in m² a person. A gross area includes walls and furniture; a net one is what can be walked on."""
+
+    area: float
+    is_gross: bool = False
+
+
+OCCUPANT_LOADS: dict[str, Preset[OccupantLoad]] = {
+    "Office (IBC)": Preset(OccupantLoad(13.9, is_gross=True), _IBC),
+    "Classroom (IBC)": Preset(OccupantLoad(1.86), _IBC),
+    "Museum (IBC)": Preset(OccupantLoad(2.79), _IBC),
+    "Tables and chairs (IBC)": Preset(OccupantLoad(1.39), _IBC),
+    "Chairs only (IBC)": Preset(OccupantLoad(0.65), _IBC),
+    "Standing (IBC)": Preset(OccupantLoad(0.46), _IBC),
+    "Dwelling, hotel (IBC)": Preset(OccupantLoad(18.6, is_gross=True), _IBC),
+    "Ward (IBC)": Preset(OccupantLoad(11.1, is_gross=True), _IBC),
+    "Storage (IBC)": Preset(OccupantLoad(27.9, is_gross=True), _IBC),
+    "Office (ADB)": Preset(OccupantLoad(6.0), _ADB),
+    "Tables and chairs (ADB)": Preset(OccupantLoad(1.0), _ADB),
+    "Standing (ADB)": Preset(OccupantLoad(0.3), _ADB),
+}
+
+# The 1st and the 99th percentile in minutes, where management is good and where it is ordinary.
+_PD_7974 = {
+    "Awake, familiar": ((0.5, 1.5), (1, 3)),
+    "Awake, unfamiliar": ((0.5, 2.5), (1, 4)),
+    "Hotel, asleep": ((15, 30), (20, 40)),
+    "Ward": ((5, 15), (10, 30)),
+}
+# Weibull scale in seconds, and shape.
+_DRILLS = {
+    "Office": (139.3, 1.195),
+    "Home": (102.5, 0.767),
+    "Hotel, awake": (90.5, 1.79),
+    "Library": (84.4, 1.798),
+    "Lecture hall": (28.9, 1.127),
+    "Theatre": (61.0, 2.579),
+}
+
+
+def _by_percentiles(first: float, last: float) -> Preset[float | Distribution]:
+    low, high = math.log(60 * first), math.log(60 * last)
+    fitted = (round((low + high) / 2, 3), round((high - low) / 2 / NormalDist().inv_cdf(0.99), 3))
+    source = f"PD 7974-6, second-hand: {first:g} to {last:g} minutes from the 1st to the 99th percentile"
+    return Preset(Distribution(lognormal=fitted), source)
+
+
 DELAYS: dict[str, Preset[float | Distribution]] = {
     "None": Preset(0.0, "Everybody starts at the alarm, so the run gives travel time only"),
     "Uniform, 10 to 100 s": Preset(Distribution(uniform=(10, 100)), "RiMEA test 5 and IMO test 5"),
     "IMO by day": Preset(Distribution(lognormal=(3.44, 0.94), max=300), "IMO MSC.1/Circ.1238"),
     "IMO by night": Preset(Distribution(lognormal=(3.95, 0.84), shift=400, max=700), "IMO MSC.1/Circ.1238"),
+    **{
+        f"{use} (measured)": Preset(Distribution(weibull=fit), "Lovreglio and others 2019, second-hand")
+        for use, fit in _DRILLS.items()
+    },
+    **{
+        f"{use} ({management})": _by_percentiles(*minutes)
+        for use, both in _PD_7974.items()
+        for management, minutes in zip(("well managed", "ordinary"), both, strict=True)
+    },
 }
 
 PERSPECTIVES: dict[str, Preset[float | Distribution]] = {

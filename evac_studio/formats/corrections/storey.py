@@ -46,7 +46,7 @@ def with_line_underlay(placed: Placed, outcome: Outcome) -> Placed:
     """Leaves the underlay out, with a note, if it would take over half of the vertices that are left."""
     scenario, start = placed.scenario, outcome.uncorrected
     underlay = line_underlay(start.lines, start.flights, placed.shift)
-    used = sum(len(item.vertices()) for _, item in objects(scenario.floors, scenario.stairs))
+    used = sum(len(item.vertices()) for _, item in objects(scenario.floors, scenario.stairs, scenario.lifts))
     used += sum(floor.line_underlay.vertex_count for floor in scenario.floors if floor.line_underlay)
     if 2 * underlay.vertex_count > MAX_VERTICES - used:
         note = "The drawing was not kept as a line underlay, since the scenario is near its limit of vertices."

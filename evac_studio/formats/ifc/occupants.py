@@ -17,7 +17,7 @@ from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.layout import build_layout
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.shapes import as_polygons, without_holes
 from evac_studio.space.topology import build_topology
 
 USUAL_LOAD = 10.0
@@ -74,20 +74,10 @@ def _rooms_of(
     for name, shape in named:
         for floor in (reached, cut_off):
             for part in opened(shape.buffer(-0.02, join_style="mitre") & floor, _NARROWEST).geoms:
-                outline = as_polygons(shapely.set_precision(_without_holes(part.simplify(0.01)), 1e-3))
+                outline = as_polygons(shapely.set_precision(without_holes(part.simplify(0.01), _SMALLEST_ROOM), 1e-3))
                 if part.area >= _SMALLEST_ROOM and len(outline.geoms) == 1:
                     has_door = part.dwithin(doors, _NARROWEST)
                     yield Room(name, storey.level.name, outline.geoms[0], part.area, floor is reached, has_door)
-
-
-def _without_holes(room: shapely.Polygon) -> shapely.Polygon:
-    """A crowd's polygon has none, so a corridor that goes round other rooms is slit open."""
-    holes = [ring for ring in room.interiors if shapely.Polygon(ring).area >= _SMALLEST_ROOM]
-    if not holes:
-        return shapely.Polygon(room.exterior)
-    slit = min((shapely.shortest_line(ring, room.exterior) for ring in holes), key=lambda line: line.length)
-    rest = as_polygons(shapely.Polygon(room.exterior, holes) - slit.buffer(0.01, cap_style="square"))
-    return _without_holes(max(rest.geoms, key=lambda part: part.area))
 
 
 def occupied(rooms: Sequence[Room]) -> list[bool]:

@@ -94,7 +94,9 @@ class Document(QObject):
     def items(self) -> dict[Ref, Named]:
         """Every floor and object of the scenario."""
         if self._items is None:
-            self._items = by_ref("floors", self.scenario.floors) | by_ref("stairs", self.scenario.stairs)
+            self._items = {}
+            for kind in ("floors", "stairs", "lifts"):
+                self._items |= by_ref(kind, getattr(self.scenario, kind))
             for floor, kind in product(self.scenario.floors, FLOOR_KINDS):
                 self._items |= by_ref(kind, getattr(floor, kind))
         return self._items

@@ -13,11 +13,13 @@ from evac_studio.gui.editor.panels.toolbox import Toolbox
 from evac_studio.gui.editor.tools import shapes
 from evac_studio.gui.editor.tools.base import Tool
 from evac_studio.gui.editor.tools.fill import FillTool
+from evac_studio.gui.editor.tools.lift import LiftTool
 from evac_studio.gui.editor.tools.measuring import MeasureTool, PickTool
+from evac_studio.gui.editor.tools.occupants import OccupantTool
 from evac_studio.gui.editor.tools.openings import DoorTool, ExitTool, WindowTool
 from evac_studio.gui.editor.tools.select import SelectTool
 from evac_studio.gui.editor.tools.sensors import DetectorTool, SensorTool
-from evac_studio.gui.editor.tools.stair import StairTool
+from evac_studio.gui.editor.tools.stair import EscalatorTool, RampTool, StairTool
 from evac_studio.gui.editor.workbench import Workbench
 from evac_studio.gui.toolkit.widgets import label
 from evac_studio.scenario.shapes import Point
@@ -28,8 +30,10 @@ _TOOLS: tuple[type[Tool], ...] = (
     *(shapes.WallTool, DoorTool, ExitTool, StairTool),
     *(shapes.ObstacleTool, shapes.CrowdTool, shapes.FireTool, shapes.CounterTool),
     *(FillTool, shapes.HoleTool, shapes.PersonTool, MeasureTool),
-    *(WindowTool, SensorTool, DetectorTool),
+    *(WindowTool, SensorTool, DetectorTool, OccupantTool),
 )
+# Most buildings need none of these, so their buttons are folded away.
+_MORE_TOOLS: tuple[type[Tool], ...] = (RampTool, EscalatorTool, LiftTool, shapes.RefugeTool, shapes.ZoneTool)
 # How much of the plan is shown round a place, in metres.
 _SURROUNDINGS = 5.0
 
@@ -39,12 +43,13 @@ class PlanEditor(QObject):
         super().__init__(shell)
         self._shell = shell
         self.bench = Workbench(shell)
-        self.tools = {kind.name: kind(self.bench) for kind in _TOOLS}
+        self.tools = {kind.name: kind(self.bench) for kind in _TOOLS + _MORE_TOOLS}
         self._picker = self.tools["pick"] = PickTool(self.bench)
         self.canvas = PlanCanvas(self.bench, self.tools["select"])
         self._group = QActionGroup(self, exclusionPolicy=QActionGroup.ExclusionPolicy.ExclusiveOptional)
         self._add_tool_actions()
-        self.toolbox = Toolbox(shell, self._group.actions(), self.canvas)
+        actions = self._group.actions()
+        self.toolbox = Toolbox(shell, actions[: len(_TOOLS)], actions[len(_TOOLS) :], self.canvas)
         self._coordinates = label(wrap=False)
         self._coordinates.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
         shell.window.statusBar().addPermanentWidget(self._coordinates)
@@ -57,7 +62,7 @@ class PlanEditor(QObject):
         self.use("select")
 
     def _add_tool_actions(self) -> None:
-        for kind in _TOOLS:
+        for kind in _TOOLS + _MORE_TOOLS:
             action = self._shell.add_action(
                 f"tool_{kind.name}",
                 "Draw",

@@ -80,7 +80,9 @@ class Workbench(QObject):
     def _sheet_below(self, scenario: Scenario, floor: Floor | None) -> Sheet | None:
         """Most edits leave it as it was."""
         if (old := self._ghost) and old.floor is floor:
-            unchanged = (old.scenario.stairs, old.scenario.workspace) == (scenario.stairs, scenario.workspace)
+            unchanged = all(
+                getattr(old.scenario, key) == getattr(scenario, key) for key in ("stairs", "lifts", "workspace")
+            )
             return old if unchanged else Sheet(scenario, old.floor)
         return Sheet(scenario, floor) if floor else None
 

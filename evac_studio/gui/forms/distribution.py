@@ -24,6 +24,8 @@ _KINDS = {
     "normal": ("Normal", ("mean", "sd")),
     "lognormal": ("Log-normal", ("μ", "σ")),
     "skewnormal": ("Skew-normal", ("location", "scale", "shape")),
+    "weibull": ("Weibull", ("scale", "shape")),
+    "gamma": ("Gamma", ("scale", "shape")),
 }
 _FIXED, _UNSET = "fixed", "unset"
 _DRAWS, _BINS = 20_000, 48
@@ -52,7 +54,11 @@ def converted(value: float | Distribution | None, kind: str, setting: Setting) -
     if kind == _FIXED:
         return tidy(mean)
     size = max(mean, spread)
+    # Justus's approximation of the Weibull shape from the coefficient of variation.
+    shape = (size / spread) ** 1.086
     parameters = {
+        "weibull": (float(f"{size / math.gamma(1 + 1 / shape):.3g}"), float(f"{shape:.3g}")),
+        "gamma": (float(f"{spread**2 / size:.3g}"), float(f"{(size / spread) ** 2:.3g}")),
         "uniform": (tidy(mean - math.sqrt(3) * spread), tidy(mean + math.sqrt(3) * spread)),
         "normal": (tidy(mean), float(f"{spread:.2g}")),
         "lognormal": (round(math.log(size), 2), round(min(spread / size, 1.0), 2)),

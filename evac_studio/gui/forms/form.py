@@ -24,7 +24,19 @@ from evac_studio.scenario.base import Frozen
 from evac_studio.scenario.distributions import Distribution
 
 # What is changed most often stands first.
-_LEADING = ("id", "name", "makes", "count", "density", "groups", "delay")
+_LEADING = (
+    "id",
+    "name",
+    "makes",
+    "shape",
+    "count",
+    "density",
+    "groups",
+    "delay",
+    "opens_at",
+    "closes_at",
+    "closes_after",
+)
 # Setting one of these unsets the other.
 _RIVALS = {"count": "density", "density": "count"}
 # The mean width of a letter, in digits.
@@ -70,10 +82,8 @@ class Form(QWidget):
         super().__init__()
         self._kind, self._commit = kind, commit
         self.fields: dict[str, Field] = {}
-        self._grid = QGridLayout(self)
-        self._grid.setContentsMargins(0, 0, 0, 0)
-        self._grid.setSpacing(4)
-        self._grid.setColumnStretch(1, 1)
+        self._rows: dict[str, QWidget] = {}
+        self._layout = column(self)
         # The values of all forms in a panel stand in one column, however far their titles are indented.
         self._title_width = (
             round(context.title_letters * self.fontMetrics().horizontalAdvance("0") * _LETTER) - depth * INDENT
@@ -93,25 +103,32 @@ class Form(QWidget):
                     self._add(field_class(spec)(spec, self))
 
     def _add(self, field: Field) -> None:
-        line = self._grid.rowCount()
+        row = self._rows[field.spec.key] = QWidget()
+        grid = QGridLayout(row)
+        grid.setContentsMargins(0, 0, 0, 0)
+        grid.setSpacing(4)
+        grid.setColumnStretch(1, 1)
+        self._layout.addWidget(row)
         title = label(field.spec.setting.title)
         title.setMinimumHeight(title.fontMetrics().height() + 8)
         title.setToolTip(field.head.toolTip())
         if type(field.head) is QWidget and not field.head.children():
             field.head.setParent(self)
             field.head.hide()
-            self._grid.addWidget(title, line, 0, 1, 2)
+            grid.addWidget(title, 0, 0, 1, 2)
         else:
             title.setFixedWidth(max(self._title_width, title.minimumSizeHint().width()))
-            self._grid.addWidget(title, line, 0)
-            self._grid.addWidget(field.head, line, 1)
+            grid.addWidget(title, 0, 0)
+            grid.addWidget(field.head, 0, 1)
         if field.body:
-            self._grid.addWidget(field.body, line + 1, 0, 1, 2)
-        self._grid.addWidget(field.fault, line + 2, 0, 1, 2)
+            grid.addWidget(field.body, 1, 0, 1, 2)
+        grid.addWidget(field.fault, 2, 0, 1, 2)
         self.fields[field.spec.key] = field
 
-    def show_objects(self, objects: Sequence[Frozen]) -> None:
+    def show_objects(self, objects: Sequence[Frozen], hidden: Container[str] = ()) -> None:
+        """The settings that are `hidden` do not apply to these objects as they are now."""
         for key, field in self.fields.items():
+            self._rows[key].setHidden(key in hidden)
             field.show_values([getattr(each, key) for each in objects])
 
     def _set(self, key: str, update: Update) -> None:

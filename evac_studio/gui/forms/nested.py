@@ -134,12 +134,17 @@ class ListField(Field):
             clear(self._list)
             self.folds = [self._add_fold(index) for index in range(len(items))]
         for index, (fold, item) in enumerate(zip(self.folds, items, strict=True)):
-            fold.set_title(_heading(item, items, index))
+            fold.set_title(self._heading(items, index))
             fold.content.show_objects([item])  # type: ignore[attr-defined]
         sources = [preset.source for preset in self._presets.values() if any(map(partial(_among, preset.value), items))]
         self.source.setText("\n".join(f"Source: {source}" for source in dict.fromkeys(sources)))
         self.source.setVisible(bool(sources))
         self.body.setVisible(bool(items))
+
+    def _heading(self, items: tuple[Any, ...], index: int) -> str:
+        name = getattr(items[index], "name", f"{type(items[index]).__name__} {index + 1}")
+        total = sum(getattr(each, "share", 0) for each in items)
+        return f"{name}: {100 * items[index].share / total:.3g} %" if total else name
 
     def _add_fold(self, index: int) -> Fold:
         def commit(update: Update) -> None:
@@ -156,12 +161,6 @@ def remove_button(field: Field, without: Update) -> QToolButton:
     field.spec.context.theme.set_icon(button, "delete", "muted")
     button.clicked.connect(lambda: field.submit(without))
     return button
-
-
-def _heading(item: Any, items: tuple[Any, ...], index: int) -> str:
-    name = getattr(item, "name", f"{type(item).__name__} {index + 1}")
-    total = sum(getattr(each, "share", 0) for each in items)
-    return f"{name}: {100 * item.share / total:.3g} %" if total else name
 
 
 def _among(preset: tuple[Any, ...], group: Any) -> bool:

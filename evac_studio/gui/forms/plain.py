@@ -26,7 +26,11 @@ _UNSET = {
     "temperature": "no limit",
     "count": "by density",
     "density": "by count",
+    "closes_after": "no limit",
+    "capacity": "by area",
+    "helpers": "the usual",
 }
+_UNCHOSEN = {"one_way": "Both ways"}
 
 
 class TextField(Field):
@@ -122,7 +126,7 @@ class ChoiceField(Field):
             options = [(str(value)[:1].upper() + str(value)[1:].replace("_", " "), value) for value in values]
         else:
             options = [(name, name) for name in names]
-        self.head.offer([("None", None)] * self.spec.optional + options, self.values)
+        self.head.offer([(_UNCHOSEN.get(self.spec.key, "None"), None)] * self.spec.optional + options, self.values)
 
 
 class NamesField(Field):

@@ -132,6 +132,8 @@ def _distribution(value: Distribution) -> str:
         "normal": "normal, mean {:g}, sd {:g}",
         "lognormal": "lognormal, μ {:g}, σ {:g}",
         "skewnormal": "skew normal, location {:g}, scale {:g}, shape {:g}",
+        "weibull": "Weibull, scale {:g}, shape {:g}",
+        "gamma": "gamma, scale {:g}, shape {:g}",
     }
     cuts = [f"{word} {cut:g}" for word, cut in (("from", value.min), ("up to", value.max)) if cut is not None]
     shift = f"{value.shift:g} plus " if value.shift else ""

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QMenu
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model import edits, reshaping
-from evac_studio.gui.editor.model.sheet import Edge
+from evac_studio.gui.editor.model.sheet import OVERLAID, Edge
 from evac_studio.gui.editor.plan_editor import PlanEditor
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.select import SelectTool
@@ -49,7 +49,7 @@ class ContextMenu(QObject):
     def _offer_reshaping(self, menu: QMenu, pointer: Pointer) -> None:
         tool, selected = self._editor.tools["select"], self._bench.selected()
         assert isinstance(tool, SelectTool)
-        near = self._bench.sheet.edges_near(pointer.point, pointer.reach, ("walls", "areas", "obstacles", "crowds"))
+        near = self._bench.sheet.edges_near(pointer.point, pointer.reach, ("walls", "areas", "obstacles", *OVERLAID))
         edges = [edge for edge in near if edge.ref in selected]
         if tool.handle_at(pointer):
             menu.addAction("Remove vertex", lambda: tool.remove_vertex(pointer))

@@ -11,7 +11,7 @@ from evac_studio.errors import InputError
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.commands.base import Commands
 from evac_studio.gui.editor.model import copying, edits, reshaping, storeys
-from evac_studio.gui.editor.model.outlines import Move, bounds_of, centre_of, tidy
+from evac_studio.gui.editor.model.outlines import KIND_OF, Move, bounds_of, centre_of, tidy
 from evac_studio.scenario.shapes import Named, Point
 from evac_studio.scenario.workspace import Workspace
 
@@ -94,10 +94,12 @@ class Clipboard(Commands):
     def _free_place(self, source: copying.Clip) -> Move:
         """A copy never hides exactly on top of its twin."""
 
-        def corners(items: Iterable[Named], offset: float = 0.0) -> set[tuple[type, Point]]:
-            return {(type(item), tidy((x + offset, y - offset))) for item in items for x, y in item.vertices()[:1]}
+        def corners(items: Iterable[Named], offset: float = 0.0) -> set[tuple[str, Point]]:
+            return {
+                (KIND_OF[type(item)], tidy((x + offset, y - offset))) for item in items for x, y in item.vertices()[:1]
+            }
 
-        taken, offset = corners(self.bench.sheet.items.values()), 0.0
+        taken, offset = corners([*self.bench.sheet.items.values(), *self.document.scenario.lifts]), 0.0
         while (wanted := corners(source.drawn(), offset)) and wanted <= taken:
             offset += _COPY_OFFSET
         return reshaping.shift(offset, -offset)

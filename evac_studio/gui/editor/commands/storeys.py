@@ -35,7 +35,7 @@ class StoreyCommands(QObject):
             ("add", "add_storey", "Add storey above", self._add, "Add an empty storey on top", "plus", "Ctrl+Shift+N"),
             ("add", "add_basement", "Add storey below", partial(self._add, True), "Add an empty basement", "", ""),
             ("add", "copy_storey", "Duplicate storey", self._copy, "Put a copy of this storey on top", "storey", ""),
-            ("add", "delete_storey", "Delete storey", self._delete, "Delete it with its stairs", "delete", ""),
+            ("add", "delete_storey", "Delete storey", self._delete, "Delete it, its stairs and stops", "delete", ""),
             ("go", "storey_up", "Go up", partial(self._step, 1), "Show the storey above", "chevron-up", "PgUp"),
             ("go", "storey_down", "Go down", partial(self._step, -1), "Show the one below", "chevron-down", "PgDown"),
             ("set", "storey_settings", "Name and elevation", self._select, "Edit this storey's properties", "", ""),

@@ -1,7 +1,6 @@
 """The names and widths on the plan. Those that would overlap are left out until the user zooms in."""
 
 import math
-from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
@@ -9,17 +8,22 @@ import shapely
 from PySide6.QtCore import QPointF, QRect, QRectF
 
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.model.outlines import Segment, between
+from evac_studio.gui.editor.model.directions import rise_of
+from evac_studio.gui.editor.model.outlines import Segment, Shaft, between
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import bearing
 from evac_studio.gui.toolkit.numbers import metres
-from evac_studio.scenario.building import Counter, Door, Exit, Fire, Sensor, Stair
+from evac_studio.scenario.building import Counter, Door, Exit, Fire, Refuge, Sensor, Stair, Zone
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point
+from evac_studio.scenario.travel import only_direction
 
-_BY_IMPORTANCE = ("exits", "fires", "stairs", "crowds", "counters", "sensors", "doors")
-# How large an object must be on screen, in pixels, to get a label.
-_LEAST_PIXELS = {"exits": 4, "fires": 0, "stairs": 14, "crowds": 50, "counters": 40, "sensors": 0, "doors": 13}
+# How large an object must be on screen, in pixels, to get a label. The most important kind comes first.
+_LEAST_PIXELS = {
+    **{"exits": 4, "fires": 0, "stairs": 14, "lifts": 14, "crowds": 50, "refuges": 24, "zones": 40},
+    **{"counters": 40, "sensors": 0, "doors": 13},
+}
+_BY_IMPORTANCE = tuple(_LEAST_PIXELS)
 _MOST_LABELS = 60
 _LONGEST_NAME = 22
 
@@ -49,15 +53,16 @@ class Labels:
             self._sizes * pen.camera.scale >= self._least
         )
         taken: list[QRectF] = []
-        stacked: dict[Point, int] = defaultdict(int)
+        stacked: dict[Point, float] = {}
         for row in self._rows[seen][:_MOST_LABELS].tolist():
             if row not in self._labels:
                 self._labels[row] = self._label(self._sheet.items[self._sheet.refs[row]])
             if label := self._labels[row]:
                 box = label_box(pen, label)
                 # No zoom parts the labels of crowds that share a room, so they stand one below the other.
-                box.translate(0, stacked[label.point] * (box.height() + 2))
-                stacked[label.point] += 1
+                if label.point in stacked:
+                    box.moveTop(stacked[label.point] + 2)
+                stacked[label.point] = box.bottom()
                 if not any(map(box.intersects, taken)):
                     taken.append(box)
                     paper = ("floor", "exit", 1.0) if label.ink == "exit" else (label.ink, "floor", 0.8)
@@ -69,7 +74,19 @@ class Labels:
             case Exit():
                 return _beside(item.line, f"{name} · {metres(math.dist(*item.line))}", "exit", self._out(item))
             case Door():
-                return _beside(item.line, metres(math.dist(*item.line)), "door", bearing(*item.line) % 180 + 90)
+                label = _beside(item.line, metres(math.dist(*item.line)), "door", bearing(*item.line) % 180 + 90)
+                return label._replace(gap=13) if item.one_way else label
+            case Shaft():
+                lobby = bearing(tuple(np.mean(item.cars, axis=(0, 1))), between(*item.line))
+                return _beside(item.line, name, "lift", lobby)
+            case Zone():
+                return _inside(
+                    item.polygon, name if item.speed_factor == 1 else f"{name}\nspeed × {item.speed_factor:g}", "zone"
+                )
+            case Refuge():
+                return _inside(
+                    item.polygon, name if item.capacity is None else f"{name}\nfor {item.capacity:,}", "refuge"
+                )
             case Counter():
                 return Label(name, between(*item.line), "counter")
             case Sensor():
@@ -78,7 +95,8 @@ class Labels:
                 return Label(name, item.position, "fire", 270, 13)
             case Crowd() if item.polygon:
                 people = f"{item.density:g} /m²" if item.count is None else f"{item.count:,}"
-                return Label(f"{name}\n{people}", shapely.Polygon(item.polygon).point_on_surface().coords[0], "crowd")
+                aid = "" if item.mobility == "walking" else f" {item.mobility}{'s' * (item.count != 1)}"
+                return _inside(item.polygon, f"{name}\n{people}{aid}{' arriving' * bool(item.arrival)}", "crowd")
             case Stair() if item in self._sheet.flights:
                 return self._stair(item)
         return None
@@ -95,7 +113,16 @@ class Labels:
         here, there = sorted(stair.ends, key=lambda end: end.floor != self._sheet.floor.id)
         rises = self._sheet.scenario.floor(there.floor).elevation > self._sheet.floor.elevation
         start, end = between(*here.line), between(*there.line)
-        return Label("up" if rises else "down", between(start, end, 0.42), "stair", upright=_is_upright((start, end)))
+        text, rise = "up" if rises else "down", rise_of(self._sheet.scenario, stair)
+        if way := only_direction(stair, rise):
+            going = "up" if (way > 0) == (rise >= 0) else "down"
+            text = f"runs {going}" if stair.belt_speed else f"{going} only"
+        text = f"ramp {text}" if stair.kind == "ramp" else text
+        return Label(text, between(start, end, 0.48 if way else 0.42), "stair", upright=_is_upright((start, end)))
+
+
+def _inside(ring: tuple[Point, ...], text: str, ink: str) -> Label:
+    return Label(text, shapely.Polygon(ring).point_on_surface().coords[0], ink)
 
 
 def _is_upright(line: Segment) -> bool:

@@ -33,7 +33,7 @@ class Drawing:
     def __init__(self, sheet: Sheet) -> None:
         self.sheet = sheet
         self._is_ground = sheet.marks({ref_of(area) for area in sheet.floor.areas} - sheet.landing_areas)
-        is_door = sheet.marks(by_ref("doors", sheet.floor.doors))
+        is_door = sheet.marks(by_ref("doors", [door for door in sheet.floor.doors if not door.one_way]))
         self._door_widths = np.where(is_door, np.hypot(*(sheet.high - sheet.low)), np.inf)
         self._from_walls_on = np.logical_or.accumulate(sheet.is_wall)
 

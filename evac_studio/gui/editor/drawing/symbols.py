@@ -5,15 +5,30 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtGui import QPainterPath
+from PySide6.QtGui import QBrush, QPainterPath
 
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.model.outlines import between, outlines, silhouette
+from evac_studio.gui.editor.model.outlines import Shaft, between, normal_toward, outlines, silhouette
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import bearing, towards
-from evac_studio.scenario.building import Area, Counter, Exit, Fire, Obstacle, Opening, Sensor, Stair, Wall, Window
+from evac_studio.scenario.building import (
+    Area,
+    Counter,
+    Door,
+    Exit,
+    Fire,
+    Obstacle,
+    Opening,
+    Refuge,
+    Sensor,
+    Stair,
+    Wall,
+    Window,
+    Zone,
+)
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point
+from evac_studio.scenario.travel import only_direction
 
 _TREAD = 0.28
 _BODY_RADIUS = 0.2
@@ -37,6 +52,14 @@ def draw_item(pen: Pen, sheet: Sheet, item: Named) -> None:
             _crowd(pen, item)
         case Opening():
             _opening(pen, sheet, item)
+            if isinstance(item, Door) and item.one_way:
+                _one_way_arrow(pen, between(*item.line), bearing((0, 0), normal_toward(item.line, item.one_way)))
+        case Zone():
+            _marked_area(pen, item.polygon, "zone", hatched=item.speed_factor != 1)
+        case Refuge():
+            _marked_area(pen, item.polygon, "refuge", hatched=True)
+        case Shaft():
+            _lift(pen, sheet, item)
         case Window():
             _window(pen, sheet, item)
         case Sensor():
@@ -77,6 +100,39 @@ def _crowd(pen: Pen, crowd: Crowd) -> None:
     pen.painter.drawPoints(pen.polygon(crowd.vertices()))
 
 
+def _marked_area(pen: Pen, ring: tuple[Point, ...], colour: str, *, hatched: bool) -> None:
+    pen.use(colour, 1.5)
+    pen.fill([ring], colour, 0.09)
+    if hatched:
+        # The hatching is fixed to the plan, so that the strips that panning draws meet.
+        pen.painter.setBrushOrigin(pen.camera.pixel(ring[0]))
+        pen.painter.fillPath(pen.path([ring]), QBrush(pen.colour(colour, 0.3), Qt.BrushStyle.BDiagPattern))
+
+
+def _one_way_arrow(pen: Pen, middle: Point, degrees: float) -> None:
+    def place(along: float, aside: float) -> Point:
+        return towards(towards(middle, along / pen.camera.scale, degrees), aside / pen.camera.scale, degrees + 90)
+
+    half = [(-10, 1.7), (2, 1.7), (2, 6)]
+    pen.use("floor")
+    pen.fill([[place(*at) for at in (*half, (12, 0), *((along, -aside) for along, aside in reversed(half)))]], "door")
+
+
+def _lift(pen: Pen, sheet: Sheet, shaft: Shaft) -> None:
+    """Each car is a crossed box."""
+    for car in shaft.cars:
+        pen.use("lift", 1.2)
+        pen.fill([car], "floor")
+        pen.fill([car], "lift", 0.14)
+        pen.use("lift", opacity=0.6)
+        pen.lines([car[::2], car[1::2]])
+    pen.use("lift", max(_depth(sheet, shaft) * pen.camera.scale + 2, 5))
+    pen.line(*shaft.line)
+    pen.use("floor", 1.5)
+    pen.line(between(*shaft.line, 0.08), between(*shaft.line, 0.46))
+    pen.line(between(*shaft.line, 0.54), between(*shaft.line, 0.92))
+
+
 def use_small_opening(pen: Pen, colour: str) -> None:
     pen.use(colour, 5 if colour == "exit" else 2.5)
 
@@ -103,7 +159,7 @@ def _opening(pen: Pen, sheet: Sheet, opening: Opening) -> None:
     pen.line(*opening.line)
 
 
-def _depth(sheet: Sheet, opening: Opening | Window) -> float:
+def _depth(sheet: Sheet, opening: Opening | Window | Shaft) -> float:
     walls = [wall for edge in sheet.hosts(opening) if isinstance(wall := sheet.items[edge.ref], Wall)]
     return max((wall.thickness for wall in walls), default=_LOOSE_OPENING_DEPTH)
 
@@ -116,7 +172,7 @@ def _window(pen: Pen, sheet: Sheet, window: Window) -> None:
 
 
 def _stair(pen: Pen, sheet: Sheet, stair: Stair) -> None:
-    """The arrow points away from the floor in view. The far flights of its staircases are paler."""
+    """An arrow points away from the floor in view, or chevrons the only way. A staircase's far flights are paler."""
     if not stair.end:
         pen.use("stair", 6, dashed=True)
         pen.line(*stair.start.line)
@@ -129,11 +185,37 @@ def _stair(pen: Pen, sheet: Sheet, stair: Stair) -> None:
     start, end = between(first, second), between(fourth, third)
     treads = min(round(math.dist(start, end) / _TREAD), int(math.dist(start, end) * pen.camera.scale / 3.5), 200)
     pen.use("stair", opacity=0.45 if near else 0.3)
-    for step in range(1, treads):
+    rise = _rise(sheet, stair)
+    if stair.kind == "ramp":
+        # Two lines meet at the top.
+        pen.line(*((first, end, second) if rise >= 0 else (fourth, start, third)))
+    for step in range(1, treads * (stair.kind != "ramp")):
         pen.line(between(first, fourth, step / treads), between(second, third, step / treads))
-    if near and math.dist(start, end) * pen.camera.scale > 18:
+    if stair.kind == "escalator":
+        pen.use("stair", 3, opacity=1.0 if near else 0.6)
+        pen.lines([(first, fourth), (second, third)])
+    if math.dist(start, end) * pen.camera.scale <= 18:
+        return
+    if way := only_direction(stair, rise):
+        tail, head = (start, end) if way > 0 else (end, start)
+        _chevrons(pen, tail, head, math.dist(first, second))
+    elif near:
         tail, head = (start, end) if stair.start.floor == sheet.floor.id else (end, start)
         draw_arrow(pen, tail, head, "stair")
+
+
+def _rise(sheet: Sheet, stair: Stair) -> float:
+    """A flight that is still being drawn may end on no floor yet."""
+    heights = {floor.id: floor.elevation for floor in sheet.scenario.floors}
+    return heights.get(stair.ends[-1].floor, math.inf) - heights[stair.start.floor]
+
+
+def _chevrons(pen: Pen, start: Point, end: Point, width: float) -> None:
+    size, back = min(0.42 * width, 9 / pen.camera.scale), bearing(end, start)
+    pen.use("stair", 2.2)
+    for share in (0.12, 0.84, 0.94):
+        tip = between(start, end, share)
+        pen.line(towards(tip, size, back - 50), tip, towards(tip, size, back + 50))
 
 
 def draw_arrow(pen: Pen, start: Point, end: Point, colour: str) -> None:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 from evac_studio.errors import InputError
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.outlines import KIND_OF, Item
-from evac_studio.gui.editor.model.references import crowd_renamed, renamed, routing_renamed, stair_renamed
+from evac_studio.gui.editor.model.references import crowd_renamed, lift_renamed, renamed, routing_renamed, stair_renamed
 from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.consistency import KINDS, free_ids, namespace, objects
@@ -39,7 +39,7 @@ class Namer:
 
     def __init__(self, scenario: Scenario) -> None:
         self._taken: dict[str, set[str]] = defaultdict(set)
-        for kind, item in objects(scenario.floors, scenario.stairs):
+        for kind, item in objects(scenario.floors, scenario.stairs, scenario.lifts):
             self._taken[namespace(kind)].add(item.id)
         self._fresh = {kind: free_ids(kind, self._taken[namespace(kind)]) for kind in KINDS}
 
@@ -69,7 +69,7 @@ def added(scenario: Scenario, floor_id: str, items: Iterable[Named]) -> tuple[Sc
 
 
 def with_new(scenario: Scenario, placed: Iterable[tuple[str, Named]]) -> Scenario:
-    """Add objects that have free ids, each to the floor given with it. Floors and stairs belong to none."""
+    """Add objects that have free ids, each to the floor given with it. Floors, stairs and lifts belong to none."""
     new: dict[tuple[str, str], list[Any]] = defaultdict(list)
     for floor_id, item in placed:
         kind = KIND_OF[type(item)]
@@ -80,11 +80,13 @@ def with_new(scenario: Scenario, placed: Iterable[tuple[str, Named]]) -> Scenari
         return floor.model_copy(update=longer) if longer else floor
 
     floors = tuple(map(filled, (*scenario.floors, *new["", "floors"])))
-    return scenario.changed(floors=floors, stairs=(*scenario.stairs, *new["", "stairs"]))
+    return scenario.changed(
+        floors=floors, stairs=(*scenario.stairs, *new["", "stairs"]), lifts=(*scenario.lifts, *new["", "lifts"])
+    )
 
 
 def replaced(scenario: Scenario, changes: Changes) -> Scenario:
-    """A removed floor takes its objects and the stairs that touch it along."""
+    """A removed floor takes its objects and the stairs that touch it along, and lifts that are left with one stop."""
     changes = {**changes, **dict.fromkeys(_dependants(scenario, changes))}
     if any(item and not item.id.strip() for item in changes.values()):
         raise InputError("A name cannot be empty. Type one.")
@@ -108,16 +110,20 @@ def replaced(scenario: Scenario, changes: Changes) -> Scenario:
     if not floors:
         raise InputError("A scenario needs at least one storey. Add another before you delete this one.")
     stairs = tuple(stair_renamed(stair, renames) for stair in swapped("stairs", scenario.stairs))
+    lifts = tuple(lift_renamed(lift, renames, floors) for lift in swapped("lifts", scenario.lifts))
     flags = {flag: _keys(renamed(flagged(scenario, flag), renames)) for flag in ("locked", "hidden")}
     model = routing_renamed(scenario.model, renames)
-    return scenario.changed(floors=floors, stairs=stairs, model=model, workspace=scenario.workspace.changed(**flags))
+    return scenario.changed(
+        floors=floors, stairs=stairs, lifts=lifts, model=model, workspace=scenario.workspace.changed(**flags)
+    )
 
 
 def _dependants(scenario: Scenario, changes: Changes) -> list[Ref]:
     gone = tuple(floor for floor in scenario.floors if changes.get(ref_of(floor), floor) is None)
     ids = {floor.id for floor in gone}
     stairs = tuple(stair for stair in scenario.stairs if any(end.floor in ids for end in stair.ends))
-    return [Ref(kind, item.id) for kind, item in objects(gone, stairs)]
+    lifts = tuple(lift for lift in scenario.lifts if sum(stop.floor not in ids for stop in lift.stops) < 2)
+    return [Ref(kind, item.id) for kind, item in objects(gone, stairs, lifts)]
 
 
 def flagged(scenario: Scenario, flag: Flag) -> set[Ref]:

@@ -17,18 +17,32 @@ from evac_studio.scenario.building import (
     Floor,
     Obstacle,
     Opening,
+    Refuge,
     Sensor,
     Stair,
     Wall,
     Window,
+    Zone,
 )
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.shapes import Named, Point
 
 Item = TypeVar("Item", bound=Named)
 Segment = tuple[Point, Point]
 Bounds = tuple[float, float, float, float]
 Move = Callable[[Point], Point]
+
+
+class Shaft(Named):
+    """What one storey shows of a lift: its door there, and the outlines of the cars behind that."""
+
+    line: Segment
+    cars: tuple[tuple[Point, ...], ...]
+
+    def vertices(self) -> tuple[Point, ...]:
+        return self.line
+
 
 KIND_OF: dict[type[Named], str] = {
     Floor: "floors",
@@ -42,7 +56,11 @@ KIND_OF: dict[type[Named], str] = {
     Window: "windows",
     Sensor: "sensors",
     Crowd: "crowds",
+    Zone: "zones",
+    Refuge: "refuges",
     Stair: "stairs",
+    Lift: "lifts",
+    Shaft: "lifts",
 }
 
 # Micrometres: files stay readable, and points that should meet do.
@@ -82,26 +100,32 @@ def outlines(item: Named) -> list[Outline]:
             return [Outline(points[:-1], True) if len(points) > 3 and points[0] == points[-1] else Outline(points)]
         case Area():
             return [Outline(ring, True) for ring in (item.polygon, *item.holes)]
-        case Obstacle() | Crowd() if item.polygon:
+        case Obstacle() | Crowd() | Zone() | Refuge() if item.polygon:
             return [Outline(item.polygon, True)]
         case Stair():
             return [Outline(end.line) for end in item.ends]
-        case Opening() | Counter() | Window():
+        case Lift():
+            return [Outline(stop.line) for stop in item.stops]
+        case Opening() | Counter() | Window() | Shaft():
             return [Outline(item.line)]
     return [Outline((point,)) for point in item.vertices()]
 
 
 def silhouette(item: Named) -> list[Outline]:
-    """The lines that are seen and clicked: the outlines, but for a flight its whole footprint."""
+    """The lines that are seen and clicked: the outlines, but a flight's footprint, and a lift's cars too."""
     if isinstance(item, Stair) and item.end:
         (first, second), (third, fourth) = item.start.line, item.end.line
         alike = np.dot(np.subtract(second, first), np.subtract(fourth, third)) > 0
         return [Outline((first, second, fourth, third) if alike else (first, second, third, fourth), True)]
+    if isinstance(item, Shaft):
+        return [Outline(item.line), *(Outline(car, True) for car in item.cars)]
     return outlines(item)
 
 
 def as_geometry(item: Named) -> BaseGeometry:
     """A wall is its centre line."""
+    if isinstance(item, Shaft):
+        return shapely.MultiPolygon(map(shapely.Polygon, item.cars))
     shapes = silhouette(item)
     if shapes and shapes[0].closed and not isinstance(item, Wall):
         return shapely.Polygon(shapes[0].points, [hole.points for hole in shapes[1:]])
@@ -114,6 +138,8 @@ def as_geometry(item: Named) -> BaseGeometry:
 
 def cropped(item: Named, geometry: BaseGeometry, bounds: Bounds) -> list[Named]:
     """The pieces of a long wall, a large polygon or a list of people that lie in `bounds`. Only for drawing."""
+    if isinstance(item, Shaft):
+        return [item]
     reach = item.thickness if isinstance(item, Wall) else 0.0
     inside = shapely.clip_by_rect(geometry, *(np.add(bounds, (-reach, -reach, reach, reach))))
     if isinstance(item, Crowd) and item.positions:
@@ -144,12 +170,34 @@ def with_outlines(item: Item, shapes: Sequence[Outline]) -> Item:
         case Stair():
             ends = [end.changed(line=shape.points) for end, shape in zip(item.ends, shapes, strict=True)]
             return item.changed(**dict(zip(("start", "end"), ends, strict=False)))
+        case Lift():
+            stops = (stop.changed(line=shape.points) for stop, shape in zip(item.stops, shapes, strict=True))
+            return item.changed(stops=tuple(stops))
+        case Door() if item.one_way:
+            line = (first.points[0], first.points[1])
+            return item.changed(line=line, one_way=normal_toward(line, item.one_way))
     return item.changed(**{"polygon" if first.closed else "line": first.points})
 
 
 def moved(item: Item, move: Move) -> Item:
     shapes = [Outline(tuple(tidy(move(point)) for point in shape.points), shape.closed) for shape in outlines(item)]
+    if isinstance(item, Door) and item.one_way:
+        x, y = between(*item.line)
+        turned = np.subtract(move((x + item.one_way[0], y + item.one_way[1])), move((x, y)))
+        return with_outlines(item.model_copy(update={"one_way": tidy(turned)}), shapes)
     return with_outlines(item, shapes) if shapes else item
+
+
+def with_line(item: Item, line: Segment) -> Item:
+    """A one-way door keeps its direction as nearly as it can."""
+    return with_outlines(item, [Outline(line)])
+
+
+def normal_toward(line: Segment, direction: Point) -> Point:
+    """The unit vector across a line, on the side that `direction` points to."""
+    east, north = np.subtract(line[1], line[0])
+    left = np.array([-north, east]) / (np.hypot(east, north) or 1.0)
+    return tidy(left if left @ direction >= 0 else -left)
 
 
 def bounds_of(items: Iterable[Named]) -> Bounds | None:

@@ -69,11 +69,13 @@ def as_footprint(shape: BaseGeometry) -> Footprint:
     return Footprint(list(zip(lines[::2], lines[1::2], strict=True)), landings[0] if landings else None)
 
 
-def with_proposed_stairs(scenario: Scenario, plan: Footprint, floors: list[Floor]) -> tuple[Scenario, list[Ref]]:
+def with_proposed_stairs(
+    scenario: Scenario, plan: Footprint, floors: list[Floor], **keys: object
+) -> tuple[Scenario, list[Ref]]:
     """Also clears the stairwell of what the import made of the treads."""
     # The importer's libraries would slow down the start.
     from evac_studio.formats.corrections.marking import with_stairwell
 
     served, stair = {floor.id for floor in floors}, as_shape(plan)
     cleared = tuple(with_stairwell(floor, stair) if floor.id in served else floor for floor in scenario.floors)
-    return with_stairs(scenario.changed(floors=cleared), plan, floors)
+    return with_stairs(scenario.changed(floors=cleared), plan, floors, **keys)

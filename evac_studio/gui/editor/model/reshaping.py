@@ -1,4 +1,4 @@
-"""Moving, turning and reshaping objects. Doors and exits go with the wall that they sit in."""
+"""Moving, turning and reshaping objects. Doors, exits and a storey's lift doors go with the wall that they sit in."""
 
 import math
 from collections.abc import Iterable, Mapping
@@ -8,6 +8,7 @@ import shapely
 
 from evac_studio.errors import InputError
 from evac_studio.gui.core.document import Ref
+from evac_studio.gui.editor.model.lifts import with_door
 from evac_studio.gui.editor.model.outlines import (
     Move,
     Outline,
@@ -17,11 +18,13 @@ from evac_studio.gui.editor.model.outlines import (
     outlines,
     rings_of,
     tidy,
+    with_line,
     with_outlines,
 )
 from evac_studio.gui.editor.model.sheet import Sheet
-from evac_studio.scenario.building import Area, Counter, Obstacle, Opening, Wall, Window
+from evac_studio.scenario.building import Area, Counter, Obstacle, Opening, Refuge, Wall, Window, Zone
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.shapes import Named, Point
 from evac_studio.space.shapes import as_polygons
 
@@ -58,7 +61,18 @@ def with_openings(sheet: Sheet, items: Items) -> dict[Ref, Named]:
 
 
 def transformed(sheet: Sheet, items: Items, move: Move) -> dict[Ref, Named]:
-    return {ref: moved(item, move) for ref, item in with_openings(sheet, items).items()}
+    changes = {ref: moved(item, move) for ref, item in with_openings(sheet, items).items()}
+    for ref in sheet.lift_doors_on(items):
+        changes[ref] = with_door(sheet.lifts[ref], sheet.floor.id, moved(sheet.shafts[ref], move).line)
+    return changes
+
+
+def onto(old: Segment, new: Segment) -> Move:
+    """Lays the middle of one line on that of another, by the smaller turn that makes them parallel."""
+    before, after = (math.degrees(math.atan2(end[1] - start[1], end[0] - start[0])) for start, end in (old, new))
+    (x, y), (new_x, new_y) = between(*old), between(*new)
+    turn, step = rotation((x, y), (after - before + 90) % 180 - 90), shift(new_x - x, new_y - y)
+    return lambda point: step(turn(point))
 
 
 def with_vertex_moved(sheet: Sheet, items: Items, vertex: Point, target: Point) -> dict[Ref, Named]:
@@ -68,13 +82,16 @@ def with_vertex_moved(sheet: Sheet, items: Items, vertex: Point, target: Point) 
         return target if point == vertex else point
 
     changes = {ref: moved(item, move) for ref, item in items.items() if vertex in item.vertices()}
-    for ref, edge in sheet.openings_on(changes).items():
+    for ref, edge in (sheet.openings_on(changes) | sheet.lift_doors_on(changes)).items():
         if vertex in edge.segment:
             fixed = edge.segment[1] if edge.segment[0] == vertex else edge.segment[0]
-            line = sheet.openings[ref].vertices()
+            line = (sheet.shafts.get(ref) or sheet.openings[ref]).line
             if math.dist(fixed, target) > _ON_EDGE:
                 fitted = fit_into((fixed, target), math.dist(fixed, edge.spot), math.dist(*line))
-                changes[ref] = sheet.openings[ref].changed(line=fitted)
+                lift = sheet.lifts.get(ref)
+                changes[ref] = (
+                    with_door(lift, sheet.floor.id, fitted) if lift else with_line(sheet.openings[ref], fitted)
+                )
     return changes
 
 
@@ -91,14 +108,20 @@ def line_width(item: Named) -> float:
     return math.dist(*item.vertices()[:2])
 
 
-def with_width(item: Opening | Counter | Window, width: float) -> Named:
-    """Wider or narrower about its middle."""
-    half = width / math.dist(*item.line) / 2
-    return item.changed(line=(between(*item.line, 0.5 - half), between(*item.line, 0.5 + half)))
+def with_width(item: Opening | Counter | Window | Lift, width: float) -> Named:
+    """Wider or narrower about its middle. All the doors of a lift get the width."""
+
+    def resized(start: Point, end: Point) -> Outline:
+        half = width / math.dist(start, end) / 2
+        return Outline((between(start, end, 0.5 - half), between(start, end, 0.5 + half)))
+
+    return with_outlines(item, [resized(*shape.points) for shape in outlines(item)])
 
 
 def _has_corners(item: Named) -> bool:
-    return isinstance(item, Wall | Area | Obstacle) or (isinstance(item, Crowd) and item.polygon is not None)
+    return isinstance(item, Wall | Area | Obstacle | Zone | Refuge) or (
+        isinstance(item, Crowd) and item.polygon is not None
+    )
 
 
 def with_vertex_added(items: Items, point: Point) -> dict[Ref, Named]:

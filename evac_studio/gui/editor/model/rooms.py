@@ -29,6 +29,9 @@ class Rooms:
         faces = enclosed_faces(segments, SMALL_GAP + sheet.halves.max(initial=0.0))
         self._faces = shapely.STRtree(faces[shapely.area(faces) >= _SMALLEST_ROOM])
 
+    def all(self) -> list[Rings]:
+        return [rings_of(face.simplify(1e-5)) for face in self._faces.geometries]
+
     def around(self, point: Point) -> Rings:
         """The outer ring and the holes of the room that holds `point`; nothing if no room does."""
         found = self._faces.query(shapely.Point(point), "within")

@@ -13,7 +13,9 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.gui.core.document import Ref, by_ref
 from evac_studio.gui.editor.model.edits import flagged, ref_of
-from evac_studio.gui.editor.model.outlines import Bounds, Segment, as_geometry, between, silhouette, tidy
+from evac_studio.gui.editor.model.lifts import door_on
+from evac_studio.gui.editor.model.outlines import Bounds, Segment, Shaft, as_geometry, between, silhouette, tidy
+from evac_studio.gui.editor.model.shafts import shaft
 from evac_studio.gui.editor.model.storeys import staircase
 from evac_studio.scenario.building import Area, Floor, Opening, Wall, Window
 from evac_studio.scenario.landings import landings
@@ -24,10 +26,13 @@ from evac_studio.space.walls import ALONG_WALL_COSINE, ON_WALL_DISTANCE
 # From the back to the front.
 LAYERS = (
     "areas",
+    "zones",
     "crowds",
+    "refuges",
     "stairs",
     "obstacles",
     "walls",
+    "lifts",
     "windows",
     "doors",
     "exits",
@@ -35,7 +40,9 @@ LAYERS = (
     "sensors",
     "fires",
 )
-_FILLED = ("areas", "crowds", "stairs", "obstacles")
+# These lie over each other freely, so a click takes the smallest.
+OVERLAID = ("zones", "crowds", "refuges")
+_FILLED = ("areas", *OVERLAID, "stairs", "obstacles", "lifts")
 
 
 class Edge(NamedTuple):
@@ -58,10 +65,16 @@ class Sheet:
         self._staircases = [staircase(scenario, flight, self._between) for flight in self.flights]
         far_parts = [part for parts in self._staircases for part in parts[1:]]
         hidden = flagged(scenario, "hidden")
+        self.lifts = {ref_of(lift): lift for lift in scenario.lifts if door_on(lift, floor.id)}
+        self.shafts = {
+            ref: shaft(lift, floor, door) for ref, lift in self.lifts.items() if (door := door_on(lift, floor.id))
+        }
         self.items: dict[Ref, Named] = {}
         for kind in LAYERS:
             if kind == "stairs":
                 self.items |= {ref_of(part): part for part in (*far_parts, *self.flights)}
+            elif kind == "lifts":
+                self.items |= self.shafts
             else:
                 self.items |= by_ref(kind, getattr(floor, kind))
         for ref in hidden:
@@ -126,6 +139,9 @@ class Sheet:
         lines.sort(key=lambda ref: -LAYERS.index(ref.kind))
         boxed = [self.refs[index] for index in np.flatnonzero(self.in_view((*point, *point)))]
         inside = [ref for ref in reversed(boxed) if ref.kind in _FILLED and self._holds(self.items[ref], point)]
+        overlaid = [ref for ref in inside if ref.kind in OVERLAID]
+        by_size = iter(sorted(overlaid, key=lambda ref: self.geometry(self.items[ref]).area))
+        inside = [next(by_size) if ref in overlaid else ref for ref in inside]
         return [ref for ref in dict.fromkeys(lines + inside) if ref not in self.locked]
 
     def geometry(self, item: Named) -> BaseGeometry:
@@ -163,7 +179,7 @@ class Sheet:
                 rooms[area] = rooms[ref_of(wall)] = [ref_of(wall), area]
         return rooms
 
-    def hosts(self, opening: Opening | Window) -> list[Edge]:
+    def hosts(self, opening: Opening | Window | Shaft) -> list[Edge]:
         """The wall segments that an opening lies on, or failing those the edges of the floor."""
         near = self.edges_near(between(*opening.line), ON_WALL_DISTANCE, ("walls", "areas"))
         along = [edge for edge in near if _parallel(edge.segment, opening.line)]
@@ -184,6 +200,11 @@ class Sheet:
             for edge in reversed(self.hosts(opening))
             if edge.ref in carriers
         }
+
+    def lift_doors_on(self, refs: Container[Ref]) -> dict[Ref, Edge]:
+        """The same for the lifts that are not among `refs` themselves."""
+        others = ((ref, door) for ref, door in self.shafts.items() if ref not in refs)
+        return {ref: edge for ref, door in others for edge in reversed(self.hosts(door)) if edge.ref in refs}
 
     @cached_property
     def openings(self) -> dict[Ref, Opening | Window]:

@@ -64,8 +64,8 @@ def storeys_passed(scenario: Scenario, start: Floor, end: Floor) -> list[Floor]:
     return [start, *(levels[height] for height in sorted(levels, reverse=start.elevation > end.elevation)), end]
 
 
-def with_stairs(scenario: Scenario, plan: Footprint, floors: list[Floor]) -> tuple[Scenario, list[Ref]]:
-    """The same staircase between each two neighbours in `floors`. Landings at one height share a floor."""
+def with_stairs(scenario: Scenario, plan: Footprint, floors: list[Floor], **keys: object) -> tuple[Scenario, list[Ref]]:
+    """The same staircase between each two neighbours in `floors`, with `keys`. Landings at one height share a floor."""
     namer = Namer(scenario)
     by_height = {floor.elevation: floor for floor in landings(scenario).values()}
     placed: list[tuple[str, Named]] = []
@@ -79,11 +79,11 @@ def with_stairs(scenario: Scenario, plan: Footprint, floors: list[Floor]) -> tup
             stops.insert(1, by_height[height].id)
             placed.append((stops[1], namer.named(Area(id="landing-1", polygon=plan.landing))))
         for lines, ids in zip(plan.flights, pairwise(stops), strict=True):
-            placed.append(("", namer.named(flight(lines, *ids))))
+            placed.append(("", namer.named(flight(lines, ids[0], ids[1], **keys))))
     return with_new(scenario, placed), [ref_of(item) for _, item in placed if not isinstance(item, Floor)]
 
 
-def flight(lines: tuple[Segment, Segment], start: str, end: str | None) -> Stair:
+def flight(lines: tuple[Segment, Segment], start: str, end: str | None, **keys: object) -> Stair:
     """Without `end` it leads off the plan."""
-    ends = {"start": StairEnd(floor=start, line=lines[0])}
+    ends = {"start": StairEnd(floor=start, line=lines[0])} | keys
     return Stair.model_validate(ends | ({"end": StairEnd(floor=end, line=lines[1])} if end else {}))

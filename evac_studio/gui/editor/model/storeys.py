@@ -6,6 +6,8 @@ import shapely
 
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.edits import Namer, ref_of, replaced, with_new
+from evac_studio.gui.editor.model.lifts import door_on, with_door
+from evac_studio.gui.editor.model.references import places_in, with_copies_mentioned
 from evac_studio.scenario.building import Floor, Stair
 from evac_studio.scenario.consistency import objects
 from evac_studio.scenario.landings import landings
@@ -83,12 +85,15 @@ def with_landings_refitted(old: Scenario, new: Scenario) -> Scenario:
 
 
 def with_storey_copied(scenario: Scenario, source: Floor) -> tuple[Scenario, str]:
-    """A copy on top of the building. Exits stay behind: upstairs they would lead into the air."""
+    """A copy on top of the building, which the same lifts serve. Exits stay behind: they would lead into the air."""
     underlays = {"underlay": source.underlay, "line_underlay": source.line_underlay}
     floor = empty_storey(scenario).model_copy(update=underlays)
     namer = Namer(scenario)
     drawn = [item for kind, item in objects((source,), ()) if kind not in ("floors", "exits", "fires")]
-    return with_new(scenario, [(floor.id, item) for item in (floor, *map(namer.named, drawn))]), floor.id
+    copies = with_copies_mentioned({ref_of(item): namer.named(item) for item in drawn}, places_in(scenario))
+    taller = with_new(scenario, [(floor.id, item) for item in (floor, *copies)])
+    lifts = (with_door(lift, floor.id, door) if (door := door_on(lift, source.id)) else lift for lift in taller.lifts)
+    return taller.changed(lifts=tuple(lifts)), floor.id
 
 
 def without(scenario: Scenario, refs: Iterable[Ref]) -> Scenario:

@@ -7,18 +7,27 @@ from typing import Any
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
 
-from evac_studio.gui.editor.panels.sections import Section, sections
+from evac_studio.gui.editor.model.directions import sides_of
+from evac_studio.gui.editor.model.lifts import service_order
+from evac_studio.gui.editor.panels.crowd_sections import ErrandsField
+from evac_studio.gui.editor.panels.lift_sections import OrderField, StopsField
+from evac_studio.gui.editor.panels.section import Section, is_set
+from evac_studio.gui.editor.panels.sections import sections
 from evac_studio.gui.editor.panels.splits import SplitsField
+from evac_studio.gui.editor.panels.way_sections import SideField
 from evac_studio.gui.editor.workbench import MOST_AT_ONCE, Workbench
 from evac_studio.gui.forms.field import Context, Update
 from evac_studio.gui.forms.form import Form
+from evac_studio.gui.forms.nested import Fold
 from evac_studio.gui.forms.plain import ParagraphField
 from evac_studio.gui.forms.smoke import CaseField, DesignFireField, TenabilityField
 from evac_studio.gui.toolkit.widgets import chain_tabs, clear, column, configured, label
+from evac_studio.scenario.building import Door
+from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.scenario import Scenario
 
 # The settings that hold ids.
-_EXIT_KEYS = ("exit", "knows")
+_KIND_NAMED = {"exit": "exits", "knows": "exits", "refuge": "refuges", "zone": "zones"}
 _FLOOR_KEYS = ("from_floor", "to_floor")
 _LATER_MILLISECONDS = 100
 
@@ -32,10 +41,13 @@ class PropertyPanel(QWidget):
             "path": partial(CaseField, bench.shell.choose.to_open),
         }
         fields |= {"tenability": TenabilityField, "design_fire": DesignFireField}
+        fields |= {"side": SideField, "stops": StopsField, "order": OrderField, "via": ErrandsField}
         self._context = Context(bench.shell.theme, self._choices, fields)
         self._sections: list[Section] = []
         self._headings: list[tuple[QLabel, QLabel]] = []
         self.forms: list[Form] = []
+        self.folds: dict[str, Fold] = {}
+        self._opened: set[str] = set()
         content = QWidget()
         self._layout = column(content, margin=9)
         self._scroll = configured(
@@ -57,9 +69,17 @@ class PropertyPanel(QWidget):
         self._refresh()
 
     def _choices(self) -> dict[str, list[str]]:
-        exits = [door.id for floor in self._bench.document.scenario.floors for door in floor.exits]
-        floors = [floor.id for floor in self._bench.document.scenario.floors]
-        return dict.fromkeys(_EXIT_KEYS, exits) | dict.fromkeys(_FLOOR_KEYS, floors)
+        document = self._bench.document
+        floors = document.scenario.floors
+        choices = {
+            key: [item.id for floor in floors for item in getattr(floor, kind)] for key, kind in _KIND_NAMED.items()
+        }
+        selected = [document.items[ref] for ref in document.selection if ref.kind in ("doors", "lifts")]
+        choices["side"] = sorted({side for item in selected if isinstance(item, Door) for side in sides_of(item)})
+        for lift in (item for item in selected if isinstance(item, Lift)):
+            choices["discharge"] = [stop.floor for stop in lift.stops]
+            choices["order"] = service_order(document.scenario, lift.model_copy(update={"order": ()}))
+        return choices | {key: [floor.id for floor in floors] for key in _FLOOR_KEYS}
 
     def _follow(self) -> None:
         """The forms for a huge selection wait until the plan has been painted."""
@@ -69,31 +89,52 @@ class PropertyPanel(QWidget):
         document = self._bench.document
         if self._shown[0] is document.scenario and self._shown[1] == document.selection:
             return
+        is_other_selection = self._shown[1] != document.selection
         self._shown = (document.scenario, document.selection)
         old, self._sections = self._sections, sections(self._bench)
         # The widgets stay if they can, and with them the keyboard focus and whatever is unfolded.
         if [section.layout for section in old] != [section.layout for section in self._sections]:
             self._lay_out()
+            is_other_selection = True
         for section, (title, note), form in zip(self._sections, self._headings, self.forms, strict=True):
             for widget, text in ((title, section.title), (note, section.note)):
                 widget.setText(text)
-                widget.setVisible(bool(text))
-            form.show_objects(section.objects)
+                widget.setVisible(bool(text) and not section.folds)
+            form.show_objects(section.objects, section.hidden)
+            if section.folds:
+                self._show_fold(section, is_other_selection)
+            else:
+                form.setVisible(bool(section.keys))
         chain_tabs(self._layout)
+
+    def _show_fold(self, section: Section, afresh: bool) -> None:
+        fold = self.folds[section.title]
+        fold.setVisible(bool(section.keys))
+        if afresh:
+            in_use = any(is_set(section.objects, key) for key in section.keys)
+            fold.content.setVisible(in_use or section.title in self._opened)
+        fold.set_title(section.title)
+
+    def _remember_fold(self, title: str, *_: object) -> None:
+        self._opened.discard(title) if self.folds[title].content.isHidden() else self._opened.add(title)
 
     def _lay_out(self) -> None:
         # A field that is being typed in enters its text as it goes, which must not reach the new sections.
-        self.forms, self._headings = [], []
+        self.forms, self._headings, self.folds = [], [], {}
         clear(self._layout)
         for index, section in enumerate(self._sections):
-            if index and section.title:
+            if index and section.title and not section.folds:
                 self._layout.addSpacing(10)
             self._headings.append((label(role="heading"), label(role="muted")))
             context = (
                 replace(self._context, fields={"name": ParagraphField}) if section.kind is Scenario else self._context
             )
             self.forms.append(Form(section.kind, context, partial(self._commit, self.forms, index), section.skip))
-            for widget in (*self._headings[-1], self.forms[-1]):
+            body: QWidget = self.forms[-1]
+            if section.folds:
+                body = fold = self.folds[section.title] = Fold(body, unfolded=False)
+                fold.button.clicked.connect(partial(self._remember_fold, section.title))
+            for widget in (*self._headings[-1], body):
                 self._layout.addWidget(widget)
         self._layout.addStretch()
         self._scroll.verticalScrollBar().setValue(0)

@@ -1,22 +1,28 @@
 """The parts of the property panel: what each shows of the document, and how an edit gets back into it."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import chain, pairwise, starmap
 from typing import Any
 
 from evac_studio.gui.core.document import Document, Ref
 from evac_studio.gui.editor.model import edits, reshaping
 from evac_studio.gui.editor.model.outlines import as_geometry, bounds_of
+from evac_studio.gui.editor.model.sheet import OVERLAID
 from evac_studio.gui.editor.model.storeys import with_landings_refitted
 from evac_studio.gui.editor.model.widening import widened
+from evac_studio.gui.editor.panels.crowd_sections import crowd_sections
+from evac_studio.gui.editor.panels.lift_sections import lift_sections
+from evac_studio.gui.editor.panels.section import Section
+from evac_studio.gui.editor.panels.way_sections import door_sections, flight_sections
 from evac_studio.gui.editor.workbench import Workbench
 from evac_studio.gui.forms.field import Commit, Update
 from evac_studio.gui.toolkit.numbers import metres
+from evac_studio.phrases import counted
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Area, Floor, Stair
-from evac_studio.scenario.crowd import Crowd, Walker
+from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.fire import Fire
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.presets import DESIGN_FIRES
@@ -24,7 +30,13 @@ from evac_studio.scenario.scenario import Model, Run, Scenario
 from evac_studio.scenario.shapes import Coordinate, Named
 from evac_studio.scenario.workspace import Underlay
 
-_LINES = ("doors", "exits", "counters", "stairs", "windows")
+_LINES = ("doors", "exits", "counters", "stairs", "windows", "lifts")
+# For the kinds that show more below their width than their plain settings.
+_BELOW_WIDTH: dict[str, Callable[[Scenario, list[Any], Commit], list[Section]]] = {
+    "doors": door_sections,
+    "stairs": flight_sections,
+    "lifts": lift_sections,
+}
 _OF_FLAMES = ("id", "starts_at", "spread_speed")
 
 
@@ -38,11 +50,6 @@ class Width(Frozen):
     )
 
 
-class Ends(Frozen):
-    from_floor: str = setting("", "From", "The storey or landing at the flight's first line.")
-    to_floor: str = setting("", "To", "The storey or landing at its other line.")
-
-
 class DesignFire(Frozen):
     design_fire: str | None = setting(None, "Preset", "Sets the growth and the yields, by the use of the room.")
 
@@ -50,23 +57,6 @@ class DesignFire(Frozen):
 class Place(Frozen):
     x: Coordinate = setting(0.0, "x", "Of the lower left corner. Another value moves it east or west.", unit="m")
     y: Coordinate = setting(0.0, "y", "Of the lower left corner. Another value moves it north or south.", unit="m")
-
-
-@dataclass(frozen=True)
-class Section:
-    """Without a title, it continues the section before."""
-
-    title: str
-    kind: type[Frozen]
-    objects: Sequence[Frozen]
-    commit: Commit
-    skip: tuple[str, ...] = ()
-    note: str = ""
-
-    @property
-    def layout(self) -> tuple[object, ...]:
-        """Sections that are alike in this can share their widgets."""
-        return self.kind, self.skip, bool(self.title)
 
 
 def sections(bench: Workbench) -> list[Section]:
@@ -114,11 +104,7 @@ def _object_sections(bench: Workbench, kind: str, refs: list[Ref]) -> list[Secti
         )
 
     skip = ("id",) * (len(items) > 1)
-    if kind == "crowds" and any(isinstance(item, Crowd) and item.positions is not None for item in items):
-        skip += ("count", "density")
-    if all(isinstance(item, Crowd) and item.groups for item in items):
-        skip += tuple(Walker.settings())
-    title = "Staircase" if kind == "stairs" and len(_selected_landings(document)) == 1 else edits.describe(refs)
+    title = _flights_title(document, items) if kind == "stairs" else edits.describe(refs)
     section = Section(title[0].upper() + title[1:], type(items[0]), items, commit, skip, _facts(document, items))
     if kind == "fires":
         of_smoke = tuple(key for key in Fire.settings() if key not in _OF_FLAMES)
@@ -127,12 +113,24 @@ def _object_sections(bench: Workbench, kind: str, refs: list[Ref]) -> list[Secti
             _design_fire_section(items, commit),
             Section("", Fire, items, commit, _OF_FLAMES),
         ]
-    if kind not in _LINES or bench.sheet.locked.intersection(refs):
+    if kind == "crowds":
+        return crowd_sections(document.scenario, section)
+    if kind not in _LINES:
         return [section]
     # The width is what matters most about a way, so it follows the name.
     others = tuple(key for key in section.kind.settings() if key != "id")
-    rest = [Section("", section.kind, items, commit, ("id",))] if others else _ends_section(items, commit)
-    return [replace(section, skip=skip + others), _width_section(bench, items), *rest]
+    plain = [Section("", section.kind, items, commit, ("id",))]
+    rest = _BELOW_WIDTH[kind](document.scenario, items, commit) if kind in _BELOW_WIDTH else plain
+    width = [] if bench.sheet.locked.intersection(refs) else [_width_section(bench, items)]
+    return [replace(section, skip=skip + others), *width, *rest]
+
+
+def _flights_title(document: Document, flights: list[Any]) -> str:
+    kinds = {flight.kind for flight in flights}
+    word = kinds.pop() if len(kinds) == 1 else "flight"
+    if len(_selected_landings(document)) == 1:
+        return "ramp" if word == "ramp" else "staircase"
+    return word if len(flights) == 1 else counted(len(flights), word)
 
 
 def _design_fire_section(fires: list[Any], commit: Commit) -> Section:
@@ -167,22 +165,6 @@ def _width_section(bench: Workbench, items: list[Any]) -> Section:
     return Section("", Width, list(map(_width, items)), commit)
 
 
-def _ends_section(items: list[Named], commit: Commit) -> list[Section]:
-    if not (len(items) == 1 and isinstance(flight := items[0], Stair) and flight.end):
-        return []
-    ends = Ends(from_floor=flight.start.floor, to_floor=flight.end.floor)
-
-    def reconnect(update: Update) -> None:
-        new = update(ends)
-        commit(
-            lambda old: old.changed(
-                start=old.start.changed(floor=new.from_floor), end=old.end.changed(floor=new.to_floor)
-            )
-        )
-
-    return [Section("", Ends, [ends], reconnect)]
-
-
 def _width(item: Named) -> Width:
     return Width.model_construct(width=round(reshaping.line_width(item), 4))
 
@@ -199,7 +181,7 @@ def _facts(document: Document, items: list[Named]) -> str:
         return (
             f"{metres(sum(starmap(math.dist, chain.from_iterable(pairwise(item.vertices()) for item in items))))} long"
         )
-    if kind in ("areas", "obstacles", "crowds"):
+    if kind in ("areas", "obstacles", *OVERLAID):
         return f"{sum(as_geometry(item).area for item in items):,.1f} m²"
     return ""
 
@@ -210,7 +192,8 @@ def _stair_facts(scenario: Scenario, stair: Stair) -> str:
     rise = abs(scenario.floor(stair.end.floor).elevation - scenario.floor(stair.start.floor).elevation)
     run = as_geometry(stair).area / reshaping.line_width(stair)
     slope = math.degrees(math.atan2(rise, run))
-    return f"{metres(rise)} high, {metres(run)} long, {slope:.0f}°"
+    gradient = f", 1 in {run / rise:.3g}" if stair.kind == "ramp" and rise else ""
+    return f"{metres(rise)} high, {metres(run)} long, {slope:.0f}°{gradient}"
 
 
 def _flights_facts(scenario: Scenario, flights: list[Any]) -> str:

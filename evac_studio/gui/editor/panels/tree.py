@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QHeaderView, QTreeWidget, QTreeWidgetItem
 from evac_studio.gui.core.document import Ref, by_ref
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model.edits import Flag, describe, flagged, noun, with_flag
+from evac_studio.gui.editor.model.lifts import door_on
 from evac_studio.gui.editor.model.storeys import title
 from evac_studio.gui.toolkit.widgets import configured
 from evac_studio.scenario.building import FLOOR_KINDS
@@ -22,7 +23,7 @@ from evac_studio.scenario.shapes import Named
 _PAGE = 200
 _FLAGS: dict[int, tuple[Flag, str, str]] = {1: ("hidden", "eye-off", "eye"), 2: ("locked", "lock", "unlock")}
 _FLAG_TIPS = {1: "Hide or show on the plan. Hidden objects still take part in a run.", 2: "Lock or unlock"}
-_GROUPS = (*FLOOR_KINDS, "stairs")
+_GROUPS = (*FLOOR_KINDS, "stairs", "lifts")
 
 
 class Node(NamedTuple):
@@ -91,6 +92,8 @@ class ObjectTree(QTreeWidget):
         scenario = self._document.scenario
         if group.kind == "stairs":
             return [stair for stair in scenario.stairs if any(end.floor == group.floor for end in stair.ends)]
+        if group.kind == "lifts":
+            return [lift for lift in scenario.lifts if door_on(lift, group.floor)]
         members: Sequence[Named] = getattr(scenario.floor(group.floor), group.kind)
         return members
 

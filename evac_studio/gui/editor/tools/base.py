@@ -63,6 +63,16 @@ class Tool:
         """How far the selection is being dragged."""
         return 0.0, 0.0
 
+    @property
+    def note(self) -> str:
+        """What stands below the options."""
+        return ""
+
+    @property
+    def hidden_options(self) -> tuple[str, ...]:
+        """Those that do not apply, given the others."""
+        return ()
+
     def choices(self) -> dict[str, list[str]]:
         """The values on offer for those options that depend on the document."""
         return {}

@@ -11,8 +11,9 @@ from evac_studio.gui.editor.drawing.guides import paint_dimension, paint_snap
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.symbols import draw_item
 from evac_studio.gui.editor.model import reshaping
-from evac_studio.gui.editor.model.edits import describe
-from evac_studio.gui.editor.model.outlines import outlines, silhouette, tidy
+from evac_studio.gui.editor.model.edits import describe, ref_of
+from evac_studio.gui.editor.model.outlines import Shaft, outlines, silhouette, tidy, with_line
+from evac_studio.gui.editor.model.shafts import shaft
 from evac_studio.gui.editor.model.snapping import Snap
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.openings import seat
@@ -64,7 +65,8 @@ class MoveDrag(Drag):
         self._items = reshaping.with_openings(bench.sheet, bench.selected())
         self._base = min(grabbed.vertices(), key=lambda point: math.dist(point, start.point))
         self._snap = Snap(self._base)
-        self._seated: Opening | Window | None = None
+        self._grabbed = grabbed
+        self._seated: Opening | Window | Shaft | None = None
 
     def follow(self, pointer: Pointer) -> None:
         east, north = (pointer.point[axis] - self.start.point[axis] for axis in (0, 1))
@@ -77,16 +79,20 @@ class MoveDrag(Drag):
         step = tidy(self._snap.point[axis] - self._base[axis] for axis in (0, 1))
         self.lift = (0.0, 0.0) if self._seated else step
 
-    def _seat(self, pointer: Pointer) -> Opening | Window | None:
-        """A door or exit that is dragged alone slides along walls."""
-        item = next(iter(self._items.values()))
-        if len(self._items) == 1 and isinstance(item, Opening | Window):
+    def _seat(self, pointer: Pointer) -> Opening | Window | Shaft | None:
+        """A door, an exit or a lift that is dragged alone slides along walls."""
+        item = self._grabbed
+        if len(self._items) == 1 and isinstance(item, Opening | Window | Shaft):
             line = seat(self.bench.sheet, pointer, type(item), math.dist(*item.line))
-            return item.changed(line=line) if line else None
+            if line and isinstance(item, Shaft):
+                return shaft(self.bench.sheet.lifts[ref_of(item)], self.bench.sheet.floor, line)
+            return with_line(item, line) if line else None
         return None
 
     def drop(self) -> None:
-        if self._seated:
+        if isinstance(self._seated, Shaft) and isinstance(self._grabbed, Shaft):
+            self.bench.transform("Move", reshaping.onto(self._grabbed.line, self._seated.line))
+        elif self._seated:
             self.bench.change(f"Move {describe(self._items)}", dict.fromkeys(self._items, self._seated))
         else:
             self.bench.transform("Move", reshaping.shift(*self.lift))

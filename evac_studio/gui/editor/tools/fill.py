@@ -16,8 +16,8 @@ from evac_studio.scenario.building import Area
 from evac_studio.scenario.shapes import Point
 
 # Finding the rooms of a larger plan takes long enough to be felt, so it waits for a click and goes to a task.
-_MOST_SEGMENTS_PREVIEWED = 2000
-_BOUNDARIES = ("walls", "doors", "exits", "areas")
+MOST_SEGMENTS_PREVIEWED = 2000
+BOUNDARIES = ("walls", "doors", "exits", "areas")
 # A room of real walls that is at most this much larger than the underlay's is the same room, traced.
 _SAME_ROOM = 1.3
 
@@ -33,9 +33,9 @@ class _Fillable:
 
     def __init__(self, sheet: Sheet, lines: UnderlayLines | None, *, thorough: bool) -> None:
         self.sheet, self.lines, self.is_thorough = sheet, lines, thorough or not lines
-        self._built = Rooms(sheet, _BOUNDARIES)
+        self._built = Rooms(sheet, BOUNDARIES)
         underlaid = [lines.walls, *([lines.segments] if thorough else [])] if lines else []
-        self._drawn = [Rooms(sheet, _BOUNDARIES, segments) for segments in underlaid]
+        self._drawn = [Rooms(sheet, BOUNDARIES, segments) for segments in underlaid]
 
     def around(self, point: Point, *, bare: bool) -> Rings:
         built = self._built.around(point)
@@ -69,7 +69,7 @@ class FillTool(Tool):
     def _rooms(self) -> _Fillable | None:
         sheet, lines = self.bench.sheet, self.bench.underlay_lines
         if not (self._found and self._found.sheet is sheet and self._found.lines is lines):
-            room = _MOST_SEGMENTS_PREVIEWED - len(sheet.segments)
+            room = MOST_SEGMENTS_PREVIEWED - len(sheet.segments)
             walls, every = (len(lines.walls), len(lines.segments)) if lines else (0, 0)
             self._found = _Fillable(sheet, lines, thorough=walls + every <= room) if walls <= room else None
         return self._found

@@ -14,7 +14,7 @@ from evac_studio.gui.editor.model.snapping import Snap
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.sketch import AimedSketch
 from evac_studio.scenario.base import Frozen, Number, setting
-from evac_studio.scenario.building import Door, Exit, Opening, Window
+from evac_studio.scenario.building import Door, Exit, Window
 from evac_studio.scenario.shapes import Named, Point
 
 # Walls attract an opening from further away than they do a point.
@@ -25,7 +25,7 @@ class OpeningOptions(Frozen):
     width: Number = setting(1.0, "Width", "The clear width that one click gives.", unit="m", within=(0.1, 100.0))
 
 
-def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening | Window], width: float) -> Segment | None:
+def seat(sheet: Sheet, pointer: Pointer, kind: type[Named], width: float) -> Segment | None:
     """Where an opening goes in the wall under the pointer. All but doors also go into the edge of the floor."""
     near = sheet.edges_near(
         pointer.point, _ATTRACTION * pointer.reach, ("walls",) if kind is Door else ("walls", "areas")
@@ -45,7 +45,7 @@ def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening | Window], width: fl
 class OpeningTool(AimedSketch):
     """A click on a wall gives the set width; a drag, or two clicks off any wall, give any line."""
 
-    kind: ClassVar[type[Opening | Window]]
+    kind: ClassVar[type[Named]]
     options: OpeningOptions = OpeningOptions()
     most = 2
 
@@ -54,7 +54,7 @@ class OpeningTool(AimedSketch):
         self._seat: Segment | None = None
 
     def make(self, points: list[Point]) -> list[Named]:
-        return [self.kind(line=(points[0], points[1]))]
+        return [self.kind.model_validate({"line": points})]
 
     def _aim(self, pointer: Pointer) -> None:
         self._seat = None if pointer.dragging else seat(self.bench.sheet, pointer, self.kind, self.options.width)

@@ -12,7 +12,7 @@ from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model import reshaping
 from evac_studio.gui.editor.model.edits import noun
 from evac_studio.gui.editor.model.outlines import Bounds, silhouette
-from evac_studio.gui.editor.model.sheet import Sheet
+from evac_studio.gui.editor.model.sheet import OVERLAID, Sheet
 from evac_studio.gui.editor.tools.base import REACH_PIXELS, Pointer, Tool
 from evac_studio.gui.editor.tools.drags import Drag, MoveDrag, RubberBand, VertexDrag
 from evac_studio.scenario.shapes import Point
@@ -69,7 +69,10 @@ class SelectTool(Tool):
         near = sheet.segments_in(bounds)
         ends = sheet.segments[near[np.isin(sheet.owners[near], large)]].reshape(-1, 2)
         ends = ends[((ends >= bounds[:2]) & (ends <= bounds[2:])).all(axis=1)]
-        return list(dict.fromkeys((x, y) for x, y in ends.tolist())) if len(ends) <= 2 * _MOST_HANDLES else []
+        points = dict.fromkeys((x, y) for x, y in ends.tolist()) if len(ends) <= 2 * _MOST_HANDLES else {}
+        # A car's size follows from its capacity.
+        fixed = {point for ref in selection if ref in sheet.shafts for car in sheet.shafts[ref].cars for point in car}
+        return [point for point in points if point not in fixed]
 
     def handle_at(self, pointer: Pointer) -> Point | None:
         (x, y), half = pointer.point, 0.7 * pointer.reach
@@ -103,10 +106,10 @@ class SelectTool(Tool):
         return MoveDrag(self.bench, start, sheet.items[ref])
 
     def _is_ground(self, ref: Ref) -> bool:
-        """A floor area, or a crowd that fills most of the storey."""
+        """A floor area, or a crowd or zone that fills most of the storey."""
         sheet = self.bench.sheet
         left, bottom, right, top = sheet.bounds or (0, 0, 0, 0)
-        fills = ref.kind == "crowds" and sheet.geometry(sheet.items[ref]).area > (right - left) * (top - bottom) / 2
+        fills = ref.kind in OVERLAID and sheet.geometry(sheet.items[ref]).area > (right - left) * (top - bottom) / 2
         return fills or ref.kind == "areas"
 
     def release(self, pointer: Pointer) -> None:

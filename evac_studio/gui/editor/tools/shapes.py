@@ -9,7 +9,7 @@ from evac_studio.gui.editor.model.edits import added, ref_of, replaced
 from evac_studio.gui.editor.model.reshaping import with_hole
 from evac_studio.gui.editor.tools.sketch import Region, Sketch
 from evac_studio.scenario.base import Frozen, Number, setting
-from evac_studio.scenario.building import Area, Counter, Fire, Obstacle, Wall
+from evac_studio.scenario.building import Area, Counter, Fire, Obstacle, Refuge, Wall, Zone
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.limits import MAX_PEOPLE
 from evac_studio.scenario.shapes import Named, Point
@@ -86,6 +86,22 @@ class ObstacleTool(Region):
 
     def fill(self, ring: tuple[Point, ...]) -> list[Named]:
         return [Obstacle(polygon=ring)]
+
+
+class ZoneTool(Region):
+    name, title, shortcut = "zone", "Zone", "Shift+Z"
+    tip = "Draw an area that is measured in the results. It can slow people down, or be the goal of an errand"
+
+    def fill(self, ring: tuple[Point, ...]) -> list[Named]:
+        return [Zone(polygon=ring)]
+
+
+class RefugeTool(Region):
+    name, title, shortcut = "refuge", "Refuge", "Shift+R"
+    tip = "Draw an area in which people wait who cannot leave, such as those in wheelchairs and beds"
+
+    def fill(self, ring: tuple[Point, ...]) -> list[Named]:
+        return [Refuge(polygon=ring)]
 
 
 class CrowdTool(Region):

@@ -1,4 +1,4 @@
-"""The stair tool: any shape, over any range of storeys, in one action."""
+"""The tools for stairs, ramps and escalators: any shape, over any range of storeys, in one action."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -6,6 +6,7 @@ from contextlib import suppress
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.symbols import draw_item, draw_landing
+from evac_studio.gui.editor.model.directions import Running, belt_speed
 from evac_studio.gui.editor.model.edits import with_new
 from evac_studio.gui.editor.model.proposed_stairs import proposed_at, with_proposed_stairs
 from evac_studio.gui.editor.model.stairs import Footprint, Shape, flight, footprint, storeys_passed, with_stairs
@@ -13,25 +14,32 @@ from evac_studio.gui.editor.model.storeys import empty_storey, storey_above, sto
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.sketch import AimedSketch
 from evac_studio.scenario.base import Frozen, Number, setting
-from evac_studio.scenario.building import Area, Floor
+from evac_studio.scenario.building import ESCALATOR_SPEED, Area, Floor
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 
-Placing = Callable[[Scenario, Footprint, list[Floor]], tuple[Scenario, list[Ref]]]
+Placing = Callable[..., tuple[Scenario, list[Ref]]]
 
 _NEXT, _OFF_THE_PLAN = "(next storey)", "(off the plan)"
 
 
-class StairOptions(Frozen):
-    shape: Shape = setting("straight", "Shape", "L and U stairs have two flights and a landing half-way.")
+class FlightOptions(Frozen):
     width: Number = setting(1.2, "Width", "The clear width of a flight.", unit="m", within=(0.3, 50.0))
-    to: str = setting(_NEXT, "Leads to", "The stair is repeated between all storeys from this one to that.")
+    to: str = setting(_NEXT, "Leads to", "It is repeated between all storeys from this one to that.")
+
+
+class StairOptions(FlightOptions):
+    shape: Shape = setting("straight", "Shape", "An L or a U has two flights and a landing half-way.")
+
+
+class EscalatorOptions(FlightOptions):
+    runs: Running = setting("up", "Runs", "A stopped escalator is walked like a stair.")
 
 
 class StairTool(AimedSketch):
     name, title, shortcut = "stair", "Stair", "S"
     tip = "Draw a straight, L or U stair to another storey"
-    options: StairOptions = StairOptions()
+    options: FlightOptions = StairOptions()
     most = 2
     next_hint = "Click where the first flight ends."
 
@@ -60,7 +68,7 @@ class StairTool(AimedSketch):
         target = self._target()
         if self._proposed:
             leads = f"to {target.id}" if target else "off the plan"
-            return f"Click to make these treads a stair from this end {leads}. Shift: one flight only."
+            return f"Click to make these treads the {self.name} from this end {leads}. Shift: one flight only."
         if target is None:
             return "Drag in the direction of the stair. It leads off the plan, so people take it as a last resort."
         way = "up" if target.elevation > self.bench.document.floor.elevation else "down"
@@ -70,7 +78,11 @@ class StairTool(AimedSketch):
     def choices(self) -> dict[str, list[str]]:
         here = self.bench.document.floor
         others = [floor.id for floor in storeys(self.bench.document.scenario) if floor.elevation != here.elevation]
-        return {"to": [_NEXT, *reversed(others), _OFF_THE_PLAN]}
+        return {"to": [_NEXT, *reversed(others), *[_OFF_THE_PLAN] * (self.name == "stair")]}
+
+    def _keys(self) -> dict[str, object]:
+        """Of each flight, besides its ends."""
+        return {}
 
     def _target(self) -> Floor | None:
         scenario, here = self.bench.document.scenario, self.bench.document.floor
@@ -81,8 +93,9 @@ class StairTool(AimedSketch):
         return storey_above(scenario, here) or storey_below(scenario, here) or empty_storey(scenario)
 
     def _footprint(self, points: list[Point]) -> Footprint:
-        shape = "straight" if self.options.to == _OFF_THE_PLAN else self.options.shape
-        return footprint(shape, points[0], points[1], self.options.width)
+        options = self.options
+        shape = options.shape if isinstance(options, StairOptions) and options.to != _OFF_THE_PLAN else "straight"
+        return footprint(shape, points[0], points[1], options.width)
 
     def commit(self, points: list[Point]) -> None:
         self._build(self._footprint(points), with_stairs)
@@ -95,8 +108,8 @@ class StairTool(AimedSketch):
         scenario = (
             document.scenario if target in document.scenario.floors else with_new(document.scenario, [("", target)])
         )
-        scenario, refs = place(scenario, plan, storeys_passed(scenario, document.floor, target))
-        document.edit("Draw stair", scenario, select=refs)
+        scenario, refs = place(scenario, plan, storeys_passed(scenario, document.floor, target), **self._keys())
+        document.edit(f"Draw {self.name}", scenario, select=refs)
 
     def paint(self, pen: Pen) -> None:
         if self._proposed and not self.typed:
@@ -113,4 +126,24 @@ class StairTool(AimedSketch):
         if plan.landing:
             draw_landing(pen, Area(polygon=plan.landing))
         for lines in plan.flights:
-            draw_item(pen, self.bench.sheet, flight(lines, here, f"not {here[:100]}"))
+            draw_item(pen, self.bench.sheet, flight(lines, here, f"not {here[:100]}", **self._keys()))
+
+
+class RampTool(StairTool):
+    name, title, shortcut = "ramp", "Ramp", "Shift+S"
+    tip = "Draw a ramp to another storey. Wheelchairs and beds can take it"
+    options = StairOptions(width=1.5)
+
+    def _keys(self) -> dict[str, object]:
+        return {"kind": "ramp"}
+
+
+class EscalatorTool(StairTool):
+    name, title, shortcut = "escalator", "Escalator", "Shift+E"
+    tip = "Draw an escalator to another storey. It runs up or down, or stands"
+    options: EscalatorOptions = EscalatorOptions(width=1.0)
+
+    def _keys(self) -> dict[str, object]:
+        here = self.bench.document.floor
+        rise = (self._target() or here).elevation - here.elevation
+        return {"kind": "escalator", "speed": belt_speed(self.options.runs, ESCALATOR_SPEED, rise)}

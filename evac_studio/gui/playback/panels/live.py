@@ -21,7 +21,8 @@ _MOST_WARNINGS = 12
 _ROLES = {"burned": "error", "incapacitated": "error", "confined": "warning", "unknown_destiny": "warning"}
 _SAFETY_ROLES = {"in_time": "heading", "too_late": "error", "unknown": "warning"}
 _TIPS = {
-    "remaining": "Still in the building, waiting or under way",
+    "remaining": "Still in the building, or yet to arrive",
+    "sheltered": "Waiting in a refuge",
     "evacuated": "Reached an exit",
     "burned": "Caught by the fire",
     "incapacitated": "Overcome by toxic gas or heat",

@@ -18,6 +18,7 @@ from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.distributions import KINDS, Distribution, Value
 from evac_studio.scenario.files import load, parse
 from evac_studio.scenario.parts import Movement, Routing
+from evac_studio.scenario.parts.perspective import Perspective
 
 BOX = [[0, 0], [20, 0], [20, 10], [0, 10]]
 PLAN = {
@@ -137,6 +138,9 @@ def test_a_crowd_is_set_up_entirely_in_the_panel(user, fields):
 
 def test_presets_show_their_source(user, fields):
     shown = fields(("crowds", "staff"))
+    assert not shown["perspective"].head.isVisible()
+    user.choose(shown["routing"].head, Perspective.title)
+    assert shown["perspective"].head.isVisible()
     for key, offered in (("delay", presets.DELAYS), ("perspective", presets.PERSPECTIVES)):
         title, preset = list(offered.items())[-1]
         user.choose(shown[key].kind, title)

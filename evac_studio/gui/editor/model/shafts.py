@@ -1,0 +1,39 @@
+"""Where the plan shows a lift's cars: where the engine will put them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from evac_studio.gui.editor.model.outlines import Segment, Shaft, between, tidy
+from evac_studio.scenario.building import Door, Floor, Wall
+from evac_studio.scenario.lifts import Lift, LiftStop
+from evac_studio.scenario.scenario import Scenario
+from evac_studio.space.layout import build_layout
+from evac_studio.space.lift_lobbies import Lobby, car_middles, car_size, lobbies
+from evac_studio.space.shapes import left_of
+
+# Only walls within so many metres of the door can close a shaft behind it.
+_SURROUNDINGS = 8.0
+_CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
+
+
+def shaft(lift: Lift, floor: Floor, door: Segment) -> Shaft:
+    x, y = between(*door)
+
+    def is_near(item: Wall | Door) -> bool:
+        xs, ys = zip(*item.vertices(), strict=True)
+        return max(min(xs) - x, x - max(xs), min(ys) - y, y - max(ys)) <= _SURROUNDINGS
+
+    walls, doors = tuple(filter(is_near, floor.walls)), tuple(filter(is_near, floor.doors))
+    lobby = _lobby(Floor.model_construct(areas=floor.areas, walls=walls, doors=doors), door)
+    corners = _CORNERS * car_size(lift) @ np.array([left_of(lobby.outward), lobby.outward])
+    cars = tuple(tuple(map(tidy, middle + corners)) for middle in car_middles(lift, lobby))
+    return Shaft.model_construct(id=lift.id, line=door, cars=cars)
+
+
+@lru_cache(maxsize=64)
+def _lobby(surroundings: Floor, door: Segment) -> Lobby:
+    """In the scenario's coordinates. Most edits leave the surroundings as they were."""
+    layout = build_layout(Scenario.model_construct(floors=(surroundings,)))
+    stop = LiftStop(floor=surroundings.id, line=door)
+    return lobbies(layout, Lift.model_construct(stops=(stop,), discharge=stop.floor))[0]._replace(door=np.array(door))
