@@ -11,6 +11,7 @@ from evac_studio.render.layers.maps import MapLayer
 from evac_studio.render.layers.people import PeopleLayer
 from evac_studio.render.layers.smoke import SmokeLayer
 from evac_studio.render.layers.strokes import StrokeLayer, halo, pieces, pieces_of
+from evac_studio.render.layers.vehicles import VehicleLayer
 from evac_studio.render.lettering.letterer import Letterer
 from evac_studio.render.memo import Latest, Watch
 from evac_studio.render.moment import is_route
@@ -32,6 +33,7 @@ class Painter:
         self._lines, self._highlights = StrokeLayer(), StrokeLayer()
         self._tiles, self._letterer = Latest(Tiles), Letterer()
         self._view, self._floor_art, self._line_art, self._highlight_art = Watch(), Watch(), Watch(), Watch()
+        self._vehicles = VehicleLayer()
         self._is_draft = False
 
     def paint(self, scene: Scene) -> tuple[NDArray[np.uint8], bool]:
@@ -86,6 +88,7 @@ class Painter:
         self._fire.draw_light(lens, flames)
         if stage and frame and len(frame.burning):
             self._fire.draw_embers(lens, stage, frame, self._tiles(stage), scene.arrangement)
+        self._vehicles.draw(scene)
         self._people.draw(lens, scene.figures, scene.theme, scale)
         self._fire.draw_flames(lens, flames, frame.time if frame else 0.0, scale)
         self._paint_highlights(scene)

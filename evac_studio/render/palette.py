@@ -88,6 +88,13 @@ INCAPACITATED = colour("#e11d48")
 WINDOW = colour("#6cc4e8")
 SENSOR = colour("#7c6be0")
 DETECTOR = colour("#e0407b")
+ZONE = colour("#a39412")
+REFUGE = colour("#0d9aa0")
+LIFT = colour("#4f6fd8")
+STEEL = colour("#9aa4b2")
+RUBBER = colour("#2b303a")
+# Of the arrows and step edges that say which way to go.
+MARKING = colour("#f5b50a")
 NO_VALUE = colour("#aab2bf")
 
 # States keep their colours whatever their order.
@@ -97,6 +104,8 @@ _BY_NAME = {
     "no way out": colour("#c552a6"),
     "burned": CASUALTY,
     "incapacitated": INCAPACITATED,
+    "in a lift": colour("#6d28d9"),
+    "in a refuge": colour("#0f9f8f"),
 }
 _CALM_TO_ALARMING = tuple(colour(*stop) for stop in CALM_TO_ALARMING)
 _AREA_OPACITY = 0.36

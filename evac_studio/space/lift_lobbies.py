@@ -76,3 +76,9 @@ def car_middles(lift: Lift, lobby: Lobby) -> Ends:
     aside = (np.arange(lift.cars) - (lift.cars - 1) / 2) * (width + _BETWEEN_CARS)
     behind = lobby.door.mean(axis=0) - (depth + _BETWEEN_CARS) / 2 * lobby.outward
     return np.asarray(behind + aside[:, None] * left_of(lobby.outward))
+
+
+def car_corners(lift: Lift, lobby: Lobby) -> Ends:
+    """Four for each car, in order round it."""
+    box = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)]) * car_size(lift)
+    return np.asarray(car_middles(lift, lobby)[:, None] + box @ np.array([left_of(lobby.outward), lobby.outward]))

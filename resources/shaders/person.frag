@@ -8,7 +8,7 @@ varying vec3 v_chest;
 #ifndef PLAIN
 varying vec3 v_side;
 varying vec3 v_ahead;
-varying float v_swing;
+varying vec2 v_swing;
 #endif
 
 const vec3 LIGHT = vec3(0.35, -0.55, 0.76);
@@ -40,8 +40,8 @@ void main() {
     capsule(0.15 * v_hips, v_chest, 0.19 * girth, SHIRT);
     capsule(v_head, v_head, 0.12, HEAD);
 #else
-    vec3 stride = v_swing * v_ahead;
-    vec3 ankle = 0.09 * v_hips;
+    vec3 stride = v_swing.x * v_ahead;
+    vec3 ankle = 0.09 * v_hips + v_swing.y * v_ahead;
     capsule(v_hips + 0.075 * v_side, ankle + 0.085 * v_side + 0.3 * stride, 0.08 * girth, TROUSERS);
     capsule(v_hips - 0.075 * v_side, ankle - 0.085 * v_side - 0.3 * stride, 0.08 * girth, TROUSERS);
     capsule(1.08 * v_hips, v_chest, 0.16 * girth, SHIRT);

@@ -7,7 +7,8 @@ uniform vec3 u_back;
 // Far away, figures grow so as to keep this many pixels per metre.
 uniform float u_least_scale;
 attribute vec3 a_position;
-// Heading in radians, girth (1 is usual), swing of the legs from -1 to 1, and 1 for someone lying down.
+// Heading in radians, girth (1 is usual), swing of the legs from -1 to 1, and the posture:
+// -1 seated, 0 standing, 1 lying on the floor, 2 in bed.
 attribute vec4 a_pose;
 attribute vec3 a_colour;
 attribute vec2 a_corner;
@@ -23,7 +24,8 @@ varying vec3 v_chest;
 #ifndef PLAIN
 varying vec3 v_side;
 varying vec3 v_ahead;
-varying float v_swing;
+// Of the legs, and how far both ankles are ahead of the hips.
+varying vec2 v_swing;
 #endif
 
 vec4 feet;
@@ -41,17 +43,23 @@ void enclose(vec2 centre, vec2 reach, inout vec2 low, inout vec2 high) {
 }
 
 void main() {
-    feet = u_matrix * vec4(a_position + vec3(0.0, 0.0, 0.02 + 0.14 * a_pose.w), 1.0);
+    float seated = step(a_pose.w, -0.5);
+    float lying = step(0.5, a_pose.w);
+    float in_bed = step(1.5, a_pose.w);
+    vec3 facing = vec3(cos(a_pose.x), sin(a_pose.x), 0.0);
+    feet = u_matrix * vec4(a_position + 0.8 * in_bed * facing + vec3(0.0, 0.0, 0.02 + 0.14 * lying + 0.46 * in_bed), 1.0);
     growth = max(1.0, u_least_scale * feet.w / u_focal);
     float scale = growth * u_focal / feet.w;
     // Nobody is thinner than about two pixels. The shadow has the body's true size; a figure that wide would lose its head.
     float girth = max(sqrt(a_pose.y), 2.0 * u_least_scale / scale);
-    vec3 facing = vec3(cos(a_pose.x), sin(a_pose.x), 0.0);
-    vec3 up = mix(vec3(0.0, 0.0, 1.0), facing, a_pose.w);
-    vec3 ahead = mix(facing, vec3(0.0, 0.0, -1.0), a_pose.w);
-    v_hips = seen(0.88 * up);
-    v_chest = seen(1.30 * up + 0.015 * ahead);
-    v_head = seen(1.62 * up + 0.05 * ahead);
+    // In bed people lie on their backs, feet first.
+    float prone = 1.0 - 2.0 * in_bed;
+    vec3 up = mix(vec3(0.0, 0.0, 1.0), prone * facing, lying);
+    vec3 ahead = mix(facing, vec3(0.0, 0.0, -prone), lying);
+    float sunk = 0.34 * seated;
+    v_hips = seen((0.88 - sunk) * up);
+    v_chest = seen((1.30 - sunk) * up + 0.015 * ahead);
+    v_head = seen((1.62 - sunk) * up + 0.05 * ahead);
     // The card is kept tight, as its area is what a crowd costs on software OpenGL.
     vec2 low = v_head.xy - 0.12;
     vec2 high = v_head.xy + 0.12;
@@ -61,9 +69,9 @@ void main() {
 #else
     v_side = seen(0.1 * vec3(-facing.y, facing.x, 0.0)) * 10.0 * girth;
     v_ahead = seen(0.1 * ahead) * 10.0;
-    v_swing = a_pose.z;
+    v_swing = vec2(a_pose.z, 0.42 * seated);
     vec2 stride = a_pose.z * v_ahead.xy;
-    enclose(0.09 * v_hips.xy, abs(0.085 * v_side.xy + 0.3 * stride) + 0.08 * girth, low, high);
+    enclose(0.09 * v_hips.xy + v_swing.y * v_ahead.xy, abs(0.085 * v_side.xy + 0.3 * stride) + 0.08 * girth, low, high);
     enclose(v_hips.xy, abs(0.215 * v_side.xy - 0.22 * stride) + 0.062 * girth, low, high);
     enclose(v_chest.xy, max(0.155 * abs(v_side.xy) + 0.07 * girth, 0.16 * girth), low, high);
 #endif

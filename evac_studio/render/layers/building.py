@@ -10,10 +10,13 @@ from evac_studio.render.palette import Theme
 from evac_studio.render.scene import building, meshes
 from evac_studio.render.scene.building import FloorMeshes
 from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.flights import flight_mesh
+from evac_studio.render.scene.lifts import shafts_mesh
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.render.scene.openings import Opening, opening_mesh
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.results.storeys import landings
+from evac_studio.scenario.travel import only_direction
 from evac_studio.simulation.frames import LineState
 from evac_studio.space.layout import Layout
 
@@ -55,7 +58,7 @@ class BuildingLayer:
     def _load_building(self, arrangement: Arrangement, wall_height: float, theme: Theme) -> None:
         """An edit changes one floor, and a tower repeats one, so meshes are kept by what they are made from."""
         layout, known, self._floors = arrangement.layout, self._floors, {}
-        solid, shadows = self._flight_meshes(arrangement, theme), []
+        solid, shadows = [*self._flight_meshes(arrangement, theme), shafts_mesh(arrangement, wall_height)], []
         grounded = arrangement.shown_storeys[: None if arrangement.mode == "side_by_side" else 1]
         platforms, lowest = landings(layout), {surface for storey in grounded for surface in storey.surfaces}
         for index in arrangement.shown_floors:
@@ -76,9 +79,10 @@ class BuildingLayer:
         placed = []
         for surface, flight in enumerate(layout.flights, len(layout.floors)):
             if arrangement.shown[surface]:
-                key = (flight.corners.tobytes(), round(flight.rise, 3), theme)
+                way = only_direction(flight.stair, flight.rise)
+                key = (flight.corners.tobytes(), round(flight.rise, 3), flight.stair.kind, way, theme)
                 made = self._flights.get(key, known.get(key))
-                self._flights[key] = made = building.flight_mesh(flight, theme) if made is None else made
+                self._flights[key] = made = flight_mesh(flight, theme) if made is None else made
                 placed.append(meshes.moved(made, arrangement.place((0, 0, flight.elevations[0]), surface)))
         return placed
 
@@ -104,9 +108,6 @@ def _fingerprint(layout: Layout, index: int) -> object:
     outlines.append(building.under_stairs(layout, index))
     heights = tuple(each.height for each in shape.floor.obstacles)
     ways_out = np.array(building.ways_out(layout, index)).tobytes()
-    fittings = (
-        (shape.floor.windows, shape.floor.sensors, layout.origin.tobytes())
-        if shape.floor.windows or shape.floor.sensors
-        else ()
-    )
+    drawn = (shape.floor.windows, shape.floor.sensors, shape.floor.zones, shape.floor.refuges)
+    fittings = (drawn, layout.origin.tobytes()) if any(drawn) else ()
     return b"".join(shapely.to_wkb(outlines)), heights, ways_out, fittings

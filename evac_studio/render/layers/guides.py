@@ -48,6 +48,11 @@ def selection_outlines(
             for item in getattr(layout.floors[floor].floor, kind):
                 if (kind, item.id) in chosen:
                     yield pieces(_outline(arrangement, floor, item), theme.accent, 2.5)
+    for lift in (each for each in layout.scenario.lifts if ("lifts", each.id) in chosen):
+        for stop in (each for each in lift.stops if arrangement.shown[layout.floor_index(each.floor)]):
+            yield pieces(
+                arrangement.on_floor(layout.local(stop.line), layout.floor_index(stop.floor)), theme.accent, 2.5
+            )
     for surface, flight in enumerate(layout.flights, len(layout.floors)):
         if ("stairs", flight.stair.id) in chosen and arrangement.shown[surface]:
             corners = arrangement.place(at_height(flight.corners, np.repeat(flight.elevations, 2)), surface)

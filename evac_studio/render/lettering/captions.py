@@ -14,7 +14,7 @@ from evac_studio.render.moment import Moment
 from evac_studio.render.palette import Theme
 from evac_studio.render.scene.shots import Scene
 from evac_studio.simulation.annotations import Legend, Strokes
-from evac_studio.simulation.frames import Frame, State
+from evac_studio.simulation.frames import CARS, Frame, State, is_on_floor
 
 _EDGE = 8.0
 _GAP = 6.0
@@ -43,7 +43,9 @@ def _header(
         return
     clock = _clock_card(wording.clock(moment.frame.time), "" if speed == 1 else f"{speed:g}×", theme, scale)
     yield clock, _EDGE * scale, _EDGE * scale
-    counts = tuple((name, count) for name, count in moment.frame.outcomes().items() if count or name == "evacuated")
+    outcomes, expected = moment.frame.outcomes(), int(np.count_nonzero(moment.frame.state == State.EXPECTED))
+    outcomes |= {"remaining": outcomes["remaining"] - expected, "expected": expected}
+    counts = tuple((name, count) for name, count in outcomes.items() if count or name == "evacuated")
     room -= clock.size[0] / scale + _GAP
     yield (
         _counts_card(moment.layout.scenario.name, counts, theme, scale, room),
@@ -63,8 +65,8 @@ def _clock_card(text: str, speed: str, theme: Theme, scale: float) -> Sprite:
 
 @lru_cache(maxsize=2)
 def _counts_card(title: str, counts: tuple[tuple[str, int], ...], theme: Theme, scale: float, room: float) -> Sprite:
-    found = dict(counts)
-    text = " · ".join(f"{found[name]:,} {word}" for name, word in wording.SHORT_OUTCOMES.items() if name in found)
+    found, words = dict(counts), wording.SHORT_OUTCOMES | {"expected": "yet to arrive"}
+    text = " · ".join(f"{found[name]:,} {word}" for name, word in words.items() if name in found)
     title, text = elided(title, room - 18, 11, scale, bold=True), elided(text, room - 18, 10.5, scale)
     # In steps, so that the card does not twitch with every count.
     width = max(text_width(title, 11, scale, bold=True), -(-text_width(text, 10.5, scale) // 20) * 20) + 18
@@ -83,7 +85,8 @@ def _legends(scene: Scene, room: float) -> Iterator[Sprite]:
     elif extras.floor_map:
         yield legend_card(extras.floor_map.legend, "floor", (), theme, scale, room)
     if colouring and moment.frame:
-        yield legend_card(colouring, "people", _other_people(moment.frame, colouring), theme, scale, room)
+        unseen = _unseen_states(moment.frame) if colouring.key == "state" else frozenset()
+        yield legend_card(colouring, "people", _other_people(moment.frame, colouring), theme, scale, room, unseen)
     inspected = extras.inspection.strokes if extras.inspection else ()
     strokes = [each for each in scene.overlays + inspected if len(each.points)]
     keyed = [each.legend for each in strokes if each.legend and each.values is not None]
@@ -105,11 +108,23 @@ def _entry(strokes: Strokes, theme: Theme, *, inspected: bool) -> Entry:
     )
 
 
+def _unseen_states(frame: Frame) -> frozenset[int]:
+    """Those that are never drawn, or that cannot occur in this run."""
+    outcomes = frame.outcomes()
+    occurs = {
+        State.INCAPACITATED: "incapacitated" in outcomes,
+        State.SHELTERED: "sheltered" in outcomes,
+        State.RIDING: CARS in frame.traits,
+    }
+    never_drawn = (State.EVACUATED, State.OFF_PLAN, State.EXPECTED)
+    return frozenset(state for state in State if state in never_drawn or not occurs.get(state, True))
+
+
 def _other_people(frame: Frame, colouring: Legend) -> tuple[Entry, ...]:
     """Colours that people have besides those of the categories."""
     entries = []
     values = frame.traits.get(colouring.key)
-    if values is not None and (values[frame.state <= State.TRAPPED] < 0).any():
+    if values is not None and (values[is_on_floor(frame.state) | (frame.state == State.RIDING)] < 0).any():
         entries.append(Entry("none", palette.NO_VALUE, "dot"))
     for state, colour in ((State.BURNED, palette.CASUALTY), (State.INCAPACITATED, palette.INCAPACITATED)):
         if (frame.state == state).any() and colouring.key != "state":

@@ -58,6 +58,7 @@ def exit_labels(scene: Scene) -> Iterator[Label]:
     arrangement = scene.arrangement
     pairs = zip(scene.openings, scene.states, strict=True)
     named = [pair for pair in pairs if pair[0].kind != "door" and arrangement.shown[pair[0].floor]]
+    named = [(each, state) for each, state in named if state or each.kind != "stair"]
     named.sort(key=lambda pair: -pair[1])
     middles = [arrangement.on_floor(each.line.mean(axis=0), each.floor, DOOR_HEIGHT / 2) for each, _ in named]
     for pair, is_hidden in zip(named, hidden(arrangement, scene.lens, np.reshape(middles, (-1, 3))), strict=True):

@@ -10,7 +10,6 @@ from evac_studio.render import palette, wording
 from evac_studio.render.lettering.sprites import Panel, Sprite, elided, text_width
 from evac_studio.render.palette import Colour, Theme
 from evac_studio.simulation.annotations import Legend, Table
-from evac_studio.simulation.frames import State
 
 _PAD = 8.0
 _LINE = 14.0
@@ -19,7 +18,6 @@ _BAR = 150.0
 _MOST_ENTRIES = 12
 _LONGEST_ENTRY = 150.0
 _MOST_TABLE_ROWS = 8
-_NEVER_DRAWN = (State.EVACUATED, State.OFF_PLAN)
 _SAMPLE_WIDTH = {"dot": 12.0, "line": 20.0, "dashes": 20.0, "none": 0.0}
 # The left, the right and half the height of each part of a sample.
 _SAMPLE_BOXES: dict[str, list[tuple[float, float, float]]] = {
@@ -46,8 +44,9 @@ def legend_card(
     theme: Theme,
     scale: float,
     room: float,
+    left_out: frozenset[int] = frozenset(),
 ) -> Sprite:
-    """`extra` entries follow a legend's categories. `room` is the width that a card of categories may take."""
+    """`extra` entries follow a legend's categories, less those `left_out`. `room` is the width that they may take."""
     colours = palette.scale_colours(legend, on_floor=use == "floor")
     colours[:, :3] += (1 - colours[:, 3:]) * (theme.floor[:3] - colours[:, :3])
     colours[:, 3] = 1
@@ -56,8 +55,7 @@ def legend_card(
     if legend.unit or not legend.categories:
         return _scale_card(title, legend, colours, theme, scale)
     entries = [Entry(name, tuple(each.tolist()), "dot") for name, each in zip(legend.categories, colours, strict=True)]
-    if legend.key == "state":
-        entries = [each for state, each in enumerate(entries) if state not in _NEVER_DRAWN]
+    entries = [each for index, each in enumerate(entries) if index not in left_out]
     if len(entries) > _MOST_ENTRIES:
         entries[_MOST_ENTRIES - 1 :] = [Entry(f"and {len(entries) - _MOST_ENTRIES + 1} more", theme.muted, "none")]
     return key_card(title, (*entries, *extra), theme, scale, room)

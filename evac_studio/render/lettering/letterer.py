@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from evac_studio.render.lettering import labels
 from evac_studio.render.lettering.captions import stamp_captions
 from evac_studio.render.lettering.labels import Label
+from evac_studio.render.lettering.place_labels import place_labels
 from evac_studio.render.memo import Latest, Watch
 from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.tiles import Tiles
@@ -33,7 +34,7 @@ class Letterer:
     def _place_labels(self, scene: Scene) -> list[Label]:
         shot, states = scene.shot, tuple(scene.states)
         if self._naming.changed(scene.lens, scene.arrangement, states, shot.selection, scene.theme, shot.scale):
-            self._places = [*labels.exit_labels(scene), *labels.storey_labels(scene)]
+            self._places = [*labels.exit_labels(scene), *labels.storey_labels(scene), *place_labels(scene)]
         return self._places
 
     def _contour_labels(self, scene: Scene, tiles_of: Callable[[Stage], Tiles]) -> list[Label]:

@@ -1,4 +1,4 @@
-"""The meshes of floors, walls, obstacles and stairs."""
+"""The meshes of floors, walls and obstacles."""
 
 import math
 from dataclasses import dataclass
@@ -10,9 +10,9 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.render.palette import Theme, faded
 from evac_studio.render.scene import meshes
-from evac_studio.render.scene.fittings import fittings_mesh
+from evac_studio.render.scene.fittings import fittings_mesh, markings_mesh
 from evac_studio.render.scene.meshes import Mesh
-from evac_studio.space.layout import Flight, Layout
+from evac_studio.space.layout import Layout
 from evac_studio.space.shapes import as_polygons, edges, left_of, strip, unit
 from evac_studio.space.smoke.voids import WIDEST_SOLID_HOLE
 
@@ -22,8 +22,7 @@ DOOR_HEIGHT = 2.1
 SLAB = 0.25
 RISER = 0.18
 _OUTER_WALL = 0.18
-_RAILING = 0.9
-_RAIL_WIDTH = 0.05
+RAILING = 0.9
 _CONTACT_SHADOW = 0.3
 
 
@@ -39,7 +38,7 @@ class FloorMeshes:
 def floor_meshes(layout: Layout, index: int, wall_height: float, theme: Theme, *, is_landing: bool) -> FloorMeshes:
     """One floor, at height 0."""
     shape = layout.floors[index]
-    wall_height = min(wall_height, _RAILING) if is_landing else wall_height
+    wall_height = min(wall_height, RAILING) if is_landing else wall_height
     outer, gaps = _outer_walls(layout, index)
     walls = as_polygons(outer | shape.walls.solid)
     covered = shapely.Polygon() if is_landing else under_stairs(layout, index)
@@ -53,6 +52,7 @@ def floor_meshes(layout: Layout, index: int, wall_height: float, theme: Theme, *
         lintels = shapely.union_all([gaps, *shape.walls.openings.values()]) - walls
         solid.append(meshes.prism(lintels, DOOR_HEIGHT, wall_height, theme.wall, theme.wall_top))
     shadows = [_shadows(walls, shape.walkable, wall_height, theme), meshes.sheet(covered, 0, theme.shadow)]
+    shadows.append(markings_mesh(layout, index))
     heights = np.minimum([each.height for each in shape.floor.obstacles], wall_height + 0.2)
     for height in np.unique(heights):
         blocks = shapely.union_all([shape.obstacles[each] for each in np.flatnonzero(heights == height)]) - walls
@@ -119,49 +119,3 @@ def _ground_shadow(plate: BaseGeometry, theme: Theme) -> Mesh:
             meshes.glow(rounded, width, height, colour),
         ]
     )
-
-
-def flight_mesh(flight: Flight, theme: Theme) -> Mesh:
-    """Steps whose middles lie on the slope that people walk, between handrails. Its start is at height 0."""
-    count = max(round(abs(flight.rise) / RISER), 1)
-    shares = np.linspace(0, 1, count + 1)[:, None, None]
-    nosings = (1 - shares) * flight.corners[[0, 1]] + shares * flight.corners[[3, 2]]
-    treads = np.concatenate([nosings[:-1], nosings[1:, ::-1]], axis=1)
-    tops = flight.rise * (np.arange(count) + 0.5) / count
-    rims = np.stack([treads, np.roll(treads, -1, axis=1)], axis=2).reshape(-1, 2, 2)
-    rim_tops = np.repeat(tops, 4)[:, None]
-    # Each tread darkens toward the next riser, which keeps the steps visible from straight above.
-    shade = [1.0, 1.0, 0.8, 0.8] if flight.rise > 0 else [0.8, 0.8, 1.0, 1.0]
-    colours = [(*np.multiply(theme.stair[:3], each), 1.0) for each in shade]
-    return meshes.joined(
-        [
-            meshes.quads(meshes.at_height(treads, tops[:, None]), colours),
-            meshes.faces(rims, rim_tops - 2.2 * RISER, rim_tops, theme.stair),
-            *_railing(flight.corners[[1, 2]], np.array([0, flight.rise]), theme),
-            *_railing(flight.corners[[3, 0]], np.array([flight.rise, 0]), theme),
-        ]
-    )
-
-
-def _railing(side: NDArray[np.float64], heights: NDArray[np.float64], theme: Theme) -> list[Mesh]:
-    """`side` has the flight on its left."""
-    along = side[1] - side[0]
-    length = float(np.linalg.norm(along))
-    if length < _RAIL_WIDTH:
-        return []
-    side = side + 0.01 * left_of(along / length)
-    parts = [_beam(side, heights + _RAILING - 0.06, heights + _RAILING, theme)]
-    for share in np.linspace(0, 1 - 0.05 / length, max(round(length / 1.2), 1) + 1):
-        foot = np.full(2, heights[0] + share * (heights[1] - heights[0]))
-        post = side[0] + np.outer([share, share + 0.05 / length], along)
-        parts.append(_beam(post, foot - RISER / 2, foot + _RAILING - 0.03, theme))
-    return parts
-
-
-def _beam(line: NDArray[np.float64], bottom: NDArray[np.float64], top: NDArray[np.float64], theme: Theme) -> Mesh:
-    """A thin, sloping bar on the left of a line, with heights given at its two ends."""
-    ring = np.vstack([line, line[::-1] + _RAIL_WIDTH * left_of(unit(line[1] - line[0]))])
-    sides = np.array([[0, 1], [1, 2], [2, 3], [3, 0]])
-    ends = np.array([0, 1, 1, 0])
-    lid = meshes.quads(meshes.at_height(ring, top[ends])[None], theme.wall_top)
-    return meshes.joined([lid, meshes.faces(ring[sides], bottom[ends][sides], top[ends][sides], theme.wall)])

@@ -9,13 +9,18 @@ from numpy.typing import NDArray
 
 from evac_studio.render import palette
 from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.lifts import in_shaft, kept_inside
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.scenario.mobility import AIDS
 from evac_studio.simulation.annotations import Legend
-from evac_studio.simulation.frames import FALLEN, Frame, Stage, State
+from evac_studio.simulation.frames import CARS, FALLEN, Frame, Stage, State, is_on_floor
 from evac_studio.space.layout import Layout
 
 HEIGHT = 1.75
+# The column of `Figures.rows` that holds the posture, and its values in person.vert. Standing is 0.
+POSTURE, SEATED, LYING, IN_BED = 6, -1, 1, 2
+_POSTURES = {"walking": 0, "wheelchair": SEATED, "bed": IN_BED}
 _USUAL_RADIUS = 0.2
 _STRIDES_PER_SECOND = 0.95
 _FULL_STRIDE_SPEED = 1.3
@@ -47,7 +52,9 @@ class Figures:
         feet, scale = lens.project(self.positions)
         body = lens.project(np.add(self.positions, (0, 0, HEIGHT - 0.12)))[0] - feet
         share = np.clip(((pixel - feet) * body).sum(axis=1) / ((body**2).sum(axis=1) + 1e-9), 0, 1)
-        beside = np.linalg.norm(pixel - feet - share[:, None] * body, axis=1) - _USUAL_RADIUS * scale
+        beside = np.linalg.norm(pixel - feet - share[:, None] * body, axis=1)
+        posture = self.rows[:, POSTURE]
+        beside -= scale * np.select([posture == IN_BED, posture == SEATED], [0.8, 0.4], _USUAL_RADIUS)
         beside[(scale == 0) | hidden] = np.inf
         best = np.lexsort([lens.depth(self.positions), np.maximum(beside, 0)])[0]
         return int(self.people[best]) if beside[best] <= tolerance else None
@@ -67,17 +74,25 @@ def colouring_of(stage: Stage, key: str | None) -> Legend | None:
 
 
 def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement: Arrangement) -> Figures:
-    """Those who are in the building. The burned and the incapacitated lie where they fell."""
+    """Those who are in the building. The burned and the incapacitated lie where they fell, or stay in their seats."""
     fallen = np.isin(frame.state, FALLEN)
-    people = np.flatnonzero(((frame.state <= State.TRAPPED) | fallen) & arrangement.shown[frame.surface])
+    postures = np.array([_POSTURES[crowd.mobility] for crowd in stage.layout.scenario.crowds()], dtype=int)[stage.crowd]
+    people = np.flatnonzero((is_on_floor(frame.state) | fallen) & arrangement.shown[frame.surface])
+    places = arrangement.place(frame.position[people], frame.surface[people])
+    if len(riders := np.flatnonzero(frame.state == State.RIDING)):
+        in_cars, shown = in_shaft(arrangement, _in_their_cars(stage, frame, riders), frame.surface[riders])
+        people, places = np.concatenate([people, riders[shown]]), np.concatenate([places, in_cars[shown]])
+    is_carried = postures[people] != 0
     velocity, lying = frame.velocity[people], fallen[people]
     vigour = np.minimum(np.hypot(velocity[:, 0], velocity[:, 1]) / _FULL_STRIDE_SPEED, 1)
     rows = np.empty((len(people), 10), dtype=np.float32)
-    rows[:, :3] = arrangement.place(frame.position[people], frame.surface[people])
+    rows[:, :3] = places
     rows[:, 3] = frame.heading[people]
-    rows[:, 4] = stage.radius[people] / _USUAL_RADIUS
-    rows[:, 5] = ~lying * vigour * np.sin(math.tau * _STRIDES_PER_SECOND * frame.time + _GOLDEN_ANGLE * people)
-    rows[:, 6] = lying
+    rows[:, 4] = np.where(is_carried, 1, stage.radius[people] / _USUAL_RADIUS)
+    rows[:, 5] = (
+        ~(lying | is_carried) * vigour * np.sin(math.tau * _STRIDES_PER_SECOND * frame.time + _GOLDEN_ANGLE * people)
+    )
+    rows[:, POSTURE] = np.where(is_carried, postures[people], LYING * lying)
     if colouring and colouring.key in frame.traits:
         rows[:, 7:] = palette.colours_of(colouring, frame.traits[colouring.key][people])[:, :3]
     else:
@@ -85,6 +100,12 @@ def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement
     rows[lying, 7:] = palette.CASUALTY[:3]
     rows[frame.state[people] == State.INCAPACITATED, 7:] = palette.INCAPACITATED[:3]
     return Figures(people, rows)
+
+
+def _in_their_cars(stage: Stage, frame: Frame, riders: NDArray[np.intp]) -> NDArray[np.floating]:
+    scenario = stage.layout.scenario
+    sizes = np.array([(AIDS[crowd.mobility].length, AIDS[crowd.mobility].width) for crowd in scenario.crowds()])
+    return kept_inside(scenario.lifts, frame.traits[CARS], frame.position[riders], sizes[stage.crowd[riders]])
 
 
 def stand_ins(layout: Layout) -> list[tuple[int, NDArray[np.float64]]]:
@@ -98,11 +119,11 @@ def stand_ins(layout: Layout) -> list[tuple[int, NDArray[np.float64]]]:
 
 def figures_before_run(crowds: list[tuple[int, NDArray[np.float64]]], arrangement: Arrangement) -> Figures:
     """Coloured by crowd. Nobody has a number yet."""
-    parts = [np.empty((0, 10))]
+    parts, postures = [np.empty((0, 10))], [_POSTURES[each.mobility] for each in arrangement.layout.scenario.crowds()]
     for number, (floor, points) in enumerate(crowds):
         if arrangement.shown[floor]:
-            rest = np.tile([0, 1, 0, 0, *palette.category_colour(number)[:3]], (len(points), 1))
-            rest[:, 0] = _GOLDEN_ANGLE * np.arange(len(points))
+            rest = np.tile([0, 1, 0, postures[number], *palette.category_colour(number)[:3]], (len(points), 1))
+            rest[:, 0] = _GOLDEN_ANGLE * np.arange(len(points)) * (postures[number] != IN_BED)
             parts.append(np.hstack([arrangement.on_floor(points, floor), rest]))
     rows = np.vstack(parts).astype(np.float32)
     return Figures(np.full(len(rows), -1), rows)
@@ -114,13 +135,14 @@ def _scatter(layout: Layout, floor: int, crowd: Crowd) -> NDArray[np.float64]:
         return layout.local(np.reshape(crowd.positions or (), (-1, 2)))
     ground = shapely.Polygon(layout.local(crowd.polygon)).buffer(0) & layout.floors[floor].walkable
     count = crowd.count if crowd.count is not None else round((crowd.density or 0) * ground.area)
-    room = ground.buffer(-_USUAL_RADIUS, quad_segs=1)
+    width = max(AIDS[crowd.mobility].width, 2 * _USUAL_RADIUS)
+    room = ground.buffer(-width / 2, quad_segs=1)
     if not count or room.is_empty:
         return np.empty((0, 2))
     west, south, east, north = room.bounds
-    pitch = max(0.8 * math.sqrt(room.area / count), 0.4, math.sqrt(room.envelope.area / _MOST_CANDIDATES))
+    pitch = max(0.8 * math.sqrt(room.area / count), width, math.sqrt(room.envelope.area / _MOST_CANDIDATES))
     grid = np.mgrid[west:east:pitch, south:north:pitch].reshape(2, -1).T
     chance = np.random.default_rng(0)
-    grid = grid + 0.01 + chance.uniform(0, pitch - 0.4, grid.shape)
+    grid = grid + 0.01 + chance.uniform(0, pitch - width, grid.shape)
     shapely.prepare(room)
     return np.asarray(chance.permutation(grid[shapely.contains_xy(room, *grid.T)])[:count])

@@ -70,6 +70,28 @@ def prism(shape: BaseGeometry, bottom: float, top: float, colour: Colour, lid: C
     return joined([sheet(shape, top, lid or colour), faces(edges(as_polygons(shape)), bottom, top, colour)])
 
 
+def block(x: tuple[float, float], y: tuple[float, float], z: tuple[float, float], colour: Colour) -> Mesh:
+    """A box along the axes, each range from low to high."""
+    ring = np.array([(x[0], y[0]), (x[1], y[0]), (x[1], y[1]), (x[0], y[1])])
+    sides = np.stack([ring, np.roll(ring, -1, axis=0)], axis=1)
+    return joined([quads(at_height(ring, z[1])[None], colour), faces(sides, *z, colour)])
+
+
+def copies(mesh: Mesh, places: ArrayLike, headings: ArrayLike) -> Mesh:
+    """One at each place, turned so that its x axis has that heading."""
+    cosine, sine = np.reshape([np.cos(headings), np.sin(headings)], (2, -1, 1))
+    rows = np.repeat(mesh[None], len(cosine), axis=0)
+    rows[..., 0], rows[..., 1] = mesh[:, 0] * cosine - mesh[:, 1] * sine, mesh[:, 0] * sine + mesh[:, 1] * cosine
+    rows[..., :3] += np.reshape(places, (-1, 1, 3))
+    return rows.reshape(-1, 7)
+
+
+def chevron(half_width: float, depth: float) -> NDArray[np.float64]:
+    """Two quads on the plan, which point along x from 0 to `depth`."""
+    arm = np.array([(0, 1), (0.58, 0), (1, 0), (0.42, 1)]) * (depth, half_width)
+    return np.array([arm, arm * (1, -1)])
+
+
 def fringe(lines: NDArray[np.float64], reach: NDArray[np.float64], height: float, colour: Colour) -> Mesh:
     """A level band that starts on each line in `colour` and has faded away at the vector `reach` from it."""
     corners = np.concatenate([lines, lines[:, ::-1] + reach], axis=1)

@@ -1,9 +1,8 @@
-"""Exits, doors and stairs that lead off the plan: how each looks when open, closed or burned."""
+"""Exits, doors, stairs that lead off the plan and those that shut: how each looks when open, closed or burned."""
 
 from dataclasses import dataclass
 
 import numpy as np
-import shapely
 from numpy.typing import NDArray
 
 from evac_studio.render import palette
@@ -11,6 +10,7 @@ from evac_studio.render.palette import Colour, Theme
 from evac_studio.render.scene import meshes
 from evac_studio.render.scene.building import DOOR_HEIGHT, RISER
 from evac_studio.render.scene.meshes import Mesh
+from evac_studio.scenario.building import Door
 from evac_studio.simulation.frames import Frame, LineState, Stage
 from evac_studio.space.layout import Layout
 from evac_studio.space.shapes import left_of, strip, unit
@@ -21,7 +21,10 @@ _PAD = 1.3
 
 @dataclass(frozen=True, eq=False)
 class Opening:
-    """`kind` is that of a `frames.Line`. If one side of `line` is outdoors, it is the left, and `leads_out` is set."""
+    """`kind` is that of a `frames.Line`. If one side of `line` is outdoors, it is the left, and `leads_out` is set.
+
+    The same goes for the side that a one-way door leads to.
+    """
 
     id: str
     kind: str
@@ -34,20 +37,32 @@ class Opening:
 def find_openings(layout: Layout) -> list[Opening]:
     found = []
     for index, shape in enumerate(layout.floors):
-        for kind, drawn in (("exit", shape.floor.exits), ("door", shape.floor.doors)):
-            found += [
-                _opening(layout, each.id, kind, index, layout.local(each.line), each.is_open(0)) for each in drawn
-            ]
+        found += [
+            _way_out(layout, each.id, "exit", index, layout.local(each.line), each.is_open(0))
+            for each in shape.floor.exits
+        ]
+        found += [_door(each, index, layout.local(each.line)) for each in shape.floor.doors]
+    for flight in (each for each in layout.flights if each.stair.is_timed):
+        stair, ends = flight.stair, enumerate(flight.floors)
+        found += [
+            Opening(stair.id, "stair", floor, flight.end_line(end), False, stair.is_open(0)) for end, floor in ends
+        ]
     for stair in layout.scenario.stairs:
         if not stair.end:
             index = layout.floor_index(stair.start.floor)
-            found.append(_opening(layout, stair.id, "last_resort", index, layout.local(stair.start.line), True))
+            line = layout.local(stair.start.line)
+            found.append(_way_out(layout, stair.id, "last_resort", index, line, stair.is_open(0)))
     return found
 
 
-def _opening(layout: Layout, name: str, kind: str, floor: int, line: NDArray[np.float64], is_open: bool) -> Opening:
+def _door(door: Door, floor: int, line: NDArray[np.float64]) -> Opening:
+    leads_right = door.one_way is not None and left_of(line[1] - line[0]) @ door.one_way < 0
+    return Opening(door.id, "door", floor, line[::-1] if leads_right else line, bool(door.one_way), door.is_open(0))
+
+
+def _way_out(layout: Layout, name: str, kind: str, floor: int, line: NDArray[np.float64], is_open: bool) -> Opening:
     beside = line.mean(axis=0) + np.outer([0.6, -0.6], left_of(unit(line[1] - line[0])))
-    left, right = meshes.contains(layout.floors[floor].slab, beside) if kind != "door" else (True, True)
+    left, right = meshes.contains(layout.floors[floor].slab, beside)
     return Opening(name, kind, floor, line[::-1] if left and not right else line, bool(left != right), is_open)
 
 
@@ -72,7 +87,11 @@ def opening_mesh(opening: Opening, state: LineState, wall_height: float, theme: 
     if opening.kind == "door":
         if state == LineState.CLOSED:
             return meshes.prism(strip(opening.line, -0.05, 0.05), 0, min(wall_height, DOOR_HEIGHT), colour)
-        return meshes.sheet(strip(opening.line, -0.1, 0.1), 0.012, theme.door)
+        arrows = [_arrow(opening.line, start, palette.MARKING) for start in (-0.8, 0.15) if opening.leads_out]
+        return meshes.joined([meshes.sheet(strip(opening.line, -0.1, 0.1), 0.012, theme.door), *arrows])
+    if opening.kind == "stair":
+        bars = (0.35, 0.8) if state != LineState.OPEN else ()
+        return meshes.joined(meshes.prism(strip(opening.line, -0.1, 0), low, low + 0.25, colour) for low in bars)
     parts = _frame(opening.line, 0.34 if wall_height > DOOR_HEIGHT else 0.2, colour)
     parts += _steps_away(opening, colour) if opening.kind == "last_resort" else _pad(opening, state, colour)
     if state != LineState.OPEN:
@@ -95,12 +114,15 @@ def _pad(opening: Opening, state: LineState, colour: Colour) -> list[Mesh]:
         return [meshes.sheet(strip(line, -0.35, 0.35), 0.014, colour)]
     parts = [meshes.prism(strip(line, -0.1, _PAD), -0.1, 0.014, colour)]
     if state == LineState.OPEN:
-        along = unit(line[1] - line[0])
-        half = min(0.38, 0.4 * float(np.linalg.norm(line[1] - line[0])))
-        chevron = np.array([(-half, 0.45), (0, 0.82), (half, 0.45), (half, 0.72), (0, 1.1), (-half, 0.72)])
-        arrow = shapely.Polygon(line.mean(axis=0) + chevron @ np.array([along, left_of(along)]))
-        parts.append(meshes.sheet(arrow, 0.03, palette.WHITE))
+        parts.append(_arrow(line, 0.45, palette.WHITE))
     return parts
+
+
+def _arrow(line: NDArray[np.float64], start: float, colour: Colour) -> Mesh:
+    """On the floor, pointing to the left of a line from some distance beyond it."""
+    along, half = unit(line[1] - line[0]), min(0.38, 0.4 * float(np.linalg.norm(line[1] - line[0])))
+    plan = line.mean(axis=0) + np.add(meshes.chevron(half, 0.65), (start, 0)) @ np.array([left_of(along), along])
+    return meshes.quads(meshes.at_height(plan, 0.03), colour)
 
 
 def _steps_away(opening: Opening, colour: Colour) -> list[Mesh]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
 import shapely
@@ -10,14 +11,16 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.render.scene import meshes
 from evac_studio.render.scene.camera import Lens
+from evac_studio.render.scene.lifts import banks_of
 from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.space.layout import Layout
+from evac_studio.space.lift_lobbies import car_corners
 
 Pixel = tuple[float, float]
 
 # Where objects overlap, the earlier kind is picked.
-_KINDS = ("fires", "exits", "doors", "counters", "obstacles", "walls", "crowds", "areas")
+_KINDS = ("fires", "exits", "doors", "counters", "obstacles", "walls", "refuges", "crowds", "zones", "areas")
 # A click this near to a floor still counts, as its outer walls and exits stand beside it.
 _BESIDE_FLOOR = 1.0
 _LEAST_HEADROOM = 0.1
@@ -68,13 +71,22 @@ def person_at(scene: Scene, pixel: Pixel, tolerance: float) -> int | None:
 def object_at(scene: Scene, under: FloorPoint, tolerance: float) -> tuple[str, str] | None:
     """The kind and id of the plan's object at a point, within `tolerance` pixels."""
     reach = tolerance / max(float(scene.lens.project(under.place)[1][0]), 1e-6)
-    objects = _objects(scene.arrangement.layout, under.floor)
+    objects = chain(_lifts(scene.arrangement, under.floor), _objects(scene.arrangement.layout, under.floor))
     return next((name for name, shape in objects if shape.distance(under.point) <= reach), None)
+
+
+def _lifts(arrangement: Arrangement, floor: int) -> Iterator[tuple[tuple[str, str], BaseGeometry]]:
+    for bank in banks_of(arrangement):
+        for lobby in (each for each in bank.lobbies if each.floor == floor):
+            yield (
+                ("lifts", bank.lift.id),
+                shapely.MultiPoint([*lobby.door, *car_corners(bank.lift, lobby).reshape(-1, 2)]).convex_hull,
+            )
 
 
 def _objects(layout: Layout, floor: int) -> Iterator[tuple[tuple[str, str], BaseGeometry]]:
     for kind in _KINDS:
-        if kind == "crowds":
+        if kind == "refuges":
             yield from ((("stairs", each.stair.id), each.footprint) for each in layout.flights if floor in each.floors)
         for item in getattr(layout.floors[floor].floor, kind):
             ring = getattr(item, "polygon", None)

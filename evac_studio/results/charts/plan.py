@@ -1,7 +1,7 @@
 """Plan pictures. Everything is drawn in the layout's local frame, as frames and cells are."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -18,12 +18,16 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.results.charts.style import ACCENT, INK, MUTED, WIDTH, figure, shortened, style
 from evac_studio.results.storeys import alike, flights_of, landings_of, surfaces_of
-from evac_studio.simulation.frames import FALLEN, Frame, Stage, State
+from evac_studio.scenario.lifts import Lift
+from evac_studio.scenario.travel import only_direction
+from evac_studio.simulation.frames import FALLEN, Frame, Stage, is_on_floor
 from evac_studio.space.layout import Flight, Layout
+from evac_studio.space.lift_lobbies import Lobby, car_corners, lobbies
 from evac_studio.space.shapes import as_polygons, left_of, unit
 
 FLOOR, WALL, OBSTACLE, STAIR = "#f5f6f8", "#39434e", "#c5ccd4", "#e3e7ec"
 WINDOW, SENSOR = "#4fb3d9", "#5b4bc4"
+ZONE, REFUGE, LIFT = "#857a12", "#0b8a8f", "#3558c9"
 EXIT, DOOR, COUNTER, FIRE, LAST_RESORT = "#009e73", "#e69f00", "#8e5ba6", "#d53e00", "#56b4e9"
 # Whatever is drawn between these two lies on the floor and under the walls.
 FLOOR_ORDER, WALL_ORDER = 1, 5
@@ -45,6 +49,8 @@ def draw_plan(axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True
     fill(axes, slab, facecolor=FLOOR, edgecolor="none", zorder=FLOOR_ORDER)
     for flight in flights_of(layout, floor):
         _draw_flight(axes, flight, floor, labels)
+    _draw_areas(axes, layout, floor, labels)
+    _draw_lifts(axes, layout, floor, labels)
     if crowds:
         _draw_crowds(axes, layout, floor)
     fill(axes, shapely.union_all(shape.obstacles), facecolor=OBSTACLE, edgecolor=MUTED, lw=0.4, zorder=WALL_ORDER)
@@ -52,6 +58,10 @@ def draw_plan(axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True
     outline = shapely.union_all([slab, *(flight.footprint for flight in flights_of(layout, floor))])
     fill(axes, outline, facecolor="none", edgecolor=WALL, lw=1.0, zorder=WALL_ORDER)
     _draw_lines(axes, layout, floor, labels)
+    for door in (door for door in shape.floor.doors if door.one_way):
+        line = layout.local(door.line)
+        across = left_of(unit(line[1] - line[0]))
+        _arrowhead(axes, line.mean(axis=0), across * np.sign(across @ door.one_way), _DOOR_INK)
     for sensor in shape.floor.sensors:
         axes.plot(*layout.local(sensor.position), "D", color=SENSOR, ms=4, mec="white", mew=0.5, zorder=WALL_ORDER + 2)
     for fire in shape.floor.fires:
@@ -61,7 +71,7 @@ def draw_plan(axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True
 def draw_people(axes: Axes, stage: Stage, frame: Frame, floor: int = 0, colours: Any = ACCENT) -> None:
     """The people and the fire of one moment. `colours` is one colour, or an array with one for each person."""
     shown = np.isin(frame.surface, surfaces_of(stage.layout, floor))
-    alive = shown & (frame.state <= State.TRAPPED)
+    alive = shown & is_on_floor(frame.state)
     cells = stage.cells
     burning = frame.burning[np.isin(cells.surface[frame.burning], surfaces_of(stage.layout, floor))]
     corners = np.column_stack([cells.column[burning], cells.row[burning]])[:, None] + [[0, 0], [1, 0], [1, 1], [0, 1]]
@@ -130,14 +140,58 @@ def _draw_flight(axes: Axes, flight: Flight, floor: int, labelled: bool) -> None
     fill(axes, flight.footprint, facecolor="none", edgecolor=MUTED, lw=0.5, zorder=WALL_ORDER)
     shares = np.linspace(0, 1, max(3, round(float(np.linalg.norm(flight.run)) / _TREAD)))[:, None, None]
     treads = (1 - shares) * flight.end_line(0) + shares * flight.end_line(1)[::-1]
+    if flight.stair.kind == "ramp":
+        # Two lines meet at the top.
+        foot, top = flight.end_line(int(flight.rise < 0)), flight.end_line(int(flight.rise >= 0)).mean(axis=0)
+        treads = np.array([(corner, top) for corner in foot])
     axes.add_collection(LineCollection(list(treads), colors=MUTED, linewidths=0.25, zorder=WALL_ORDER))
+    if flight.stair.kind == "escalator":
+        sides = [flight.corners[1:3], flight.corners[[3, 0]]]
+        axes.add_collection(LineCollection(sides, colors=INK, linewidths=1.1, zorder=WALL_ORDER))
+    if way := only_direction(flight.stair, flight.rise):
+        for share in (0.25, 0.5, 0.75):
+            _arrowhead(axes, flight.end_line(0).mean(axis=0) + share * flight.run, way * flight.run, INK)
     west, _, east, _ = axes.viewLim.extents
     inches = flight.width / (east - west) * axes.bbox.width / axes.figure.dpi
-    if labelled and flight.rise and inches > _NARROWEST_LABELLED:
+    if labelled and flight.rise and not way and inches > _NARROWEST_LABELLED:
         here = flight.floors.index(floor)
         word = "up" if flight.elevations[1 - here] > flight.elevations[here] else "down"
         angle = math.degrees(math.atan2(flight.run[1], flight.run[0]))
         _label(axes, flight.corners.mean(axis=0), word, MUTED, size=6, rotation=(angle + 90) % 180 - 90)
+
+
+def _arrowhead(axes: Axes, place: NDArray[np.float64], direction: NDArray[np.float64], colour: str) -> None:
+    ahead = unit(direction)
+    marker = np.array([(1, 0), (-0.8, 0.8), (-0.3, 0), (-0.8, -0.8), (1, 0)]) @ np.array([ahead, left_of(ahead)])
+    axes.plot(*place, marker=Path(marker), color=colour, ms=7, mew=0, zorder=WALL_ORDER + 2)
+
+
+def _draw_areas(axes: Axes, layout: Layout, floor: int, labelled: bool) -> None:
+    shape = layout.floors[floor]
+    for areas, colour, dashes in ((shape.floor.zones, ZONE, "dashed"), (shape.floor.refuges, REFUGE, "solid")):
+        for area in areas:
+            outline = shapely.Polygon(layout.local(area.polygon))
+            fill(axes, outline, facecolor=(colour, 0.1), edgecolor=colour, lw=0.7, ls=dashes, zorder=WALL_ORDER - 1)
+            if labelled and len(areas) <= _MOST_LABELS:
+                _label(axes, outline.point_on_surface().coords[0], shortened(area.id, 20), colour)
+
+
+def _lifts(layout: Layout) -> Iterator[tuple[Lift, Lobby, NDArray[np.float64]]]:
+    """Each stop, with the corners of the cars there."""
+    for lift in layout.scenario.lifts:
+        yield from ((lift, lobby, car_corners(lift, lobby)) for lobby in lobbies(layout, lift))
+
+
+def _draw_lifts(axes: Axes, layout: Layout, floor: int, labelled: bool) -> None:
+    """Each car is a crossed box."""
+    for lift, lobby, cars in (stop for stop in _lifts(layout) if stop[1].floor == floor):
+        crossed = list(cars[:, [0, 1, 2, 3, 0, 2, 1, 3]])
+        axes.add_collection(LineCollection(crossed, colors=LIFT, linewidths=0.5, zorder=WALL_ORDER))
+        axes.plot(*lobby.door.T, color=LIFT, lw=3, ls="-", solid_capstyle="butt", zorder=WALL_ORDER + 1)
+        if labelled:
+            angle = (math.degrees(math.atan2(lobby.outward[0], -lobby.outward[1])) + 89) % 180 - 89
+            beside = {"rotation": angle, "xytext": 8 * lobby.outward, "textcoords": "offset points"}
+            _label(axes, lobby.door.mean(axis=0), shortened(lift.id, 20), LIFT, **beside)
 
 
 def _draw_crowds(axes: Axes, layout: Layout, floor: int) -> None:
@@ -195,6 +249,7 @@ def _label(axes: Axes, place: ArrayLike, text: str, colour: str, size: float = 7
 def _view(layout: Layout) -> tuple[float, float, float, float]:
     """The same for all floors, so that they line up and share a scale."""
     shapes = [shape.slab for shape in layout.floors] + [flight.footprint for flight in layout.flights]
+    shapes += [shapely.multipoints(cars.reshape(-1, 2)) for _, _, cars in _lifts(layout)]
     shapes = [shape for shape in shapes if not shape.is_empty] or [shapely.box(0, 0, 10, 10)]
     west, south, east, north = shapely.total_bounds(shapes)
     margin = 0.04 * max(east - west, north - south)
@@ -215,13 +270,23 @@ def _frame(axes: Axes, layout: Layout) -> None:
 
 def _legend(layout: Layout) -> list[Any]:
     floors, stairs = layout.scenario.floors, layout.scenario.stairs
+    kinds = {flight.stair.kind for flight in layout.flights}
+    has_one_way = any(each.one_way or each.belt_speed for each in stairs) or any(
+        door.one_way for floor in floors for door in floor.doors
+    )
     keys = (
         (any(floor.exits for floor in floors), Line2D([], [], color=EXIT, lw=3.5, label="Exit")),
         (any(floor.doors for floor in floors), Line2D([], [], color=DOOR, lw=1.4, label="Door")),
         (any(floor.counters for floor in floors), Line2D([], [], color=COUNTER, lw=1, ls="--", label="Counter")),
         (any(floor.windows for floor in floors), Line2D([], [], color=WINDOW, lw=2.2, label="Window")),
         (any(floor.sensors for floor in floors), Line2D([], [], color=SENSOR, marker="D", ms=4, ls="", label="Sensor")),
-        (layout.flights, Patch(facecolor=STAIR, edgecolor=MUTED, lw=0.5, hatch="||||", label="Stair")),
+        ("stair" in kinds, Patch(facecolor=STAIR, edgecolor=MUTED, lw=0.5, hatch="||||", label="Stair")),
+        ("ramp" in kinds, Patch(facecolor=STAIR, edgecolor=MUTED, lw=0.5, label="Ramp")),
+        ("escalator" in kinds, Patch(facecolor=STAIR, edgecolor=INK, lw=1.1, hatch="||||", label="Escalator")),
+        (has_one_way, Line2D([], [], color=INK, marker=">", ms=5, ls="", label="One way")),
+        (layout.scenario.lifts, Line2D([], [], color=LIFT, lw=3, label="Lift")),
+        (any(floor.zones for floor in floors), Patch(facecolor=(ZONE, 0.1), edgecolor=ZONE, ls="--", label="Zone")),
+        (any(floor.refuges for floor in floors), Patch(facecolor=(REFUGE, 0.1), edgecolor=REFUGE, label="Refuge")),
         (any(not stair.end for stair in stairs), Line2D([], [], color=LAST_RESORT, lw=3.5, label="Stair off the plan")),
         (any(floor.obstacles for floor in floors), Patch(facecolor=OBSTACLE, label="Obstacle")),
         (any(floor.crowds for floor in floors), Patch(facecolor=ACCENT, alpha=0.2, label="People")),

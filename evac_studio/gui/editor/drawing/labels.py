@@ -13,6 +13,7 @@ from evac_studio.gui.editor.model.outlines import Segment, Shaft, between
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import bearing
 from evac_studio.gui.toolkit.numbers import metres
+from evac_studio.phrases import counted
 from evac_studio.scenario.building import Counter, Door, Exit, Fire, Refuge, Sensor, Stair, Zone
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.shapes import Named, Point
@@ -29,7 +30,10 @@ _LONGEST_NAME = 22
 
 
 class Label(NamedTuple):
-    """With `aside`, the label stands next to `point` in that direction, in degrees."""
+    """With `aside`, the label stands next to `point` in that direction, in degrees.
+
+    It is left out where it would be longer than `room` metres.
+    """
 
     text: str
     point: Point
@@ -37,6 +41,7 @@ class Label(NamedTuple):
     aside: float | None = None
     gap: float = 7.0
     upright: bool = False
+    room: float = math.inf
 
 
 class Labels:
@@ -63,7 +68,8 @@ class Labels:
                 if label.point in stacked:
                     box.moveTop(stacked[label.point] + 2)
                 stacked[label.point] = box.bottom()
-                if not any(map(box.intersects, taken)):
+                fits = max(box.width(), box.height()) <= label.room * pen.camera.scale
+                if fits and not any(map(box.intersects, taken)):
                     taken.append(box)
                     paper = ("floor", "exit", 1.0) if label.ink == "exit" else (label.ink, "floor", 0.8)
                     pen.caption(label.text, box, *paper, upright=label.upright)
@@ -97,6 +103,8 @@ class Labels:
                 people = f"{item.density:g} /m²" if item.count is None else f"{item.count:,}"
                 aid = "" if item.mobility == "walking" else f" {item.mobility}{'s' * (item.count != 1)}"
                 return _inside(item.polygon, f"{name}\n{people}{aid}{' arriving' * bool(item.arrival)}", "crowd")
+            case Crowd(positions=(first, *_)) if item.mobility != "walking":
+                return Label(f"{name} · {counted(len(item.vertices()), item.mobility)}", first, "crowd", 270, 14)
             case Stair() if item in self._sheet.flights:
                 return self._stair(item)
         return None
@@ -118,7 +126,9 @@ class Labels:
             going = "up" if (way > 0) == (rise >= 0) else "down"
             text = f"runs {going}" if stair.belt_speed else f"{going} only"
         text = f"ramp {text}" if stair.kind == "ramp" else text
-        return Label(text, between(start, end, 0.48 if way else 0.42), "stair", upright=_is_upright((start, end)))
+        # The chevrons say more than the words, so these must not cover them.
+        place, room = (0.48, 0.7 * math.dist(start, end)) if way else (0.42, math.inf)
+        return Label(text, between(start, end, place), "stair", upright=_is_upright((start, end)), room=room)
 
 
 def _inside(ring: tuple[Point, ...], text: str, ink: str) -> Label:

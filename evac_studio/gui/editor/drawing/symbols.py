@@ -27,6 +27,7 @@ from evac_studio.scenario.building import (
     Zone,
 )
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.scenario.mobility import AIDS
 from evac_studio.scenario.shapes import Named, Point
 from evac_studio.scenario.travel import only_direction
 
@@ -93,6 +94,13 @@ def _crowd(pen: Pen, crowd: Crowd) -> None:
         pen.use("crowd", dashed=True)
         pen.fill([crowd.polygon], "crowd", 0.13)
         return
+    if width := AIDS[crowd.mobility].width:
+        pen.use("crowd", 1.5)
+        squares = [
+            [towards(point, width / math.sqrt(2), 45 + 90 * turn) for turn in range(4)] for point in crowd.vertices()
+        ]
+        for square in squares:
+            pen.fill([square], "crowd", 0.2)
     pen.use("crowd", max(2 * _BODY_RADIUS * pen.camera.scale, 2.5))
     stroke = pen.painter.pen()
     stroke.setCapStyle(Qt.PenCapStyle.RoundCap)

@@ -9,12 +9,10 @@ from evac_studio.scenario.building import Door, Floor, Wall
 from evac_studio.scenario.lifts import Lift, LiftStop
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.layout import build_layout
-from evac_studio.space.lift_lobbies import Lobby, car_middles, car_size, lobbies
-from evac_studio.space.shapes import left_of
+from evac_studio.space.lift_lobbies import Lobby, car_corners, lobbies
 
 # Only walls within so many metres of the door can close a shaft behind it.
 _SURROUNDINGS = 8.0
-_CORNERS = np.array([(-0.5, -0.5), (0.5, -0.5), (0.5, 0.5), (-0.5, 0.5)])
 
 
 def shaft(lift: Lift, floor: Floor, door: Segment) -> Shaft:
@@ -26,8 +24,7 @@ def shaft(lift: Lift, floor: Floor, door: Segment) -> Shaft:
 
     walls, doors = tuple(filter(is_near, floor.walls)), tuple(filter(is_near, floor.doors))
     lobby = _lobby(Floor.model_construct(areas=floor.areas, walls=walls, doors=doors), door)
-    corners = _CORNERS * car_size(lift) @ np.array([left_of(lobby.outward), lobby.outward])
-    cars = tuple(tuple(map(tidy, middle + corners)) for middle in car_middles(lift, lobby))
+    cars = tuple(tuple(map(tidy, corners)) for corners in car_corners(lift, lobby))
     return Shaft.model_construct(id=lift.id, line=door, cars=cars)
 
 

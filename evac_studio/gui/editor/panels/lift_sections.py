@@ -2,8 +2,8 @@
 
 from functools import partial
 
-from PySide6.QtCore import Qt
-from PySide6.QtWidgets import QListWidget, QListWidgetItem
+from PySide6.QtCore import QSize, Qt
+from PySide6.QtWidgets import QListWidget, QListWidgetItem, QSizePolicy
 
 from evac_studio.gui.editor.model.lifts import service_order, with_stops
 from evac_studio.gui.editor.model.storeys import storeys
@@ -53,6 +53,7 @@ class StopsField(Field):
         self.head = MenuChooser()
         self.head.menu.addAction("Every storey", lambda: self.submit(lambda old: dict.fromkeys(old, "stop")))
         self.body = configured(QListWidget(), horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.body.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self.body.setAccessibleName(self.spec.setting.title)
         self.body.itemChanged.connect(self._ticked)
 
@@ -71,6 +72,7 @@ class StopsField(Field):
         for item, (name, note) in zip(map(rows.item, range(len(stops))), stops.items(), strict=True):
             item.setText(f"{name} · {note}" if note else name)
             item.setData(_NAME, name)
+            item.setSizeHint(QSize(0, rows.fontMetrics().height() + 6))
             item.setCheckState(Qt.CheckState.Checked if note else Qt.CheckState.Unchecked)
         rows.blockSignals(False)
         rows.setFixedHeight(rows.sizeHintForRow(0) * min(len(stops), _MOST_ROWS) + 2 * rows.frameWidth() + 2)

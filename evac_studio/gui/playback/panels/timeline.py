@@ -39,13 +39,15 @@ def _events(scenario: Scenario) -> Iterator[tuple[float, str]]:
         yield from ((fire.starts_at, "fire") for fire in floor.fires)
         for opening in (*floor.exits, *floor.doors):
             yield from ((time, "door") for time in (opening.opens_at, opening.closes_at) if time is not None)
+    for stair in scenario.stairs:
+        yield from ((time, "stair") for time in (stair.opens_at, stair.closes_at) if time is not None)
 
 
 class Timeline(QWidget):
     def __init__(self, player: Player, theme: Theme) -> None:
         super().__init__()
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-        tip = "Click or drag to go to any moment so far. Marks show when fires start and doors open or close."
+        tip = "Click or drag to go to any moment so far. Marks show when fires start and doors or stairs open or close."
         self.setToolTip(tip)
         self.setStatusTip(tip)
         self.setAccessibleName("Timeline")
