@@ -66,6 +66,13 @@ class Modeller:
         up = file.createIfcDirection([0.0, 0.0, 1.0])
         return file.createIfcExtrudedAreaSolid(profile, place, up, float(scale * (top - bottom)))
 
+    def add_profile(self, kind, name, *profiles):
+        """A profile is an outline in x and z, and the y from which and to which it reaches."""
+        product = self.add(kind, name, *((outline, -north, -south) for outline, south, north in profiles))
+        upright = np.array([(1, 0, 0, 0), (0, 0, -1, 0), (0, 1, 0, 0), (0, 0, 0, 1)])
+        geometry.edit_object_placement(self.file, product, self._matrix @ upright)
+        return product
+
     def cut(self, host, prism, filling=None, name=""):
         void = self.add("IfcOpeningElement", "", prism)
         feature.add_feature(self.file, void, host)

@@ -1,7 +1,7 @@
-"""The storeys of a model joined by its stairs, as a scenario."""
+"""The storeys of a model joined by its stairs, ramps, escalators and lifts, as a scenario."""
 
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 
@@ -12,8 +12,10 @@ from shapely.geometry.base import BaseGeometry
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Keys, Progress, quietly
 from evac_studio.formats.ifc.levels import HEADROOM, SAME_LEVEL, Level, find_levels, level_of
+from evac_studio.formats.ifc.lifts import Shaft, take_shaft
 from evac_studio.formats.ifc.model import Element, Failure, Model
 from evac_studio.formats.ifc.sections import opened, united
+from evac_studio.formats.ifc.slopes import Slope, escalator_axis, escalator_flight, footprint, ramp_slopes
 from evac_studio.formats.ifc.stairs import Flight, Landing, Line, Tread, find_runs, flights_and_landings
 from evac_studio.formats.ifc.storeys import FRAME, Doorway, Storey, doorway_of, draw_storey
 from evac_studio.phrases import all_of, counted
@@ -28,6 +30,8 @@ _APRON = 0.3
 # A tread this near to a floor's elevation is part of that floor.
 _FLUSH = 0.08
 _HIGHEST_SILL = 0.7
+# An escalator's pit reaches this far below its lower floor, and its handrail as far above the upper one.
+_PIT = 1.4
 
 
 @dataclass
@@ -37,6 +41,7 @@ class Staircase:
     lower: Storey
     upper: Storey
     parts: list[Flight | Landing]
+    kind: str = "stair"
 
 
 @dataclass
@@ -46,6 +51,7 @@ class Building:
     name: str
     storeys: list[Storey]
     staircases: list[Staircase] = field(default_factory=list)
+    shafts: list[Shaft] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     ground: float = 0.0
@@ -62,10 +68,11 @@ def survey(model: Model, progress: Progress = quietly) -> Building:
         progress("Drawing the storeys", 0.1 + 0.8 * done / len(levels))
         building.storeys.append(draw_storey(model, level, doorways[level]))
     progress("Finding the stairs", 0.9)
-    for stair in model.of("stair"):
-        _add_stair(building, stair)
-    building.failures += [Failure(f"Ramp '{each.name}' is not imported", each.middle) for each in model.of("ramp")]
+    for kind, add in (("stair", _add_stair), ("ramp", _add_ramp), ("escalator", _add_escalator), ("lift", _add_lift)):
+        for element in (each for each in model.elements if each.kind == kind):
+            add(building, element)
     joined = {storey for each in building.staircases for storey in (each.lower, each.upper)}
+    joined.update(storey for shaft in building.shafts for storey in shaft.stops)
     # Roofs, canopies and foundations have no door, no stair and no room with anything above it.
     used = [
         each
@@ -76,7 +83,7 @@ def survey(model: Model, progress: Progress = quietly) -> Building:
     if not building.storeys:
         raise InputError(f"{model.name} has no floor within walls. Export the architectural model, with its slabs.")
     building.ground = _ground(building.storeys)
-    building.notes = _notes(building, model)
+    building.notes = _notes(building)
     return building
 
 
@@ -124,10 +131,68 @@ def _join(building: Building, treads: list[Tread]) -> bool:
         return False
     parts = list(flights_and_landings(treads))
     under = united(each.shape for each in treads if each.elevation < lower.level.elevation + HEADROOM)
-    lower.floor = opened(united([lower.floor - under, strip(treads[0].front, -_APRON, 0)]), 0.05)
-    upper.floor = united([upper.floor, strip(treads[-1].back, 0, _APRON)])
-    building.staircases.append(Staircase(lower, upper, parts))
+    _connect(building, Staircase(lower, upper, parts), Flight(treads[0].front, treads[-1].back), under)
     return True
+
+
+def _connect(
+    building: Building, staircase: Staircase, ends: Flight, under: BaseGeometry, apron: float = _APRON
+) -> None:
+    """Nobody walks `under` it."""
+    lower, upper = staircase.lower, staircase.upper
+    lower.floor = opened(united([lower.floor - under, strip(ends.foot, -apron, 0)]), 0.05)
+    upper.floor = united([upper.floor, strip(ends.head, 0, apron)])
+    building.staircases.append(staircase)
+
+
+def _add_ramp(building: Building, ramp: Element) -> None:
+    slopes, landings = ramp_slopes(ramp)
+    for landing in landings:
+        if storey := _storey_at(building, landing.elevation, landing.shape):
+            storey.floor = united([storey.floor, landing.shape])
+    joined = [_join_by_ramp(building, slope) for slope in slopes]
+    if not (joined and all(joined)):
+        cause = "does not join two floors indoors" if slopes else "has no straight slope that can be found"
+        building.failures.append(Failure(f"Ramp '{ramp.name}' {cause}", ramp.middle))
+
+
+def _join_by_ramp(building: Building, slope: Slope) -> bool:
+    """One that stays within a storey becomes its floor."""
+    ends = Flight(slope.flights[0].foot, slope.flights[-1].head)
+    lower = _storey_at(building, slope.bottom, shapely.LineString(ends.foot))
+    upper = _storey_at(building, slope.top, shapely.LineString(ends.head))
+    if not (lower and upper):
+        return False
+    shapes = [footprint(part) if isinstance(part, Flight) else part.shape for part in slope.parts]
+    if lower is upper:
+        lower.floor = united([lower.floor, *shapes])
+    else:
+        _connect(building, Staircase(lower, upper, slope.parts, "ramp"), ends, united(shapes))
+    return True
+
+
+def _add_escalator(building: Building, escalator: Element) -> None:
+    axis, width = escalator_axis(escalator)
+
+    def storey_at(end: Line, lowest: float) -> Storey | None:
+        near = (each for each in building.storeys if each.floor.dwithin(shapely.Point(end), 0.5))
+        return next((each for each in near if -_FLUSH <= each.level.elevation - lowest <= _PIT + _FLUSH), None)
+
+    lower, upper = storey_at(axis[0], escalator.bottom), storey_at(axis[1], escalator.top - _PIT)
+    if not (lower and upper) or upper.level.elevation <= lower.level.elevation:
+        text = f"Escalator '{escalator.name}' does not join two floors indoors"
+        building.failures.append(Failure(text, escalator.middle))
+        return
+    flight = escalator_flight(axis, width, upper.level.elevation - lower.level.elevation)
+    plate = float(np.linalg.norm(flight.foot.mean(axis=0) - axis[0]))
+    _connect(building, Staircase(lower, upper, [flight], "escalator"), flight, footprint(flight), plate + _APRON)
+
+
+def _add_lift(building: Building, lift: Element) -> None:
+    if shaft := take_shaft(lift, building.storeys):
+        building.shafts.append(shaft)
+    else:
+        building.failures.append(Failure(f"Lift '{lift.name}' has doors on fewer than two storeys", lift.middle))
 
 
 def _storey_at(building: Building, elevation: float, tread: BaseGeometry) -> Storey | None:
@@ -148,7 +213,7 @@ def _opens_under_a_roof(storey: Storey) -> int:
     return sum(bool(shapely.contains_xy(storey.level.cover, *each.sides().T).all()) for each in storey.outer)
 
 
-def _notes(building: Building, model: Model) -> list[str]:
+def _notes(building: Building) -> list[str]:
     notes = [
         f"Doors are {FRAME:g} m narrower than their openings, for the frame. All stand open. Furniture is left out."
     ]
@@ -168,8 +233,13 @@ def _notes(building: Building, model: Model) -> list[str]:
         )
     if others:
         notes.append(f"The outer doors of {all_of(others)} are not at ground level, and are no exits.")
-    if model.lifts:
-        notes.append(f"Left out: {counted(model.lifts, 'lift or escalator', 'lifts and escalators')}.")
+    if building.shafts:
+        notes.append(
+            "Each lift is taken as fit for evacuation by those who have no other way. Delete those that are not, and "
+            "check the capacity and speed of the rest."
+        )
+    if any(each.kind == "escalator" for each in building.staircases):
+        notes.append("A model does not say which way an escalator runs, so each stands still. Set those that run.")
     return notes
 
 
@@ -190,27 +260,41 @@ def as_scenario(building: Building, taken: Collection[str] | None = None) -> Sce
     floors = {storey: _floor(storey, building.has_exits(storey), ids) for storey in storeys}
     landings, stairs = [], []
     for staircase in (each for each in building.staircases if each.lower in floors and each.upper in floors):
-        name = ids("stair")
+        name = ids(staircase.kind)
         own = [
             {"id": f"{name}-landing-{number}", "elevation": each.elevation, "height": staircase.lower.ceiling}
             | {"areas": _areas(each.shape)}
             for number, each in enumerate((part for part in staircase.parts if isinstance(part, Landing)), 1)
         ]
+        keys = {"kind": staircase.kind, "speed": 0.0 if staircase.kind == "escalator" else None}
         stops = pairwise([floors[staircase.lower], *own, floors[staircase.upper]])
         flights = [part for part in staircase.parts if isinstance(part, Flight)]
         for number, (flight, (below, above)) in enumerate(zip(flights, stops, strict=True), 1):
             ends = {"from": _end(below, flight.foot), "to": _end(above, flight.head)}
-            stairs.append({"id": f"{name}-flight-{number}" if own else name} | ends)
+            stairs.append({"id": f"{name}-flight-{number}" if own else name} | ends | keys)
         landings += own
     _mark(building.failures, floors, ids)
+    lifts = list(_lifts(building, floors, ids))
     in_order = sorted([*floors.values(), *landings], key=lambda floor: floor["elevation"])
-    return parse({"format": 1, "name": building.name, "floors": in_order, "stairs": stairs, "model": NEW_MODEL})
+    return parse(
+        {"format": 1, "name": building.name, "floors": in_order, "stairs": stairs, "lifts": lifts, "model": NEW_MODEL}
+    )
+
+
+def _lifts(building: Building, floors: dict[Storey, Keys], ids: _Ids) -> Iterator[Keys]:
+    for shaft in building.shafts:
+        if len(served := [storey for storey in shaft.stops if storey in floors]) > 1:
+            discharge = min(served, key=lambda storey: abs(storey.level.elevation - building.ground))
+            stops = [_end(floors[storey], shaft.stops[storey]) for storey in served]
+            keys = {"id": ids("lift"), "stops": stops, "discharge": discharge.level.name, "cars": shaft.cars}
+            yield keys | ({"capacity": shaft.capacity} if shaft.capacity else {})
 
 
 def contents(building: Building, scenario: Scenario) -> str:
     storeys = {each.level.name for each in building.storeys} & {floor.id for floor in scenario.floors}
     doors, exits = (sum(len(getattr(floor, kind)) for floor in scenario.floors) for kind in ("doors", "exits"))
     counts = {"storey": len(storeys), "flight": len(scenario.stairs), "door": doors, "exit": exits}
+    counts |= {"lift": len(scenario.lifts)} if scenario.lifts else {}
     return f"The building has {all_of([counted(count, word) for word, count in counts.items()])}."
 
 

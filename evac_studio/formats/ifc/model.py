@@ -9,7 +9,21 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-Kind = Literal["slab", "wall", "glazing", "column", "door", "stair", "ramp", "space", "railing", "ceiling", "roof"]
+Kind = Literal[
+    "slab",
+    "wall",
+    "glazing",
+    "column",
+    "door",
+    "stair",
+    "ramp",
+    "space",
+    "railing",
+    "ceiling",
+    "roof",
+    "lift",
+    "escalator",
+]
 # Rows of three corners, anticlockwise as seen from outside.
 Triangles = NDArray[np.float64]
 
@@ -22,6 +36,8 @@ class Element:
     name: str
     triangles: Triangles
     line: NDArray[np.float64] | None = None
+    # In persons, of a lift whose model says so.
+    capacity: int | None = None
 
     @cached_property
     def bottom(self) -> float:
@@ -53,7 +69,6 @@ class Model:
     storeys: list[tuple[str, float]] = field(default_factory=list)
     elements: list[Element] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
-    lifts: int = 0
 
     def of(self, *kinds: Kind) -> list[Element]:
         return [element for element in self.elements if element.kind in kinds]

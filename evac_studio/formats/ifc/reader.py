@@ -42,7 +42,11 @@ _KINDS: dict[str, Kind] = {
     "IfcStairFlight": "stair",
     "IfcRamp": "ramp",
     "IfcRampFlight": "ramp",
+    "IfcTransportElement": "lift",
 }
+# By a transport element's type, or else by words in its name.
+_TRANSPORT: dict[Kind, str] = {"escalator": r"escalator|rolltreppe|fahrtreppe", "lift": r"elevator|\blift\b|aufzug"}
+_LARGEST_CAR = 200
 _BY_TYPE: dict[tuple[Kind, str], Kind] = {("slab", "ROOF"): "roof", ("ceiling", "FLOORING"): "slab"}
 
 
@@ -150,13 +154,17 @@ class _Reader:
             self._settings.set(name, value)  # type: ignore[arg-type]
         storeys = ((_name_of(each), self._placement(each)[2, 3]) for each in file.by_type("IfcBuildingStorey"))
         model.storeys = sorted(((name, float(level)) for name, level in storeys), key=lambda storey: storey[1])
-        model.lifts = len(file.by_type("IfcTransportElement"))
 
     def take(self, product: Any, kind: Kind) -> None:
         whole, stated = ifcopenshell.util.element.get_aggregate(product), str(getattr(product, "PredefinedType", ""))
         if whole and (whole.is_a("IfcStair") or whole.is_a("IfcRamp")):
             return
         kind = "roof" if whole and whole.is_a("IfcRoof") else _BY_TYPE.get((kind, stated), kind)
+        if kind == "lift":
+            if not (found := _transport_kind(product)):
+                self._fail(product, "is neither a lift nor an escalator, and is left out")
+                return
+            kind = found
         # Parts that are elements of their own kind come in their turn.
         wanted = ("IfcStairFlight", "IfcRampFlight", "IfcSlab") if kind in ("stair", "ramp") else ()
         parts = ifcopenshell.util.element.get_parts(product)
@@ -166,7 +174,7 @@ class _Reader:
         voids = [each.RelatingOpeningElement for each in product.FillsVoids] if is_leaf else []
         voids = [each for each in voids if each.Representation and len(each.HasFillings) == 1]
         if not (shaped := voids or ([product] if product.Representation else shaped)):
-            if not parts and kind in ("stair", "door", "wall", "slab"):
+            if not parts and kind in ("stair", "ramp", "lift", "escalator", "door", "wall", "slab"):
                 self._fail(product, "has no shape")
             return
         meshes = [self._triangles(each) for each in shaped]
@@ -174,7 +182,8 @@ class _Reader:
             self._fail(product, "has a shape that cannot be read")
         if len(triangles := np.concatenate(meshes)):
             line = self._span(product, triangles, bool(voids)) if is_leaf else None
-            self.model.elements.append(Element(kind, _name_of(product), triangles, line))
+            capacity = _capacity(product) if kind == "lift" else None
+            self.model.elements.append(Element(kind, _name_of(product), triangles, line, capacity))
 
     def _span(self, product: Any, triangles: Triangles, is_void: bool) -> Triangles:
         """A leaf may be drawn open, and a void far deeper than its wall, so the placement says how it lies."""
@@ -221,6 +230,21 @@ class _Reader:
             if np.isfinite(points).all():
                 return np.asarray(points[np.frombuffer(mesh.faces_buffer, np.int32).reshape(-1, 3)])
         return np.empty((0, 3, 3))
+
+
+def _transport_kind(product: Any) -> Kind | None:
+    """IFC 2x3 calls the type `OperationType`. Programs often leave it undefined."""
+    owners = (product, ifcopenshell.util.element.get_type(product))
+    types = [getattr(owner, key, None) for owner in owners for key in ("PredefinedType", "OperationType")]
+    stated = [each for each in types if each not in (None, "NOTDEFINED", "USERDEFINED")]
+    words = " ".join(map(str, stated or [getattr(owner, "Name", "") for owner in owners]))
+    return next((kind for kind, pattern in _TRANSPORT.items() if re.search(pattern, words, re.IGNORECASE)), None)
+
+
+def _capacity(lift: Any) -> int | None:
+    listed = ifcopenshell.util.element.get_pset(lift, "Pset_TransportElementCommon", "CapacityPeople")
+    people = listed or getattr(lift, "CapacityByNumber", None)
+    return int(people) if isinstance(people, int | float) and 1 <= people <= _LARGEST_CAR else None
 
 
 def _name_of(product: Any) -> str:

@@ -49,12 +49,17 @@ def shadow(triangles: Triangles) -> shapely.MultiPolygon:
     return united(shapely.polygons(triangles[np.abs(_normals(triangles)[:, 2]) > GRID**2, :, :2]))
 
 
-def upper_faces(triangles: Triangles) -> Iterator[tuple[float, shapely.MultiPolygon]]:
-    """The level faces that look up, by elevation from the lowest."""
+def outward_normals(triangles: Triangles) -> NDArray[np.float64]:
+    """Of unit length, or 0 for a triangle without area."""
     normals = _normals(triangles)
     # Some programs wind a whole body inside out, which makes its volume negative.
     sense = np.copysign(1.0, np.einsum("nd,nd->", triangles[:, 0] - triangles[0, 0], normals))
-    level = triangles[sense * normals[:, 2] > _LEVEL * np.linalg.norm(normals, axis=1)]
+    return np.asarray(sense * normals / np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), 1e-30))
+
+
+def upper_faces(triangles: Triangles) -> Iterator[tuple[float, shapely.MultiPolygon]]:
+    """The level faces that look up, by elevation from the lowest."""
+    level = triangles[outward_normals(triangles)[:, 2] > _LEVEL]
     level = level[np.argsort(level[..., 2].mean(axis=1))]
     heights = level[..., 2].mean(axis=1)
     for own in np.split(np.arange(len(level)), np.flatnonzero(np.diff(heights) > 0.03) + 1):
