@@ -38,6 +38,8 @@ class ProblemList(QListWidget):
         self._checking = False
         self.summary = configured(QToolButton(), toolTip="Show the list of problems", text="Checking…")
         self.summary.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
+        # With its icon from the start, so that the status bar does not grow when the first check ends.
+        shell.theme.set_icon(self.summary, "ok", "disabled")
         self.summary.clicked.connect(lambda: shell.show_bottom_panel(self))
         self._calm = QTimer(self, singleShot=True, interval=_CALM_MILLISECONDS)
         self._calm.timeout.connect(self._start)

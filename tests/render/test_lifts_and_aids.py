@@ -1,0 +1,112 @@
+"""Lifts, flights of all kinds, marked areas, wheelchairs and beds in pictures. The frames are made by hand."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from evac_studio.render import palette
+from evac_studio.render.lettering import captions
+from evac_studio.render.lettering.place_labels import place_labels
+from evac_studio.render.moment import Moment
+from evac_studio.render.scene import picking
+from evac_studio.render.scene.figures import IN_BED, POSTURE, SEATED
+from evac_studio.render.scene.shots import SceneBuilder, Shot
+from evac_studio.render.settings import ViewSettings
+from evac_studio.results.charts.plan import plan_figure
+from evac_studio.simulation.frames import CARS, Frame, LineState, Stage, State
+from evac_studio.space.layout import build_layout
+from evac_studio.space.passages import Line
+from tests.plans import box, floor, scenario, stair
+from tests.render.samples import colour_at, is_near
+
+SIZE = (800, 600)
+PLAN = ViewSettings(camera="top", storeys="single", floor="ground", labels=False, captions=False)
+# The middle of the car.
+CAR = (15.0, 11.05)
+
+
+@pytest.fixture(scope="module")
+def layout():
+    def flight(name, y, **keys):
+        return stair(name, "ground", [[2, y], [2, y + 1.5]], "first", [[7.4, y], [7.4, y + 1.5]]) | keys
+
+    ground = floor(
+        box(0, 0, 20, 10),
+        id="ground",
+        walls=[[[10, 0], [10, 10]]],
+        doors={"d": {"line": [[10, 4], [10, 6]], "one_way": [1, 0]}},
+        zones=[{"id": "hall", "polygon": box(11, 1, 14, 3)}],
+        refuges=[{"id": "bay", "polygon": box(16, 1, 19, 3)}],
+        crowds=[{"id": each, "positions": [[12, 8]], "mobility": each} for each in ("walking", "wheelchair", "bed")],
+    )
+    flights = [flight("belt", 1, kind="escalator"), flight("slope", 4, kind="ramp"), flight("steps", 7, closes_at=5)]
+    plan = scenario(ground, floor(box(0, 0, 20, 10), id="first", elevation=3), stairs=flights)
+    stops = [{"floor": name, "line": [[14.5, 10], [15.5, 10]]} for name in ("ground", "first")]
+    return build_layout(plan.changed(lifts=[{"id": "lift", "stops": stops, "discharge": "ground"}]))
+
+
+def moment(layout, states, places, height=0.0, steps=LineState.OPEN):
+    lines = (Line("steps", "stair", 0, ((2, 7), (2, 8.5)), 1.5),)
+    stage = Stage(layout, None, lines, np.arange(3), np.full(3, 0.2), np.ones(3), (), (), {})
+    frame = Frame(
+        time=0.0,
+        position=np.array(places, np.float32),
+        velocity=np.zeros((3, 2)),
+        heading=np.zeros(3),
+        surface=np.zeros(3, int),
+        state=np.array(states, np.uint8),
+        traits={CARS: np.array([(*CAR, height, -np.pi / 2, 0.0)])},
+        burning=np.empty(0, int),
+        ignition_times=np.empty(0),
+        line_states=np.array([steps]),
+    )
+    return Moment(layout, stage, frame)
+
+
+def test_the_building_shows_its_directions_and_marked_areas(renderer, layout):
+    picture = renderer.draw(Shot(Moment(layout), PLAN, SIZE))
+    assert is_near(colour_at(picture, (10.68, 5, 0)), palette.MARKING)
+    assert is_near(colour_at(picture, (4.9, 1.75, 0)), palette.MARKING)
+    assert not is_near(colour_at(picture, (4.5, 1.75, 0)), palette.MARKING)
+    along_ramp, along_steps = ([colour_at(picture, (x, y, 0))[0] for x in np.arange(2.3, 7, 0.1)] for y in (4.7, 7.7))
+    assert np.diff(along_ramp).min() >= 0 > np.diff(along_steps).min()
+    assert is_near(colour_at(picture, (*CAR, 0)), palette.LIFT)
+    assert is_near(colour_at(picture, (17, 1.05, 0)), palette.REFUGE, 0.25)
+    assert len(place_labels(picture.scene)) == 3
+    for place, wanted in (((15, 10.6), ("lifts", "lift")), ((17, 2), ("refuges", "bay")), ((12, 2), ("zones", "hall"))):
+        pixel = tuple(picture.scene.lens.project((*place, 0))[0][0])
+        under = picking.floor_at(picture.scene.arrangement, picture.scene.lens, pixel)
+        assert picking.object_at(picture.scene, under, 3) == wanted
+
+
+def test_the_sheltered_are_drawn_with_their_aids_and_the_expected_are_not(renderer, layout):
+    places = [(12, 8, 0), (13, 5, 0), (17, 6, 0)]
+    shown = moment(layout, (State.EXPECTED, State.MOVING, State.SHELTERED), places, steps=LineState.CLOSED)
+    picture = renderer.draw(Shot(shown, PLAN, SIZE))
+    figures = picture.scene.figures
+    assert (figures.people.tolist(), figures.rows[:, POSTURE].tolist()) == ([1, 2], [SEATED, IN_BED])
+    assert is_near(colour_at(picture, (17.6, 6.4, 0)), figures.rows[1, 7:10])
+    assert picking.person_at(picture.scene, tuple(picture.scene.lens.project((17.6, 6, 0))[0][0]), 1) == 2
+    assert is_near(colour_at(picture, (1.95, 7.7, 0)), palette.CLOSED)
+    assert set(State) - captions._unseen_states(shown.frame) == {*map(State, range(3)), State.BURNED, State.RIDING}
+
+
+def test_riders_stay_in_their_car_between_storeys_that_are_pulled_apart(renderer, layout):
+    places = [(CAR[0] + 0.5, CAR[1] + 0.7, 1.2)] * 3
+    shown = moment(layout, (State.RIDING, State.RIDING, State.EVACUATED), places, 1.2)
+    scene = SceneBuilder().build(Shot(shown, replace(PLAN, camera="orbit", storeys="apart"), SIZE))
+    walker, wheelchair = scene.figures.positions
+    height = 0.4 * scene.arrangement.on_floor((0, 0), 1)[0, 2]
+    assert walker == pytest.approx((*places[0][:2], height))
+    assert wheelchair == pytest.approx((CAR[0] + 0.34, CAR[1] + 0.29, height), abs=0.01)
+    picture = renderer.draw(scene.shot)
+    parked = renderer.draw(replace(scene.shot, moment=moment(layout, [State.EVACUATED] * 3, places)))
+    below_the_car = (CAR[0] - 0.72, CAR[1] + 0.3, height + 0.2)
+    assert is_near(colour_at(picture, below_the_car), palette.LIFT, 0.3)
+    assert not is_near(colour_at(parked, below_the_car), palette.LIFT, 0.3)
+
+
+def test_the_plan_chart_has_a_key_for_each(layout):
+    keys = {text.get_text() for text in plan_figure(layout).legends[0].get_texts()}
+    assert {"Stair", "Ramp", "Escalator", "One way", "Lift", "Zone", "Refuge"} <= keys
