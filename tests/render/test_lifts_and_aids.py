@@ -10,11 +10,12 @@ from evac_studio.render.lettering import captions
 from evac_studio.render.lettering.place_labels import place_labels
 from evac_studio.render.moment import Moment
 from evac_studio.render.scene import picking
+from evac_studio.render.scene.camera import Viewpoint
 from evac_studio.render.scene.figures import IN_BED, POSTURE, SEATED
 from evac_studio.render.scene.shots import SceneBuilder, Shot
 from evac_studio.render.settings import ViewSettings
 from evac_studio.results.charts.plan import plan_figure
-from evac_studio.simulation.frames import CARS, Frame, LineState, Stage, State
+from evac_studio.simulation.frames import CARS, Cells, Frame, LineState, Stage, State
 from evac_studio.space.layout import build_layout
 from evac_studio.space.passages import Line
 from tests.plans import box, floor, scenario, stair
@@ -48,7 +49,8 @@ def layout():
 
 def moment(layout, states, places, height=0.0, steps=LineState.OPEN):
     lines = (Line("steps", "stair", 0, ((2, 7), (2, 8.5)), 1.5),)
-    stage = Stage(layout, None, lines, np.arange(3), np.full(3, 0.2), np.ones(3), (), (), {})
+    cells = Cells(0.2, *np.empty((4, 0), int))
+    stage = Stage(layout, cells, lines, np.arange(3), np.full(3, 0.2), np.ones(3), (), (), {})
     frame = Frame(
         time=0.0,
         position=np.array(places, np.float32),
@@ -100,11 +102,12 @@ def test_riders_stay_in_their_car_between_storeys_that_are_pulled_apart(renderer
     height = 0.4 * scene.arrangement.on_floor((0, 0), 1)[0, 2]
     assert walker == pytest.approx((*places[0][:2], height))
     assert wheelchair == pytest.approx((CAR[0] + 0.34, CAR[1] + 0.29, height), abs=0.01)
-    picture = renderer.draw(scene.shot)
-    parked = renderer.draw(replace(scene.shot, moment=moment(layout, [State.EVACUATED] * 3, places)))
-    below_the_car = (CAR[0] - 0.72, CAR[1] + 0.3, height + 0.2)
-    assert is_near(colour_at(picture, below_the_car), palette.LIFT, 0.3)
-    assert not is_near(colour_at(parked, below_the_car), palette.LIFT, 0.3)
+    from_behind = replace(scene.shot, viewpoint=Viewpoint((*CAR, height), azimuth=180, elevation=10, span=8))
+    picture = renderer.draw(from_behind)
+    parked = renderer.draw(replace(from_behind, moment=moment(layout, [State.EVACUATED] * 3, places)))
+    its_back = (CAR[0], CAR[1] + 0.9, height + 0.2)
+    assert is_near(colour_at(picture, its_back), palette.LIFT, 0.3)
+    assert not is_near(colour_at(parked, its_back), palette.LIFT, 0.3)
 
 
 def test_the_plan_chart_has_a_key_for_each(layout):

@@ -45,7 +45,8 @@ def find_openings(layout: Layout) -> list[Opening]:
     for flight in (each for each in layout.flights if each.stair.is_timed):
         stair, ends = flight.stair, enumerate(flight.floors)
         found += [
-            Opening(stair.id, "stair", floor, flight.end_line(end), False, stair.is_open(0)) for end, floor in ends
+            Opening(stair.id, "stair", floor, flight.end_line(end)[::-1], False, stair.is_open(0))
+            for end, floor in ends
         ]
     for stair in layout.scenario.stairs:
         if not stair.end:
@@ -91,7 +92,7 @@ def opening_mesh(opening: Opening, state: LineState, wall_height: float, theme: 
         return meshes.joined([meshes.sheet(strip(opening.line, -0.1, 0.1), 0.012, theme.door), *arrows])
     if opening.kind == "stair":
         bars = (0.35, 0.8) if state != LineState.OPEN else ()
-        return meshes.joined(meshes.prism(strip(opening.line, -0.1, 0), low, low + 0.25, colour) for low in bars)
+        return meshes.joined(meshes.prism(strip(opening.line, 0, 0.1), low, low + 0.25, colour) for low in bars)
     parts = _frame(opening.line, 0.34 if wall_height > DOOR_HEIGHT else 0.2, colour)
     parts += _steps_away(opening, colour) if opening.kind == "last_resort" else _pad(opening, state, colour)
     if state != LineState.OPEN:
