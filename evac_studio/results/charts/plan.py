@@ -58,10 +58,9 @@ def draw_plan(axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True
     outline = shapely.union_all([slab, *(flight.footprint for flight in flights_of(layout, floor))])
     fill(axes, outline, facecolor="none", edgecolor=WALL, lw=1.0, zorder=WALL_ORDER)
     _draw_lines(axes, layout, floor, labels)
-    for door in (door for door in shape.floor.doors if door.one_way):
-        line = layout.local(door.line)
+    for line, way in ((layout.local(door.line), door.one_way) for door in shape.floor.doors if door.one_way):
         across = left_of(unit(line[1] - line[0]))
-        _arrowhead(axes, line.mean(axis=0), across * np.sign(across @ door.one_way), _DOOR_INK)
+        _arrowhead(axes, line.mean(axis=0), across * np.sign(across @ way), _DOOR_INK)
     for sensor in shape.floor.sensors:
         axes.plot(*layout.local(sensor.position), "D", color=SENSOR, ms=4, mec="white", mew=0.5, zorder=WALL_ORDER + 2)
     for fire in shape.floor.fires:
@@ -190,7 +189,7 @@ def _draw_lifts(axes: Axes, layout: Layout, floor: int, labelled: bool) -> None:
         axes.plot(*lobby.door.T, color=LIFT, lw=3, ls="-", solid_capstyle="butt", zorder=WALL_ORDER + 1)
         if labelled:
             angle = (math.degrees(math.atan2(lobby.outward[0], -lobby.outward[1])) + 89) % 180 - 89
-            beside = {"rotation": angle, "xytext": 8 * lobby.outward, "textcoords": "offset points"}
+            beside: dict[str, Any] = {"rotation": angle, "xytext": 8 * lobby.outward, "textcoords": "offset points"}
             _label(axes, lobby.door.mean(axis=0), shortened(lift.id, 20), LIFT, **beside)
 
 
