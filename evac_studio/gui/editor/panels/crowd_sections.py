@@ -11,7 +11,7 @@ from evac_studio.gui.forms.field import Update
 from evac_studio.gui.forms.nested import ListField
 from evac_studio.gui.toolkit.widgets import without_mnemonics
 from evac_studio.scenario.crowd import ADULT_SPEED, Crowd, Visit, Walker
-from evac_studio.scenario.mobility import ROLLING_SPEED
+from evac_studio.scenario.mobility import ROLLING_SPEED, Steps
 from evac_studio.scenario.parts.perspective import Perspective
 from evac_studio.scenario.scenario import Scenario
 
@@ -48,10 +48,10 @@ def _as_shown(crowd: Crowd) -> Crowd:
 
 
 def _hidden(scenario: Scenario, crowds: list[Crowd]) -> tuple[str, ...]:
-    kinds = {stair.kind for stair in scenario.stairs}
+    kinds, steps = {stair.kind for stair in scenario.stairs}, max(crowd.steps for crowd in crowds)
     applies = {
-        "stair_down_speed": kinds - {"ramp"},
-        "stair_up_speed": kinds - {"ramp"},
+        "stair_down_speed": kinds - {"ramp"} and steps >= Steps.DOWN,
+        "stair_up_speed": kinds - {"ramp"} and steps == Steps.ANY,
         "ramp_speed": "ramp" in kinds,
         "radius": any(crowd.mobility == "walking" for crowd in crowds),
         "preparation": any(crowd.helpers_needed for crowd in crowds),
