@@ -105,7 +105,7 @@ def _fingerprint(layout: Layout, index: int) -> object:
     shape = layout.floors[index]
     outlines = [shape.slab, shape.walls.solid, *shape.obstacles, *shape.walls.openings.values()]
     outlines += [flight.footprint.normalize() for flight in layout.flights if index in flight.floors]
-    outlines.append(building.under_stairs(layout, index))
+    outlines += [building.under_stairs(layout, index), building.lift_wells(layout, index)]
     heights = tuple(each.height for each in shape.floor.obstacles)
     ways_out = np.array(building.ways_out(layout, index)).tobytes()
     drawn = (shape.floor.windows, shape.floor.sensors, shape.floor.zones, shape.floor.refuges)

@@ -13,6 +13,7 @@ from evac_studio.render.scene import meshes
 from evac_studio.render.scene.fittings import fittings_mesh, markings_mesh
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.space.layout import Layout
+from evac_studio.space.lift_lobbies import car_corners, lobbies
 from evac_studio.space.shapes import as_polygons, edges, left_of, strip, unit
 from evac_studio.space.smoke.voids import WIDEST_SOLID_HOLE
 
@@ -24,6 +25,7 @@ RISER = 0.18
 _OUTER_WALL = 0.18
 RAILING = 0.9
 _CONTACT_SHADOW = 0.3
+_AROUND_CARS = 0.16
 
 
 @dataclass(frozen=True)
@@ -54,8 +56,11 @@ def floor_meshes(layout: Layout, index: int, wall_height: float, theme: Theme, *
     shadows = [_shadows(walls, shape.walkable, wall_height, theme), meshes.sheet(covered, 0, theme.shadow)]
     shadows.append(markings_mesh(layout, index))
     heights = np.minimum([each.height for each in shape.floor.obstacles], wall_height + 0.2)
+    wells = lift_wells(layout, index)
     for height in np.unique(heights):
-        blocks = shapely.union_all([shape.obstacles[each] for each in np.flatnonzero(heights == height)]) - walls
+        blocks = (
+            shapely.union_all([shape.obstacles[each] for each in np.flatnonzero(heights == height)]) - walls - wells
+        )
         solid.append(meshes.prism(blocks, 0, height, theme.obstacle))
         shadows.append(_shadows(as_polygons(blocks), shape.walkable, height, theme))
     return FloorMeshes(meshes.joined(solid), meshes.joined(shadows), _ground_shadow(plate, theme))
@@ -69,6 +74,15 @@ def under_stairs(layout: Layout, index: int) -> BaseGeometry:
         wells = shapely.union_all([each.footprint for each in flights if min(each.elevations) < height])
         flights = [each for each in flights if each.footprint.distance(wells) > 1.0]
     return shapely.union_all([flight.footprint for flight in flights if flight.rise])
+
+
+def lift_wells(layout: Layout, index: int) -> BaseGeometry:
+    """A core may be drawn as one obstacle, which would hide the cars in it and their riders."""
+    floor, cars = layout.floors[index].floor, []
+    for lift in layout.scenario.lifts if floor.obstacles else ():
+        here = lift.model_copy(update={"stops": [stop for stop in lift.stops if stop.floor == floor.id]})
+        cars += [shapely.Polygon(car) for lobby in lobbies(layout, here) for car in car_corners(lift, lobby)]
+    return shapely.union_all(shapely.buffer(cars, _AROUND_CARS, join_style="mitre"))
 
 
 def _outer_walls(layout: Layout, index: int) -> tuple[BaseGeometry, BaseGeometry]:

@@ -2,13 +2,18 @@
 
 import math
 
+import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtTest import QTest
 
+from evac_studio.gui.editor.model.shafts import shaft
 from evac_studio.gui.editor.panels.properties import PropertyPanel
 from evac_studio.gui.editor.plan_editor import PlanEditor
 from evac_studio.scenario.crowd import ADULT_SPEED
+from evac_studio.scenario.files import load
+from evac_studio.space.layout import build_layout
+from evac_studio.space.lift_lobbies import car_corners, lobbies
 from tests.gui.editor.panels.test_properties import pick
 from tests.gui.editor.test_drawing import option
 from tests.gui.editor.test_smoke_tools import shown_fields
@@ -105,6 +110,16 @@ def test_a_lift_follows_its_storeys_and_its_wall(house):
     for _ in range(2):
         house.shell.actions["delete_storey"].trigger()
     assert house.document.scenario.lifts == ()
+
+
+@pytest.mark.parametrize("name", ["metro", "tower-lifts"])
+def test_the_plan_shows_the_cars_where_a_run_has_them(name):
+    plan = load(name)
+    layout = build_layout(plan)
+    for lift in plan.lifts:
+        for stop, lobby in zip(lift.stops[:2], lobbies(layout, lift), strict=False):
+            shown = shaft(lift, plan.floor(stop.floor), stop.line).cars
+            assert np.array(shown) == pytest.approx(car_corners(lift, lobby) + layout.origin, abs=1e-5)
 
 
 def test_a_lift_needs_a_second_storey(user):

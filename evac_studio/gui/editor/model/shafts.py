@@ -5,25 +5,26 @@ from functools import lru_cache
 import numpy as np
 
 from evac_studio.gui.editor.model.outlines import Segment, Shaft, between, tidy
-from evac_studio.scenario.building import Door, Floor, Wall
+from evac_studio.scenario.building import Floor
 from evac_studio.scenario.lifts import Lift, LiftStop
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.scenario.shapes import Named
 from evac_studio.space.layout import build_layout
 from evac_studio.space.lift_lobbies import Lobby, car_corners, lobbies
 
-# Only walls within so many metres of the door can close a shaft behind it.
+# Only solids within so many metres of the door can close a shaft behind it.
 _SURROUNDINGS = 8.0
 
 
 def shaft(lift: Lift, floor: Floor, door: Segment) -> Shaft:
     x, y = between(*door)
 
-    def is_near(item: Wall | Door) -> bool:
+    def is_near(item: Named) -> bool:
         xs, ys = zip(*item.vertices(), strict=True)
         return max(min(xs) - x, x - max(xs), min(ys) - y, y - max(ys)) <= _SURROUNDINGS
 
-    walls, doors = tuple(filter(is_near, floor.walls)), tuple(filter(is_near, floor.doors))
-    lobby = _lobby(Floor.model_construct(areas=floor.areas, walls=walls, doors=doors), door)
+    near = {kind: tuple(filter(is_near, getattr(floor, kind))) for kind in ("walls", "doors", "obstacles")}
+    lobby = _lobby(Floor(areas=floor.areas).model_copy(update=near), door)
     cars = tuple(tuple(map(tidy, corners)) for corners in car_corners(lift, lobby))
     return Shaft.model_construct(id=lift.id, line=door, cars=cars)
 

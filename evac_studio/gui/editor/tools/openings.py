@@ -7,7 +7,7 @@ import shapely
 
 from evac_studio.gui.editor.drawing.guides import paint_dimension
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.model.outlines import Segment, tidy
+from evac_studio.gui.editor.model.outlines import KIND_OF, Segment, tidy
 from evac_studio.gui.editor.model.reshaping import fit_into
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import Snap
@@ -19,6 +19,8 @@ from evac_studio.scenario.shapes import Named, Point
 
 # Walls attract an opening from further away than they do a point.
 _ATTRACTION = 1.8
+# A lift's shaft may be drawn as a solid core.
+_HOSTS = {"doors": ("walls",), "lifts": ("walls", "areas", "obstacles")}
 
 
 class OpeningOptions(Frozen):
@@ -27,9 +29,7 @@ class OpeningOptions(Frozen):
 
 def seat(sheet: Sheet, pointer: Pointer, kind: type[Named], width: float) -> Segment | None:
     """Where an opening goes in the wall under the pointer. All but doors also go into the edge of the floor."""
-    near = sheet.edges_near(
-        pointer.point, _ATTRACTION * pointer.reach, ("walls",) if kind is Door else ("walls", "areas")
-    )
+    near = sheet.edges_near(pointer.point, _ATTRACTION * pointer.reach, _HOSTS.get(KIND_OF[kind], ("walls", "areas")))
     if pointer.control or not near:
         return None
     edge = next((edge for edge in near if edge.ref.kind == "walls"), near[0])
