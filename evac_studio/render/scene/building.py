@@ -25,7 +25,7 @@ RISER = 0.18
 _OUTER_WALL = 0.18
 RAILING = 0.9
 _CONTACT_SHADOW = 0.3
-_AROUND_CARS = 0.16
+_AROUND_CARS = 0.07
 
 
 @dataclass(frozen=True)

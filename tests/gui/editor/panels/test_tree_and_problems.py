@@ -85,6 +85,8 @@ def test_drawing_goes_on_while_a_check_is_busy(user, monkeypatch):
         return []
 
     monkeypatch.setattr(problems, "_check", slow)
+    # The first check may have begun while the window opened.
+    user.document.replace(user.document.scenario.changed(name="Another"))
     user.qtbot.waitUntil(started.is_set, timeout=60_000)
     user.press("F")
     user.click((5, 5))
