@@ -7,29 +7,29 @@ import shapely
 
 from evac_studio.gui.editor.drawing.guides import paint_dimension
 from evac_studio.gui.editor.drawing.pen import Pen
-from evac_studio.gui.editor.model.outlines import Segment, tidy
+from evac_studio.gui.editor.model.outlines import KIND_OF, Segment, tidy
 from evac_studio.gui.editor.model.reshaping import fit_into
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.snapping import Snap
 from evac_studio.gui.editor.tools.base import Pointer
 from evac_studio.gui.editor.tools.sketch import AimedSketch
 from evac_studio.scenario.base import Frozen, Number, setting
-from evac_studio.scenario.building import Door, Exit, Opening, Window
+from evac_studio.scenario.building import Door, Exit, Window
 from evac_studio.scenario.shapes import Named, Point
 
 # Walls attract an opening from further away than they do a point.
 _ATTRACTION = 1.8
+# A lift's shaft may be drawn as a solid core.
+_HOSTS = {"doors": ("walls",), "lifts": ("walls", "areas", "obstacles")}
 
 
 class OpeningOptions(Frozen):
     width: Number = setting(1.0, "Width", "The clear width that one click gives.", unit="m", within=(0.1, 100.0))
 
 
-def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening | Window], width: float) -> Segment | None:
+def seat(sheet: Sheet, pointer: Pointer, kind: type[Named], width: float) -> Segment | None:
     """Where an opening goes in the wall under the pointer. All but doors also go into the edge of the floor."""
-    near = sheet.edges_near(
-        pointer.point, _ATTRACTION * pointer.reach, ("walls",) if kind is Door else ("walls", "areas")
-    )
+    near = sheet.edges_near(pointer.point, _ATTRACTION * pointer.reach, _HOSTS.get(KIND_OF[kind], ("walls", "areas")))
     if pointer.control or not near:
         return None
     edge = next((edge for edge in near if edge.ref.kind == "walls"), near[0])
@@ -45,7 +45,7 @@ def seat(sheet: Sheet, pointer: Pointer, kind: type[Opening | Window], width: fl
 class OpeningTool(AimedSketch):
     """A click on a wall gives the set width; a drag, or two clicks off any wall, give any line."""
 
-    kind: ClassVar[type[Opening | Window]]
+    kind: ClassVar[type[Named]]
     options: OpeningOptions = OpeningOptions()
     most = 2
 
@@ -54,7 +54,7 @@ class OpeningTool(AimedSketch):
         self._seat: Segment | None = None
 
     def make(self, points: list[Point]) -> list[Named]:
-        return [self.kind(line=(points[0], points[1]))]
+        return [self.kind.model_validate({"line": points})]
 
     def _aim(self, pointer: Pointer) -> None:
         self._seat = None if pointer.dragging else seat(self.bench.sheet, pointer, self.kind, self.options.width)
