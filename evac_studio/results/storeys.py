@@ -47,8 +47,9 @@ def alike(layout: Layout) -> list[list[int]]:
     for index in storeys(layout):
         shape = layout.floors[index]
         floor = shape.floor
-        drawn = (*floor.doors, *floor.exits, *floor.counters, *floor.fires, *floor.crowds)
+        drawn = (*floor.doors, *floor.exits, *floor.counters, *floor.fires, *floor.crowds, *floor.zones, *floor.refuges)
+        stops = tuple(stop.line for lift in layout.scenario.lifts for stop in lift.stops if stop.floor == floor.id)
         # Exits are labelled, so floors that have any are never taken for each other.
-        key = (shape.walkable.normalize().wkb, tuple(item.vertices() for item in drawn), floor.exits)
+        key = (shape.walkable.normalize().wkb, tuple(item.vertices() for item in drawn), floor.exits, stops)
         groups.setdefault(key, []).append(index)
     return list(groups.values())

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import DTypeLike, NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices
@@ -108,11 +109,20 @@ def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, Peopl
         end_time=np.full(count, np.nan),
         distance=np.zeros(count),
         waiting_time=np.zeros(count),
-        facing=stream(roster.seed, "facing").standard_normal((count, 2)),
+        facing=_facing(roster, terrain, position, surface),
         last_place=np.column_stack([position, terrain.relief.elevation[surface]]),
         at_bay=np.zeros(count),
     )
     return roster, people, log
+
+
+def _facing(roster: Roster, terrain: Terrain, position: Floats, surface: Indices) -> Floats:
+    """At random, but a bed stands with its head to the nearest wall."""
+    facing = stream(roster.seed, "facing").standard_normal((len(position), 2))
+    for bed in roster.members(lambda crowd: crowd.mobility == "bed").tolist():
+        walls = terrain.layout.floors[surface[bed]].walkable.boundary
+        facing[bed] = position[bed] - shapely.shortest_line(walls, shapely.Point(position[bed])).coords[0]
+    return facing
 
 
 def _speeds(roster: Roster) -> tuple[Floats, Flags]:
