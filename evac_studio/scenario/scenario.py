@@ -9,6 +9,7 @@ from evac_studio.scenario import consistency
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Floor, Stair
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.scenario.egress_limits import EgressLimits
 from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.limits import MAX_DURATION, MAX_FLOORS
 from evac_studio.scenario.parts import Movement, Routing
@@ -76,6 +77,7 @@ class Scenario(Frozen):
     model: Model = Model()
     run: Run = Run()
     workspace: Workspace = Workspace()
+    limits: EgressLimits | None = None
 
     @property
     def time_step(self) -> float:

@@ -1,0 +1,1 @@
+"""A second opinion without simulating: SFPE's hydraulic method, travel distances and capacities. No numba."""

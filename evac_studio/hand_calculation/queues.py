@@ -1,0 +1,222 @@
+"""The hydraulic method itself: parcels of people follow their routes, and queue at each passage in turn."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from evac_studio.hand_calculation import occupants, sfpe
+from evac_studio.hand_calculation.gates import Gate, Gates
+from evac_studio.hand_calculation.network import LEVEL, SLOPES, Network
+from evac_studio.hand_calculation.room_walks import Floats, Indices
+from evac_studio.hand_calculation.routes import OUT, Routes
+from evac_studio.scenario.crowd import Crowd
+from evac_studio.space.reachability import SMALLEST_ROOM
+
+# Those whose walks to the same node differ by less than this many metres are one parcel.
+_STEP = 0.5
+_MANY = 100
+# The columns of a parcel. `UNHINDERED` is the time that it would have without any queue, and `LEG` its row in `_Legs`.
+TIME, UNHINDERED, PEOPLE, LEG, WALKER, FLOOR = range(6)
+
+
+@dataclass(frozen=True)
+class Queue:
+    """At one gate. `alone` is the evacuation time if there were no other queue."""
+
+    gate: Gate
+    people: float
+    alone: float
+    last: float
+    most_of_a_floor: float
+
+
+class _Legs(NamedTuple):
+    """The nodes of several `Routes`, one after another. `ahead` has the metres of each slope that are still to go."""
+
+    gate: Indices
+    following: Indices
+    length: Floats
+    slope: Indices
+    k: Floats
+    top_speed: Floats
+    capacity: Floats
+    ahead: Floats
+
+
+class Evacuation:
+    """`time` is None if nobody gets out. `unhindered` is the time without any queue, and `stranded` counts those
+    who have no way out. `passed` has the people through each crossing of the network."""
+
+    def __init__(self, network: Network, shut: Collection[str]) -> None:
+        self.network, self.shut, self.gates = network, shut, Gates(network, shut)
+        crowds = [(index, crowd) for index, floor in enumerate(network.scenario.floors) for crowd in floor.crowds]
+        goals = list(dict.fromkeys([None, *(crowd.exit for _, crowd in crowds)]))
+        self.routes = {goal: Routes(network, self.gates, goal) for goal in goals}
+        self._first_leg = {goal: index * len(network.twin) for index, goal in enumerate(goals)}
+        self._legs = _Legs(*map(np.concatenate, zip(*map(self._legs_of, goals), strict=True)))
+        self._speeds = np.concatenate(
+            [np.empty((0, len(SLOPES))), *(occupants.own_speeds(crowd) for _, crowd in crowds)]
+        )
+        self.people, self.stranded = 0, 0.0
+        self.in_room: dict[int, dict[str, float]] = defaultdict(dict)
+        own = [part for number, (floor, crowd) in enumerate(crowds) for part in self._parcels(number, floor, crowd)]
+        parcels = np.concatenate([np.empty((0, 6)), *own])
+        self.unhindered = float((parcels[:, TIME] + self._still_to_walk(parcels)).max(initial=0.0))
+        self.time: float | None = None
+        self.queues: dict[int, Queue] = {}
+        self.passed = np.zeros(len(network.crossings))
+        self._pass_gates(parcels)
+
+    def _legs_of(self, goal: str | None) -> _Legs:
+        routes, network = self.routes[goal], self.network
+        ahead = routes.summed(routes.leg[:, None] * np.eye(len(SLOPES))[routes.slope])
+        following = np.where(routes.following == OUT, OUT, routes.following + self._first_leg[goal])
+        rooms = (values[routes.through] for values in (network.k, network.top_speed, network.room_flow))
+        return _Legs(self.gates.of_node, following, routes.leg, routes.slope, *rooms, ahead)
+
+    def _parcels(self, number: int, floor: int, crowd: Crowd) -> Iterator[Floats]:
+        spreads, people = occupants.spread(self.network.storeys[floor], crowd)
+        self.people += people
+        leg, walk, share = self._first_legs(floor, crowd, spreads, people)
+        self.stranded += people * max(1 - share.sum(), 0.0)
+        if not (people and len(leg)):
+            return
+        keys, parcel = np.unique(leg * 2**24 + (walk / _STEP).astype(np.intp), return_inverse=True)
+        share, longest = np.bincount(parcel, share), np.zeros(len(keys))
+        np.maximum.at(longest, parcel, walk)
+        alarm = self.network.scenario.floors[floor].alarm_time
+        for delay, part in zip(*occupants.start_times(crowd, people), strict=True):
+            walker = 2 * number + (part == 0)
+            parcels = np.empty((len(keys), 6))
+            time = alarm + delay + longest / min(self._speeds[walker, LEVEL], sfpe.FREE_SPEED)
+            parcels[:, TIME] = parcels[:, UNHINDERED] = time
+            parcels[:, PEOPLE], parcels[:, LEG], parcels[:, WALKER:] = (
+                people * part * share,
+                keys >> 24,
+                (walker, floor),
+            )
+            yield parcels
+
+    def _first_legs(
+        self, floor: int, crowd: Crowd, spreads: list[occupants.Spread], people: int
+    ) -> tuple[Indices, Floats, Floats]:
+        """For the places of a crowd that have a way out: its first leg, the walk to that, and the crowd's share."""
+        legs, walks, shares, in_pockets = [np.empty(0, np.intp)], [np.empty(0)], [np.empty(0)], 0.0
+        for each in spreads:
+            room = int(self.network.first_room[floor]) + each.room
+            node, walk = self.routes[None].choose(room, each.walks)
+            found = node != OUT
+            if crowd.exit:
+                assigned, farther = self.routes[crowd.exit].choose(room, each.walks)
+                node = np.where(assigned != OUT, assigned + self._first_leg[crowd.exit], node)
+                walk = np.where(assigned != OUT, farther, walk)
+            legs.append(node[found])
+            walks.append(walk[found])
+            shares.append(each.shares[found])
+            self.in_room[room][crowd.id] = people * float(each.shares.sum())
+            # A run puts nobody into the closed spaces behind furniture either.
+            if crowd.polygon and (1 - found.mean()) * self.network.rooms[room].floor.area < SMALLEST_ROOM:
+                in_pockets += each.shares[~found].sum()
+        return np.concatenate(legs), np.concatenate(walks), np.concatenate(shares) / max(1 - in_pockets, 1e-9)
+
+    def _still_to_walk(self, parcels: Floats) -> Floats:
+        """In seconds, at the free speed."""
+        speeds = np.minimum(self._speeds[parcels[:, WALKER].astype(np.intp)], sfpe.FREE_SPEED)
+        return np.asarray((self._legs.ahead[parcels[:, LEG].astype(np.intp)] / speeds).sum(axis=1))
+
+    def _pass_gates(self, parcels: Floats) -> None:
+        """A gate's turn comes after those that feed it. Where routes run against each other, it may have several."""
+        rank = _ranks(self._legs, parcels[:, LEG].astype(np.intp))
+        waiting: dict[int, list[Floats]] = {}
+        served: dict[int, Floats] = {}
+        turns: list[tuple[int, int]] = []
+        while True:
+            gates = self._legs.gate[parcels[:, LEG].astype(np.intp)]
+            for gate in set(gates.tolist()):
+                if gate not in waiting:
+                    heapq.heappush(turns, (-rank[gate], gate))
+                waiting.setdefault(gate, []).append(parcels[gates == gate])
+            if not turns:
+                return
+            gate = heapq.heappop(turns)[1]
+            earlier = served.get(gate, parcels[:0])
+            served[gate] = np.concatenate([earlier, *waiting.pop(gate)])
+            parcels = self._serve(gate, served[gate], len(earlier))
+
+    def _serve(self, number: int, parcels: Floats, earlier: int) -> Floats:
+        """Queue all who come to a gate, and send on those who have not been sent on before."""
+        gate, people, onward = self.gates.all[number], parcels[:, PEOPLE], self._still_to_walk(parcels)
+        passed, alone = (
+            sfpe.departures(np.maximum(parcels[:, column], gate.opens_at), people, gate.flow)
+            for column in (TIME, UNHINDERED)
+        )
+        self.time = max(self.time or 0.0, float((passed + onward).max()))
+        of_floors = np.bincount(parcels[:, FLOOR].astype(np.intp), people)
+        total, last = float(people.sum()), float(passed.max())
+        self.queues[number] = Queue(gate, total, float((alone + onward).max()), last, float(of_floors.max()))
+        flow = min(total / max(last - passed.min(), 1 / gate.flow), gate.flow) if total > 1 else 0.0
+        fresh = parcels[earlier:].copy()
+        fresh[:, TIME] = passed[earlier:]
+        np.add.at(
+            self.passed, self.network.crossing[fresh[:, LEG].astype(np.intp) % len(self.network.twin)], fresh[:, PEOPLE]
+        )
+        return self._walk_on(fresh, flow, gate.flow)
+
+    def _walk_on(self, parcels: Floats, flow: float, capacity: float) -> Floats:
+        """To the next gate, at the speed of a stream of that flow."""
+        legs = self._legs
+        parcels = parcels[legs.following[parcels[:, LEG].astype(np.intp)] != OUT]
+        leg, walker = parcels[:, LEG].astype(np.intp), parcels[:, WALKER].astype(np.intp)
+        own, length = np.minimum(self._speeds[walker, legs.slope[leg]], legs.top_speed[leg]), legs.length[leg]
+        in_stream = sfpe.speed_in_stream(legs.k[leg], flow / np.maximum(legs.capacity[leg], capacity))
+        parcels[:, TIME] += length / np.minimum(own, in_stream)
+        parcels[:, UNHINDERED] += length / np.minimum(own, sfpe.FREE_SPEED)
+        parcels[:, LEG] = legs.following[leg]
+        return _as_whole_people(parcels) if len(parcels) > _MANY + 2 * parcels[:, PEOPLE].sum() else parcels
+
+
+def _ranks(legs: _Legs, starts: Indices) -> dict[int, int]:
+    """A number for each gate in use that is higher than those of the gates after it (a depth-first postorder)."""
+    gate, following = legs.gate.tolist(), legs.following.tolist()
+    after: dict[int, list[int]] = defaultdict(list)
+    seen = {OUT}
+    for leg in set(starts.tolist()):
+        while leg not in seen:
+            seen.add(leg)
+            after[gate[leg]] += [gate[following[leg]]] if following[leg] != OUT else []
+            leg = following[leg]
+    ranks: dict[int, int] = {}
+    path = [(OUT, list(after))]
+    while path:
+        if not path[-1][1]:
+            ranks[path.pop()[0]] = len(ranks)
+        elif (onward := path[-1][1].pop()) in after:
+            path.append((onward, after.pop(onward)))
+    return ranks
+
+
+def _as_whole_people(parcels: Floats) -> Floats:
+    """Fractions of a person who follow each other are joined, with the times of the last of them."""
+    parcels = parcels[np.lexsort(parcels[:, [TIME, WALKER, LEG]].T)]
+    keys = np.column_stack([parcels[:, LEG], parcels[:, WALKER], np.cumsum(parcels[:, PEOPLE]) // 1])
+    firsts = np.flatnonzero(np.append(True, np.diff(keys, axis=0).any(axis=1)))
+    joined = np.maximum.reduceat(parcels, firsts)
+    joined[:, PEOPLE] = np.add.reduceat(parcels[:, PEOPLE], firsts)
+    return np.asarray(joined)
+
+
+def evacuate(network: Network, shut: frozenset[str] = frozenset()) -> Evacuation:
+    """A door or stair that would close on somebody counts as shut throughout, and the calculation is repeated."""
+    found = Evacuation(network, shut)
+    closing = {
+        each.id
+        for queue in found.queues.values()
+        for each in queue.gate.objects
+        if queue.people > (getattr(each, "closes_after", None) or np.inf) + 0.5
+        or (each.closes_at is not None and 0 < each.closes_at < queue.last)
+    }
+    return evacuate(network, shut | closing) if closing - shut else found
