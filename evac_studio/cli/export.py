@@ -1,4 +1,4 @@
-"""`evac-studio export`: other forms of a run's results, without simulating again."""
+"""`evac-studio export`: other forms of a run's results."""
 
 import os
 from enum import StrEnum
@@ -35,14 +35,24 @@ def command(
         float | None, typer.Option(metavar="SECONDS", help="For analysis: the moment to map. Default: the busiest.")
     ] = None,
     trajectories: Annotated[bool, typer.Option("--trajectories", help="For csv: add trajectories.csv.")] = False,
+    advice: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="For report: what advise wrote. Default: RESULTS_DIR/advice.")
+    ] = None,
+    worst_fire: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="For report: a study with --move-fire. Default: RESULTS_DIR/worst-fire."),
+    ] = None,
+    one_door_mode: Annotated[
+        bool, typer.Option("--one-door-mode", help="For report: do not simulate the other door mode.")
+    ] = False,
     decimal_comma: console.DecimalCommaOption = False,
     overwrite: console.OverwriteOption = False,
     *,
     video: VideoOptions,
 ) -> None:
-    """Export saved results, without simulating again.
+    """Export saved results.
 
-    - **report**: one HTML or PDF file, by the name's ending
+    - **report**: one HTML or PDF file, by the name's ending. It also runs the seed in the other door mode
     - **analysis**: a folder of tables, charts and floor maps, as CSV and PNG
     - **video**: MP4, WebM or GIF, or a PNG still, by the name's ending
     - **csv**: a copy of the result files, for example with decimal commas
@@ -55,7 +65,7 @@ def command(
     if holds_study(results) and not (results / "summary.json").exists():
         from evac_studio.cli.study import export_study
 
-        export_study(results, kind, out, decimal_comma=decimal_comma, overwrite=overwrite)
+        export_study(results, kind, out, advice, decimal_comma=decimal_comma, overwrite=overwrite)
         return
     if os.path.realpath(out) in (os.path.realpath(results / name) for name in folders.RUN_FILES):
         raise InputError(f"--out names {out}, which is part of the results that are being exported. Choose another.")
@@ -63,7 +73,7 @@ def command(
     written = [out]
     match kind:
         case Format.REPORT:
-            _report(result, out, overwrite)
+            _report(result, out, overwrite, advice, worst_fire, both_modes=not one_door_mode)
         case Format.ANALYSIS:
             _analysis(result, out, at, decimal_comma, overwrite)
         case Format.VIDEO:
@@ -101,7 +111,9 @@ def _floor_index(result: "Result", floor: str | None) -> int | None:
     return None if floor is None else names.index(floor)
 
 
-def _report(result: "Result", out: Path, overwrite: bool) -> None:
+def _report(
+    result: "Result", out: Path, overwrite: bool, advice: Path | None, fires: Path | None, *, both_modes: bool
+) -> None:
     from evac_studio.results.report.files import require_report_name
 
     require_report_name(out)
@@ -110,7 +122,7 @@ def _report(result: "Result", out: Path, overwrite: bool) -> None:
         from evac_studio.results.report.run_report import write_run_report
 
         outputs.make_folder(out.parent)
-        write_run_report(result, out, bar.update)
+        write_run_report(result, out, bar.update, advice=advice, fires=fires, both_modes=both_modes)
 
 
 def _analysis(result: "Result", out: Path, at: float | None, decimal_comma: bool, overwrite: bool) -> None:

@@ -92,6 +92,8 @@ class _Watcher:
 
 
 def _print_summary(result: "Result", out: Path) -> None:
+    from evac_studio.hand_calculation.calculation import calculate
+    from evac_studio.hand_calculation.wording import brief
     from evac_studio.results import wording
 
     scenario, model = result.scenario, result.scenario.model
@@ -100,6 +102,7 @@ def _print_summary(result: "Result", out: Path) -> None:
         exits[_MOST_EXITS_PRINTED:] = [f"and {len(exits) - _MOST_EXITS_PRINTED} more in summary.json"]
     rows = {
         "Evacuation time": wording.evacuation_time(result.record),
+        "By hand": brief(calculate(scenario), result.record.notes.get("alarm_time")),
         "Outcomes": ", ".join(f"{count:,} {name}" for name, count in result.outcomes.items() if count) or "none",
         **({"Alarm": raised} if (raised := wording.alarm(result.record, scenario)) else {}),
         "Exits": ", ".join(exits) or "none",

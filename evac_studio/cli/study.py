@@ -18,6 +18,7 @@ def command(
         typer.Option("--vary", metavar="PATH=A,B,...", help="Try each of these values. May be repeated."),
     ] = None,
     block_exits: Annotated[bool, typer.Option("--block-exits", help="Also block each exit in turn.")] = False,
+    move_fire: Annotated[bool, typer.Option("--move-fire", help="Put the fire into each room in turn.")] = False,
     assignments: console.SetOption = None,
     workers: many_runs.WorkersOption = None,
     scheduler: many_runs.SchedulerOption = None,
@@ -26,11 +27,13 @@ def command(
     decimal_comma: console.DecimalCommaOption = False,
 ) -> None:
     """Run many seeds of a scenario and its variants, and write runs.csv, statistics, charts and a report."""
+    from evac_studio.results import worst_fire
     from evac_studio.studies.sweeps import journal, safety, summary
     from evac_studio.studies.sweeps.conduct import conduct, starting_point
     from evac_studio.studies.sweeps.design import Design, parse_sweeps
 
-    design = Design(console.load_scenario(scenario, assignments), runs, parse_sweeps(sweeps or ()), block_exits)
+    loaded = console.load_scenario(scenario, assignments)
+    design = Design(loaded, runs, parse_sweeps(sweeps or ()), block_exits, move_fire)
     start = starting_point(design, out, resume, overwrite)
     # Listing them also refuses a path that names nothing, before any cluster is sought.
     to_do = len(start.unfinished)
@@ -48,6 +51,8 @@ def command(
         many_runs.print_table(safety.HEADER, map(safety.cells, study.summaries))
         console.say("")
     many_runs.print_table(summary.HEADER, (each.cells() for each in study.summaries))
+    if study.room_fires:
+        console.say(f"\n{worst_fire.finding(study.room_fires)} The map is in worst_fire.png.")
     console.say(f"\n{summary.advice(study.summaries)}\nThe results are in {out}")
     for warning in study.warnings:
         console.warn(warning)
@@ -58,15 +63,20 @@ def command(
         raise typer.Exit(console.TIMED_OUT)
 
 
-def export_study(folder: Path, kind: str, out: Path, *, decimal_comma: bool, overwrite: bool) -> None:
+def export_study(
+    folder: Path, kind: str, out: Path, advice: Path | None, *, decimal_comma: bool, overwrite: bool
+) -> None:
     """What `evac-studio export` does with a study's folder."""
+    from evac_studio.results.report.attachments import ADVICE_FOLDER, PROPOSALS_FILE
     from evac_studio.studies.sweeps.journal import SCENARIO_FILE
     from evac_studio.studies.sweeps.study import Study
 
     study = Study.load(folder)
     if kind == "report":
+        beside = folder / ADVICE_FOLDER
+        advice = advice or (beside if (beside / PROPOSALS_FILE).is_file() else None)
         with console.Progress("Writing the report"):
-            study.save_report(out, overwrite=overwrite)
+            study.save_report(out, overwrite=overwrite, advice=advice)
     elif kind == "csv":
         with console.Progress("Writing results"):
             study.save(out, decimal_comma=decimal_comma, overwrite=overwrite)

@@ -8,12 +8,14 @@ from evac_studio.hand_calculation.network import Network
 from evac_studio.hand_calculation.queues import Evacuation, Queue, evacuate
 from evac_studio.hand_calculation.travel import Travel
 from evac_studio.phrases import all_of
-from evac_studio.scenario.building import Exit, Stair
+from evac_studio.scenario.building import Exit, Floor, Stair
 from evac_studio.scenario.egress_limits import EgressLimits
 from evac_studio.scenario.scenario import Scenario
 
 # A queue limits the time if it adds more than this share to that of walking freely.
 _NOTICEABLE = 0.05
+# Of the areas, walls and obstacles of one floor.
+MOST_VERTICES = 10_000
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,7 @@ class HandCalculation:
 
     evacuation: Evacuation
     lost: frozenset[str] = frozenset()
+    is_too_large: bool = False
 
     @property
     def scenario(self) -> Scenario:
@@ -86,7 +89,11 @@ class HandCalculation:
 
 
 def calculate(scenario: Scenario) -> HandCalculation:
-    """Works for any scenario, however unfinished."""
+    """Works for any scenario, however unfinished. Of one that would take minutes, it is that of an empty plan."""
+    drawn = ((*floor.areas, *floor.walls, *floor.obstacles) for floor in scenario.floors)
+    if max(sum(len(each.vertices()) for each in own) for own in drawn) > MOST_VERTICES:
+        empty = Scenario(floors=tuple(Floor(id=floor.id) for floor in scenario.floors))
+        return HandCalculation(evacuate(Network(empty)), is_too_large=True)
     return HandCalculation(evacuate(Network(scenario)))
 
 

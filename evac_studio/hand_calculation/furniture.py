@@ -54,7 +54,8 @@ def _between_solids(pieces: NDArray[np.object_], loose: NDArray[np.bool_], floor
     edges = np.reshape([path[at : at + 2] for path in paths for at in range(len(path) - 1)], (-1, 2, 2))
     large = pieces[2 * shapely.minimum_bounding_radius(pieces) >= _LARGEST]
     solids = np.concatenate([shapely.linestrings(edges), large])
-    piece, solid = shapely.STRtree(solids).query(np.where(loose, pieces, None), "dwithin", distance=_CLEARANCE)
+    piece, solid = shapely.STRtree(solids).query(pieces[loose], "dwithin", distance=_CLEARANCE)
+    piece = np.flatnonzero(loose)[piece]
     centres = shapely.centroid(pieces[piece])
     towards = np.diff(shapely.get_coordinates(shapely.shortest_line(centres, solids[solid])).reshape(-1, 2, 2), axis=1)
     towards = towards[:, 0] / np.maximum(np.linalg.norm(towards, axis=2), 1e-9)

@@ -2,11 +2,13 @@
 
 import heapq
 from collections import defaultdict
-from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from graphlib import TopologicalSorter
 from typing import NamedTuple
 
 import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 
 from evac_studio.hand_calculation import occupants, sfpe
 from evac_studio.hand_calculation.gates import Gate, Gates
@@ -51,7 +53,7 @@ class Evacuation:
     """`time` is None if nobody gets out. `unhindered` is the time without any queue, and `stranded` counts those
     who have no way out. `passed` has the people through each crossing of the network."""
 
-    def __init__(self, network: Network, shut: Collection[str]) -> None:
+    def __init__(self, network: Network, shut: frozenset[str]) -> None:
         self.network, self.shut, self.gates = network, shut, Gates(network, shut)
         crowds = [(index, crowd) for index, floor in enumerate(network.scenario.floors) for crowd in floor.crowds]
         goals = list(dict.fromkeys([None, *(crowd.exit for _, crowd in crowds)]))
@@ -63,7 +65,7 @@ class Evacuation:
         )
         self.people, self.stranded = 0, 0.0
         self.in_room: dict[int, dict[str, float]] = defaultdict(dict)
-        own = [part for number, (floor, crowd) in enumerate(crowds) for part in self._parcels(number, floor, crowd)]
+        own = [self._parcels(number, floor, crowd) for number, (floor, crowd) in enumerate(crowds)]
         parcels = np.concatenate([np.empty((0, 6)), *own])
         self.unhindered = float((parcels[:, TIME] + self._still_to_walk(parcels)).max(initial=0.0))
         self.time: float | None = None
@@ -75,31 +77,27 @@ class Evacuation:
         routes, network = self.routes[goal], self.network
         ahead = routes.summed(routes.leg[:, None] * np.eye(len(SLOPES))[routes.slope])
         following = np.where(routes.following == OUT, OUT, routes.following + self._first_leg[goal])
-        rooms = (values[routes.through] for values in (network.k, network.top_speed, network.room_flow))
-        return _Legs(self.gates.of_node, following, routes.leg, routes.slope, *rooms, ahead)
+        k, top_speed, capacity = (
+            values[routes.through] for values in (network.k, network.top_speed, network.room_flow)
+        )
+        return _Legs(self.gates.of_node, following, routes.leg, routes.slope, k, top_speed, capacity, ahead)
 
-    def _parcels(self, number: int, floor: int, crowd: Crowd) -> Iterator[Floats]:
+    def _parcels(self, number: int, floor: int, crowd: Crowd) -> Floats:
         spreads, people = occupants.spread(self.network.storeys[floor], crowd)
         self.people += people
         leg, walk, share = self._first_legs(floor, crowd, spreads, people)
         self.stranded += people * max(1 - share.sum(), 0.0)
         if not (people and len(leg)):
-            return
+            return np.empty((0, 6))
         keys, parcel = np.unique(leg * 2**24 + (walk / _STEP).astype(np.intp), return_inverse=True)
-        share, longest = np.bincount(parcel, share), np.zeros(len(keys))
+        share, longest = np.bincount(parcel, share).astype(float), np.zeros(len(keys))
         np.maximum.at(longest, parcel, walk)
-        alarm = self.network.scenario.floors[floor].alarm_time
-        for delay, part in zip(*occupants.start_times(crowd, people), strict=True):
-            walker = 2 * number + (part == 0)
-            parcels = np.empty((len(keys), 6))
-            time = alarm + delay + longest / min(self._speeds[walker, LEVEL], sfpe.FREE_SPEED)
-            parcels[:, TIME] = parcels[:, UNHINDERED] = time
-            parcels[:, PEOPLE], parcels[:, LEG], parcels[:, WALKER:] = (
-                people * part * share,
-                keys >> 24,
-                (walker, floor),
-            )
-            yield parcels
+        delays, parts = (each[:, None] for each in occupants.start_times(crowd, people))
+        walker = 2 * number + (parts == 0)
+        delays = delays + self.network.scenario.floors[floor].alarm_time
+        time = delays + longest / np.minimum(self._speeds[walker, LEVEL], sfpe.FREE_SPEED)
+        columns = np.broadcast_arrays(time, time, people * parts * share, keys >> 24, walker, floor)
+        return np.stack(columns, axis=2).reshape(-1, 6)
 
     def _first_legs(
         self, floor: int, crowd: Crowd, spreads: list[occupants.Spread], people: int
@@ -130,22 +128,26 @@ class Evacuation:
 
     def _pass_gates(self, parcels: Floats) -> None:
         """A gate's turn comes after those that feed it. Where routes run against each other, it may have several."""
-        rank = _ranks(self._legs, parcels[:, LEG].astype(np.intp))
+        keys, circular = _turns(self._legs, parcels[:, LEG].astype(np.intp))
         waiting: dict[int, list[Floats]] = {}
         served: dict[int, Floats] = {}
-        turns: list[tuple[int, int]] = []
+        turns: list[tuple[tuple[int, float], int]] = []
         while True:
             gates = self._legs.gate[parcels[:, LEG].astype(np.intp)]
-            for gate in set(gates.tolist()):
+            order = np.argsort(gates, kind="stable")
+            bound_for, firsts = np.unique(gates[order], return_index=True)
+            for gate, own in zip(bound_for.tolist(), np.split(parcels[order], firsts[1:]), strict=False):
                 if gate not in waiting:
-                    heapq.heappush(turns, (-rank[gate], gate))
-                waiting.setdefault(gate, []).append(parcels[gates == gate])
+                    heapq.heappush(turns, (keys[gate], gate))
+                waiting.setdefault(gate, []).append(own)
             if not turns:
                 return
             gate = heapq.heappop(turns)[1]
             earlier = served.get(gate, parcels[:0])
-            served[gate] = np.concatenate([earlier, *waiting.pop(gate)])
-            parcels = self._serve(gate, served[gate], len(earlier))
+            parcels = np.concatenate([earlier, *waiting.pop(gate)])
+            if gate in circular:
+                served[gate] = parcels
+            parcels = self._serve(gate, parcels, len(earlier))
 
     def _serve(self, number: int, parcels: Floats, earlier: int) -> Floats:
         """Queue all who come to a gate, and send on those who have not been sent on before."""
@@ -179,24 +181,28 @@ class Evacuation:
         return _as_whole_people(parcels) if len(parcels) > _MANY + 2 * parcels[:, PEOPLE].sum() else parcels
 
 
-def _ranks(legs: _Legs, starts: Indices) -> dict[int, int]:
-    """A number for each gate in use that is higher than those of the gates after it (a depth-first postorder)."""
-    gate, following = legs.gate.tolist(), legs.following.tolist()
-    after: dict[int, list[int]] = defaultdict(list)
-    seen = {OUT}
+def _turns(legs: _Legs, starts: Indices) -> tuple[dict[int, tuple[int, float]], set[int]]:
+    """For each gate in use, a key that sorts it after those that feed it; and the gates that feed each other."""
+    following, used = legs.following.tolist(), {OUT}
     for leg in set(starts.tolist()):
-        while leg not in seen:
-            seen.add(leg)
-            after[gate[leg]] += [gate[following[leg]]] if following[leg] != OUT else []
+        while leg not in used:
+            used.add(leg)
             leg = following[leg]
-    ranks: dict[int, int] = {}
-    path = [(OUT, list(after))]
-    while path:
-        if not path[-1][1]:
-            ranks[path.pop()[0]] = len(ranks)
-        elif (onward := path[-1][1].pop()) in after:
-            path.append((onward, after.pop(onward)))
-    return ranks
+    own = np.array(sorted(used - {OUT}), dtype=np.intp)
+    inner, count = own[legs.following[own] != OUT], legs.gate.max(initial=0) + 1
+    first, second = legs.gate[inner], legs.gate[legs.following[inner]]
+    circle = connected_components(
+        csr_array((np.ones(len(inner)), (first, second)), (count, count)), connection="strong"
+    )[1]
+    sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(circle[legs.gate[own]].tolist(), ()))
+    is_circular = circle[first] == circle[second]
+    for before, after in zip(circle[first[~is_circular]].tolist(), circle[second[~is_circular]].tolist(), strict=True):
+        sorter.add(after, before)
+    rank = {each: index for index, each in enumerate(sorter.static_order())}
+    farthest = np.zeros(count)
+    np.maximum.at(farthest, legs.gate[own], legs.ahead[own].sum(axis=1))
+    keys = {gate: (rank[circle[gate]], -farthest[gate]) for gate in legs.gate[own].tolist()}
+    return keys, set(first[is_circular].tolist())
 
 
 def _as_whole_people(parcels: Floats) -> Floats:

@@ -42,6 +42,7 @@ class RoomWalks:
         self.places = _lattice(self.floor, shape)
         self.area_each = self.floor.area / max(len(self.places), 1)
         self.starts = np.concatenate([self.places, _inner_corners(shape, self.floor)])
+        self._paths: dict[tuple[bytes, int], Floats] = {}
         self.from_starts = self.from_points(self.starts)
 
     @property
@@ -65,11 +66,14 @@ class RoomWalks:
         return walks
 
     def path(self, start: Floats, door: int) -> Floats:
-        _, nodes, length = self._in_sight(start[None], len(self.nodes))
-        way = [int(nodes[(length + self._to_doors[nodes, door]).argmin()])] if len(nodes) else [door]
-        while self._next[way[-1], door] >= 0:
-            way.append(self._next[way[-1], door])
-        return np.vstack([start, self.nodes[way]])
+        key = start.tobytes(), door
+        if key not in self._paths:
+            _, nodes, length = self._in_sight(start[None], _CORNERS_FROM_PLACE)
+            way = [int(nodes[(length + self._to_doors[nodes, door]).argmin()])] if len(nodes) else [door]
+            while self._next[way[-1], door] >= 0:
+                way.append(self._next[way[-1], door])
+            self._paths[key] = np.vstack([start, self.nodes[way]])
+        return self._paths[key]
 
     def _from_nodes(self) -> tuple[Floats, Indices]:
         doors, count = len(self.doors), len(self.nodes)
@@ -161,7 +165,7 @@ def _lattice(floor: shapely.MultiPolygon, shape: BaseGeometry) -> Floats:
     axes = np.array([along, left_of(along)])
     turned = (walls[:, 0] - walls[0, 0]) @ axes.T
     low, size = turned.min(axis=0), np.ptp(turned, axis=0)
-    spacing = max(_SPACING, math.sqrt(floor.area / _MOST_PLACES))
+    spacing = max(_SPACING, math.sqrt(max(floor.area, size.prod() / 100) / _MOST_PLACES))
     counts = np.maximum(np.ceil(size / spacing - 0.013), 1).astype(int)
     cells = (np.indices(counts).reshape(2, -1).T + 0.5) * size / counts + low
     points = cells @ axes + walls[0, 0]

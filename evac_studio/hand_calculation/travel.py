@@ -67,7 +67,7 @@ class Travel:
     def rooms(self) -> list[RoomTravel]:
         """The longest first. Closed spaces with nobody in them are left out, as shafts and cupboards."""
         network, bare = self._network, landings(self._network.scenario)
-        found = []
+        found: list[RoomTravel] = []
         for floor, storey in enumerate(network.storeys):
             members: dict[int, list[int]] = defaultdict(list)
             for room, space in enumerate(storey.spaces.tolist(), network.first_room[floor]):

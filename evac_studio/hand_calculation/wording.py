@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterator
 
-from evac_studio.hand_calculation.calculation import HandCalculation
+from evac_studio.hand_calculation.calculation import MOST_VERTICES, HandCalculation
 from evac_studio.hand_calculation.capacity import Load
 from evac_studio.hand_calculation.omissions import omissions, waits_for_detectors
 from evac_studio.hand_calculation.travel import RoomTravel
 from evac_studio.phrases import all_of, counted
 
-DISCLAIMER = "The presets are second-hand, and this is no check of code compliance."
 # A simulated time that is further than this share from the hand calculation wants an explanation.
 NOTABLE_GAP = 0.2
 TRAVEL_HEADER = ("Room", "Floor", "People", "Longest (m)", "With one way (m)", "To exit", "Limits")
@@ -26,6 +25,8 @@ def time_text(calculation: HandCalculation, alarm_time: float | None = None) -> 
     """Such as `203 s`. It says whom it does not cover."""
     time = time_from_start(calculation, alarm_time)
     if time is None:
+        if calculation.is_too_large:
+            return f"none: a storey has more than {MOST_VERTICES:,} corners"
         return "none: nobody has a way out" if calculation.stranded else "none: nobody is in the plan"
     clock = " from the alarm" if alarm_time is None and waits_for_detectors(calculation.scenario) else ""
     lacking = f", without {_people(calculation.stranded)} with no way out" if calculation.stranded else ""
@@ -86,6 +87,11 @@ def travel_cells(room: RoomTravel, calculation: HandCalculation) -> tuple[str, .
         room.exit or _NONE,
         ", ".join(travel_faults(room, calculation)) or (WITHIN if is_judged else _NONE),
     )
+
+
+def ranked_rooms(calculation: HandCalculation) -> list[RoomTravel]:
+    """Those over a limit first, then the longest walks."""
+    return sorted(calculation.travel.rooms, key=lambda room: not travel_faults(room, calculation))
 
 
 def ranked_loads(calculation: HandCalculation) -> list[Load]:

@@ -11,6 +11,7 @@ Preset = Literal[
 ]
 Steps = tuple[tuple[Number, StrictInt], ...]
 
+DISCLAIMER = "The presets are second-hand, and this is no check of code compliance."
 _IBC = {
     "door_width_each": 5.1,
     "least_door_width": 0.813,

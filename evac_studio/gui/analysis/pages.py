@@ -54,7 +54,7 @@ def pages_of(findings: Findings) -> list[Page]:
     result = findings.result
     pages = [
         *((_rooms(result), _sensors(result)) if result.record.has_smoke else ()),
-        _evacuation(result),
+        _evacuation(result, findings.by_hand),
         _bottlenecks(findings),
         *(_lines(result, title, kinds) for title, kinds in run_tables.LINE_GROUPS.items()),
         _storeys(findings),
@@ -100,13 +100,14 @@ def _by_second(series: NDArray[Any], row: int) -> Curve:
     return np.arange(series.shape[1]), series[row]
 
 
-def _evacuation(result: Result) -> Page:
+def _evacuation(result: Result, by_hand: str) -> Page:
     times = statistics.moments(result.record)
     counts = statistics.outcome_counts(result.record, times)
     table = run_tables.outcomes(result, always=("evacuated", "remaining"))
     by_title = {title: name for name, title in wording.OUTCOME_TITLES.items()}
     names = [by_title[str(row[0])] for row in table.rows]
     hint = f"Evacuation time: {wording.evacuation_time(result.record)}. Door mode: {result.scenario.model.door_mode}."
+    hint += f" By hand: {by_hand}."
     colours = [OUTCOME_COLOURS[name] for name in names]
     return Page("Evacuation", hint, table, {"People": lambda row: (times, counts[names[row]])}, colours=colours)
 

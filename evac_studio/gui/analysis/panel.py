@@ -116,6 +116,7 @@ class AnalysisPanel(QWidget):
 def _main_figures(findings: "Findings") -> Iterator[tuple[str, str]]:
     result = findings.result
     yield "Evacuation time", wording.evacuation_time(result.record)
+    yield "By hand", findings.by_hand
     yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
     yield "Peak density", f"{findings.peak_density:.1f} persons/m²"
     if alarm := wording.alarm(result.record, result.scenario):

@@ -1,5 +1,7 @@
 """The plan on screen. It pans and zooms by itself, and hands all other input to the current tool."""
 
+from collections.abc import Callable
+
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QNativeGestureEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
 from PySide6.QtWidgets import QWidget
@@ -45,6 +47,8 @@ class PlanCanvas(QWidget):
         self.marker: Point | None = None
         # What a dialog would add if it were accepted.
         self.preview: list[Outline] = []
+        # What other features draw over the plan.
+        self.overlays: list[Callable[[Pen], None]] = []
         self._picture = Picture(self, bench)
         # Until the user pans, zooms or draws, the plan stays fitted to the pane.
         self._fitted = True
@@ -212,6 +216,8 @@ class PlanCanvas(QWidget):
             small.setPixelSize(10)
             painter.setFont(small)
             self._picture.paint(pen, self.tool.lift)
+            for paint in self.overlays:
+                paint(pen)
             self.tool.paint(pen)
             pen.use("accent", dashed=True)
             for shape in self.preview:

@@ -19,6 +19,7 @@ from evac_studio.gui.studies.table import GrowingTable, Rows
 from evac_studio.gui.toolkit.tasks import Task, reraise
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.gui.toolkit.widgets import label
+from evac_studio.results import worst_fire
 from evac_studio.results.wording import NONE
 from evac_studio.scenario.limits import MAX_NAME_LENGTH
 from evac_studio.scenario.scenario import Scenario
@@ -29,6 +30,7 @@ from evac_studio.studies.sweeps.study import Study
 _TABS = {
     "times": "Times",
     "margins": "Margins",
+    "worst_fire": "Worst fire",
     "differences": "Differences",
     "curves": "Curves",
     "outcomes": "Outcomes",
@@ -38,6 +40,7 @@ _TABS = {
 }
 _NOTHING = {
     "margins": "Margins need smoke. Choose its source in the scenario's models.",
+    "worst_fire": "Tick “Put the fire in each room in turn” to map the margin that each fire leaves.",
     "differences": "Differences need two variants with evacuation times.",
     "outcomes": "Everybody got out in every run.",
 }
@@ -62,18 +65,20 @@ class _View:
 
 def _prepare(study: Study, tab: str, pixels: tuple[int, int], ratio: float, colours: dict[str, str]) -> _View:
     from evac_studio.results.charts.style import png
-    from evac_studio.studies.sweeps.charts import CHARTS, recolour, study_chart
+    from evac_studio.studies.sweeps.charts import CHARTS, recolour, study_chart, worst_fire_chart
 
-    chart = b""
+    chart, size = b"", (pixels[0] / _PIXELS_PER_INCH, pixels[1] / _PIXELS_PER_INCH)
+    figure = worst_fire_chart(study, size) if tab == "worst_fire" else None
     if tab in CHARTS and CHARTS[tab].applies(study):
-        size = (pixels[0] / _PIXELS_PER_INCH, pixels[1] / _PIXELS_PER_INCH)
         figure = study_chart(study, tab, size)
         recolour(figure, ground=colours["panel"], ink=colours["text"], rule=colours["hover"])
+    if figure:
         chart = png(figure, round(_PIXELS_PER_INCH * ratio))
     keys = sorted(study.readings)
     variants, runs = [each.cells() for each in study.summaries], [_run_cells(study, key) for key in keys]
     warnings = study.warnings + study.failures + study.run_warnings
-    advice = "\n".join(filter(None, (study.verdict, summary.advice(study.summaries))))
+    fire = worst_fire.finding(study.room_fires) if study.room_fires else None
+    advice = "\n".join(filter(None, (study.verdict, fire, summary.advice(study.summaries))))
     return _View(study, variants, keys, runs, advice, warnings, tab, chart)
 
 
@@ -135,6 +140,8 @@ class Findings(QWidget):
         self.variants.doubleClicked.connect(self._watch_slowest)
 
     def show_study(self, study: Study) -> None:
+        if study.design.move_fire and not (self._study and self._study.design.move_fire):
+            self.tabs.setCurrentIndex(list(_TABS).index("worst_fire"))
         self._study = study
         self._timer.start()
 

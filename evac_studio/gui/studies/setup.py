@@ -127,6 +127,9 @@ class SetupForm(QWidget):
         self.block_exits = configured(
             QCheckBox("Block each exit in turn"), toolTip="Adds a variant for each exit, with it shut."
         )
+        self.move_fire = configured(
+            QCheckBox("Put the fire in each room in turn"), toolTip="Finds the worst fire, and maps the margins."
+        )
         self.add = configured(
             QPushButton("Vary a value", autoDefault=False), toolTip="Try several values of any setting."
         )
@@ -141,6 +144,7 @@ class SetupForm(QWidget):
         self.add.clicked.connect(lambda: self.add_row().what.setFocus())
         self.runs.valueChanged.connect(self.changed)
         self.block_exits.toggled.connect(self.changed)
+        self.move_fire.toggled.connect(self.changed)
         self.scheduler.textChanged.connect(lambda text: self.workers.setEnabled(not text.strip()))
 
     def follow(self, scenario: Scenario) -> None:
@@ -168,7 +172,8 @@ class SetupForm(QWidget):
         if not all(row.path and row.values.text().strip() for row in filled):
             raise InputError("Choose what to vary, and list its values.")
         vary = parse_sweeps(f"{row.path}={row.values.text()}" for row in filled)
-        return Design(self._shell.document.scenario, self.runs.value(), vary, self.block_exits.isChecked())
+        switches = self.block_exits.isChecked(), self.move_fire.isChecked()
+        return Design(self._shell.document.scenario, self.runs.value(), vary, *switches)
 
     def machines(self) -> tuple[int | None, str | None]:
         """The number of local workers, or else a scheduler."""
@@ -188,6 +193,7 @@ class SetupForm(QWidget):
         form.addRow("Runs of each", self.runs)
         form.addRow(self._heading("Variants"))
         form.addRow(self.block_exits)
+        form.addRow(self.move_fire)
         form.addRow(self._rows_layout)
         form.addRow(self.add)
         form.addRow(self._heading("Where"))

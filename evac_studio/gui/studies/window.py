@@ -17,12 +17,14 @@ from evac_studio.phrases import counted
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 from evac_studio.studies.running.runner import MAX_RUNS
+from evac_studio.studies.sweeps.design import Design
 from evac_studio.studies.sweeps.study import FILES
 from evac_studio.studies.sweeps.summary import runs_needed
 
 _INTRODUCTION = (
     "One run is one throw of the dice. A study repeats the scenario on many seeds, and gives the mean evacuation "
-    "time with its uncertainty.\n\nTo compare designs, vary a value or block each exit in turn. Then press Start."
+    "time with its uncertainty.\n\nTo compare designs, vary a value, block each exit or move the fire. "
+    "Then press Start."
 )
 _SIZE = QSize(1280, 760)
 _STEPS = 1000
@@ -129,8 +131,7 @@ class StudyWindow(QDialog):
             self.plan_size.setText(str(error))
             self.start.setEnabled(False)
         else:
-            product = f"{design.variant_count:,} variants × {design.runs:,} = " if design.variant_count > 1 else ""
-            self.plan_size.setText(product + counted(design.run_count, "run"))
+            self.plan_size.setText(_size_of(design))
             self.start.setEnabled(self.session.task is None)
 
     def _update_resume(self) -> None:
@@ -194,6 +195,14 @@ class StudyWindow(QDialog):
             self.hide()
             self._shell.document.set_floor(row.choice.floor)
             self._shell.pick_points(1, "Click where the fire starts. Run > Study brings the study back", picked)
+
+
+def _size_of(design: Design) -> str:
+    if design.move_fire:
+        others = replace(design, move_fire=False).run_count
+        return f"{counted(others, 'run')} for each room"
+    product = f"{design.variant_count:,} variants × {design.runs:,} = " if design.variant_count > 1 else ""
+    return product + counted(design.run_count, "run")
 
 
 def _button(text: str, tip: str) -> QPushButton:

@@ -40,6 +40,13 @@ def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     return made
 
 
+def set_role(text: QLabel, role: str) -> None:
+    if text.property("role") != role:
+        text.setProperty("role", role)
+        text.style().polish(text)
+        text.update()
+
+
 def column(parent: QWidget | None, *widgets: QWidget, margin: int = 0, spacing: int = 4) -> QVBoxLayout:
     return _filled(QVBoxLayout(parent) if parent else QVBoxLayout(), widgets, margin, spacing)
 

@@ -5,6 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
+from evac_studio.hand_calculation.calculation import calculate
+from evac_studio.hand_calculation.wording import brief
 from evac_studio.results import statistics
 from evac_studio.results.analysis import bottlenecks, service
 from evac_studio.results.analysis.bottlenecks import Bottleneck
@@ -43,6 +45,11 @@ class Findings:
         """The smallest safety margin anywhere. None if fire and smoke threaten no place that was occupied."""
         least = float(np.nanmin(self.maps.values("safety_margin"), initial=np.inf))
         return least if np.isfinite(least) else None
+
+    @cached_property
+    def by_hand(self) -> str:
+        """The hand calculation, in words. It takes a moment."""
+        return brief(calculate(self.result.scenario), self.result.record.notes.get("alarm_time"))
 
     @property
     def significantly_congested_area(self) -> float:

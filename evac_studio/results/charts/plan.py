@@ -41,7 +41,9 @@ _TREAD = 0.3
 _TALLEST_FIGURE, _TALLEST_SINGLE_FIGURE = 8.4, 4.35
 
 
-def draw_plan(axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True, labels: bool = True) -> None:
+def draw_plan(
+    axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True, labels: bool = True, fires: bool = True
+) -> None:
     """One floor with its stairs, openings, fire seeds and a scale bar. `crowds` shows where people start."""
     _frame(axes, layout)
     shape = layout.floors[floor]
@@ -63,7 +65,7 @@ def draw_plan(axes: Axes, layout: Layout, floor: int = 0, *, crowds: bool = True
         _arrowhead(axes, line.mean(axis=0), across * np.sign(across @ way), _DOOR_INK)
     for sensor in shape.floor.sensors:
         axes.plot(*layout.local(sensor.position), "D", color=SENSOR, ms=4, mec="white", mew=0.5, zorder=WALL_ORDER + 2)
-    for fire in shape.floor.fires:
+    for fire in shape.floor.fires if fires else ():
         axes.plot(*layout.local(fire.position), "*", color=FIRE, ms=11, mec="white", mew=0.6, zorder=WALL_ORDER + 2)
 
 
@@ -86,14 +88,22 @@ def draw_people(axes: Axes, stage: Stage, frame: Frame, floor: int = 0, colours:
 
 
 @style()
-def plan_figure(layout: Layout, floors: Sequence[int] | None = None, *, width: float = WIDTH) -> Figure:
+def plan_figure(
+    layout: Layout,
+    floors: Sequence[int] | None = None,
+    *,
+    width: float = WIDTH,
+    tallest: float = _TALLEST_FIGURE,
+    labels: bool = True,
+) -> Figure:
     """A finished picture of some floors, with a legend. By default, one of each kind of storey."""
     groups = {group[0]: group for group in alike(layout)}
     floors = list(groups) if floors is None else floors
-    chart, panels = floor_panels(layout, floors, width=width)
+    chart, panels = floor_panels(layout, floors, width=width, tallest=tallest)
     for axes, floor in zip(panels, floors, strict=True):
-        draw_plan(axes, layout, floor)
-        _name_doors(axes, layout, floor)
+        draw_plan(axes, layout, floor, labels=labels)
+        if labels:
+            _name_doors(axes, layout, floor)
         if len(group := groups.get(floor, ())) > 1 and not set(group[1:]) & set(floors):
             first = shortened(layout.floors[floor].floor.id)
             axes.set_title(f"{first}, and {len(group) - 1} more like it", fontsize=9, weight="normal")
@@ -156,7 +166,7 @@ def _draw_flight(axes: Axes, flight: Flight, floor: int, labelled: bool) -> None
         here = flight.floors.index(floor)
         word = "up" if flight.elevations[1 - here] > flight.elevations[here] else "down"
         angle = math.degrees(math.atan2(flight.run[1], flight.run[0]))
-        _label(axes, flight.corners.mean(axis=0), word, MUTED, size=6, rotation=(angle + 90) % 180 - 90)
+        label(axes, flight.corners.mean(axis=0), word, MUTED, size=6, rotation=(angle + 90) % 180 - 90)
 
 
 def _arrowhead(axes: Axes, place: NDArray[np.float64], direction: NDArray[np.float64], colour: str) -> None:
@@ -236,10 +246,10 @@ def _label_line(axes: Axes, slab: BaseGeometry, line: NDArray[np.float64], text:
     if slab.contains(shapely.Point(middle + 0.5 * side)):
         side = -side
     angle = (math.degrees(math.atan2(along[1], along[0])) + 89) % 180 - 89
-    _label(axes, middle, text, colour, rotation=angle, xytext=8 * side, textcoords="offset points")
+    label(axes, middle, text, colour, rotation=angle, xytext=8 * side, textcoords="offset points")
 
 
-def _label(axes: Axes, place: ArrayLike, text: str, colour: str, size: float = 7, **look: Any) -> None:
+def label(axes: Axes, place: ArrayLike, text: str, colour: str, size: float = 7, **look: Any) -> None:
     x, y = np.asarray(place)
     look |= {"ha": "center", "va": "center", "path_effects": HALO, "zorder": WALL_ORDER + 3, "in_layout": False}
     axes.annotate(text, (x, y), color=colour, fontsize=size, **look)

@@ -79,6 +79,11 @@ class Table:
             for column in range(len(self.header))
         ]
 
+    def without_empty_columns(self) -> "Table":
+        kept = [column for column in range(len(self.header)) if any(row[column] != "–" for row in self.rows)]
+        rows = [[row[column] for column in kept] for row in self.rows]
+        return Table([self.header[column] for column in kept], rows, self.caption) if kept else self
+
 
 @dataclass(frozen=True)
 class Picture:

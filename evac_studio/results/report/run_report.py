@@ -5,34 +5,40 @@ from pathlib import Path
 
 import numpy as np
 
+from evac_studio.hand_calculation.calculation import calculate
 from evac_studio.results import wording
 from evac_studio.results.analysis import service
 from evac_studio.results.analysis.findings import Findings, analyse
 from evac_studio.results.analysis.maps import MEANINGS, TITLES
 from evac_studio.results.charts import curves, floor_maps, style
+from evac_studio.results.charts.fire_map import fire_map
 from evac_studio.results.recording.reader import Progress
 from evac_studio.results.report import run_tables, tenability
+from evac_studio.results.report.attachments import Attachments, find_attachments
+from evac_studio.results.report.comparison import NOT_RUN, OtherMode, compare_run, run_other_mode
 from evac_studio.results.report.document import (
     Block,
     Bullets,
     Document,
     Heading,
     Highlights,
-    Notice,
     Picture,
     Section,
     Text,
 )
 from evac_studio.results.report.files import write_report
+from evac_studio.results.report.first_page import first_page
+from evac_studio.results.report.hand_sections import hand_sections
 from evac_studio.results.report.inputs import input_sections
 from evac_studio.results.report.notes import note_blocks
+from evac_studio.results.report.worst_fire import worst_fire_section
 from evac_studio.results.result import Result
 from evac_studio.results.storeys import storeys, surfaces_of
+from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.smoke import Zones
 
 _STOREYS_IN_PICTURE, _STOREYS_IN_ONE_PICTURE = 3, 4
 _MOST_STOREYS_MAPPED = 6
-_MOST_WARNINGS_ON_TOP = 3
 _MOST_LINES = 20
 _MAPS = (
     "peak_density",
@@ -46,19 +52,41 @@ _MAPS = (
 )
 
 
-def write_run_report(result: Result, path: Path, progress: Progress | None = None) -> None:
-    """As HTML or PDF, by the name's ending."""
+def write_run_report(
+    result: Result,
+    path: Path,
+    progress: Progress | None = None,
+    *,
+    advice: Path | None = None,
+    fires: Path | None = None,
+    both_modes: bool = True,
+) -> None:
+    """As HTML or PDF, by the name's ending.
+
+    `advice` and `fires` are the folders of `advise` and of `study --move-fire`; by default, those within the results.
+    `both_modes` simulates the same seed in the other door mode.
+    """
     report = progress or (lambda _: None)
-    findings = analyse(result, lambda share: report(share / 2))
-    write_report(run_report(findings, lambda share: report(0.5 + share / 2)), path)
+    attached = find_attachments(result.scenario, result.folder, advice, fires)
+    findings = analyse(result, lambda share: report(share / 4))
+    other = run_other_mode(result, lambda share: report((1 + share) / 4)) if both_modes else NOT_RUN
+    write_report(run_report(findings, lambda share: report((1 + share) / 2), other=other, attached=attached), path)
 
 
-def run_report(findings: Findings, progress: Progress | None = None) -> Document:
-    scenario = findings.result.scenario
+def run_report(
+    findings: Findings,
+    progress: Progress | None = None,
+    *,
+    other: OtherMode = NOT_RUN,
+    attached: Attachments | None = None,
+) -> Document:
+    result, scenario, attached = findings.result, findings.result.scenario, attached or Attachments()
+    calculation = calculate(scenario)
     parts: list[Callable[[], list[Section]]] = [
-        lambda: [_summary(findings)],
-        lambda: [tenability.tenability_section(findings.result)],
-        lambda: input_sections(findings.result.stage.layout, findings.result.version),
+        lambda: [first_page(result, other, calculation, attached), _summary(findings)],
+        lambda: [tenability.tenability_section(result), *_worst_fire(scenario, attached)],
+        lambda: hand_sections(calculation, result.stage.layout, compare_run(result, other, calculation)),
+        lambda: input_sections(result.stage.layout, result.version),
         lambda: [_flows(findings)],
         lambda: [_times(findings)],
         lambda: [_bottlenecks(findings)],
@@ -81,52 +109,26 @@ def run_report(findings: Findings, progress: Progress | None = None) -> Document
 
 
 def _summary(findings: Findings) -> Section:
-    result, everybody = findings.result, len(findings.result.record.outcome)
+    result = findings.result
     figures = [
         ("Evacuation time", wording.number(result.evacuation_time, 1, "s")),
-        ("Evacuated", f"{result.outcomes['evacuated']:,} of {everybody:,}"),
         ("Peak density (persons/m²)", wording.number(findings.peak_density)),
     ]
-    notes, verdict = result.record.notes, []
-    if result.verdict:
-        verdict = [Notice(result.verdict, tenability.TONES[notes["safety"]])]
-        figures.insert(0, ("Least margin", wording.least_margin(result.record)))
-    elif findings.least_margin is not None:
+    if not result.verdict and findings.least_margin is not None:
         figures.append(("Least margin to flames", wording.number(findings.least_margin, 0, "s")))
-    return Section(
-        "Summary",
-        [
-            *verdict,
-            Highlights(figures),
-            *_notices(findings),
-            Bullets(list(_main_findings(findings))),
-            _chart(findings, "evacuation_curve", "The evacuation curve."),
-            run_tables.outcomes(result),
-        ],
-    )
-
-
-def _notices(findings: Findings) -> Iterator[Notice]:
-    result = findings.result
-    if result.evacuation_time is None:
-        yield Notice(f"There is no evacuation time: {wording.why_no_time(result.record)}.", "bad")
-    lost = [
-        f"{wording.people(result.outcomes[name])} {fate}"
-        for name, fate in (
-            ("burned", "caught by the fire"),
-            ("incapacitated", "overcome by smoke or heat"),
-            ("confined", "trapped with no way out"),
-            ("unknown_destiny", "gone by a stair that leads off the plan"),
-        )
-        if result.outcomes.get(name)
+    blocks: list[Block] = [
+        Highlights(figures),
+        Bullets(list(_main_findings(findings))),
+        _chart(findings, "evacuation_curve", "The evacuation curve."),
+        run_tables.outcomes(result),
     ]
-    if lost:
-        counts = " The evacuation time counts only those who did." if result.evacuation_time is not None else ""
-        yield Notice(f"Not everybody reached an exit: {'; '.join(lost)}.{counts}", "bad")
-    if len(result.warnings) > _MOST_WARNINGS_ON_TOP:
-        yield Notice(f"The run gave {len(result.warnings)} warnings. They are listed in the last section.")
-    else:
-        yield from map(Notice, result.warnings)
+    return Section("Summary", blocks, new_page=True)
+
+
+def _worst_fire(scenario: Scenario, attached: Attachments) -> list[Section]:
+    if not attached.fires:
+        return []
+    return [worst_fire_section(attached.fires, style.png(fire_map(scenario, attached.fires)))]
 
 
 def _main_findings(findings: Findings) -> Iterator[str]:
@@ -161,7 +163,9 @@ def _flows(findings: Findings) -> Section:
             continue
         which = f"the {curves.MOST_CURVES} busiest" if count > curves.MOST_CURVES else "the"
         table = run_tables.lines(result, kinds, _MOST_LINES, unused=title != "Doors")
-        blocks += [Heading(title), table if table.rows else Text("Nobody passed any of them.")]
+        if not table.rows:
+            continue
+        blocks += [Heading(title), table]
         if title == "Exits" and count > 1:
             blocks.append(_chart(findings, "exit_totals", f"People who have left by {which} exits."))
         if curves.CHARTS[name := f"flow_{title.lower()}"].applies(findings):
@@ -193,7 +197,7 @@ def _times(findings: Findings) -> Section:
 def _bottlenecks(findings: Findings) -> Section:
     ranked = findings.bottlenecks[: floor_maps.MOST_MARKED]
     if not ranked:
-        return Section("Bottlenecks", [Text("No place cost people more than 10 s, all taken together.")])
+        return Section("Bottlenecks", [])
     layout = findings.result.stage.layout
     method = (
         "A person is held up while under way at less than half their free speed. All the time lost in a queue is "
@@ -225,7 +229,6 @@ def _maps(findings: Findings) -> Iterator[Block]:
             continue
         title, caption = TITLES[key], MEANINGS[key]
         if key == "congested_time" and not survey.congested_time.any():
-            yield from (Heading(title), Text("No place reached level F."))
             continue
         if key == "trails" and findings.trails.people < len(findings.result.record.outcome):
             caption += f" A sample of {wording.people(findings.trails.people)} is shown."
@@ -254,7 +257,7 @@ def _model_figures(findings: Findings) -> Section:
 
 def _warnings(findings: Findings) -> Section:
     warnings = findings.result.warnings
-    blocks: list[Block] = [Bullets(warnings) if warnings else Text("The run gave no warnings.")]
+    blocks: list[Block] = [Bullets(warnings)] if warnings else []
     if stuck := findings.result.record.notes.get("stuck"):
         blocks.append(run_tables.stuck(stuck))
     return Section("Warnings", blocks)

@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from matplotlib.text import Text
 
 from evac_studio.results.charts.colours import OUTCOME_COLOURS
+from evac_studio.results.charts.fire_map import fire_map
 from evac_studio.results.charts.style import (
     INK,
     MUTED,
@@ -25,8 +26,8 @@ from evac_studio.studies.statistics import Estimate, estimate
 from evac_studio.studies.sweeps.design import short_names
 from evac_studio.studies.sweeps.readings import SHARES, Reading
 from evac_studio.studies.sweeps.safety import least_margins
-from evac_studio.studies.sweeps.study import Study
 from evac_studio.studies.sweeps.summary import Summary
+from evac_studio.studies.sweeps.tables import StudyTables
 
 _ROW_HEIGHT, _LEAST_ROW_HEIGHT, _MARGINS = 0.36, 0.14, 1.2
 _TALLEST = 8.0
@@ -45,12 +46,12 @@ _PERCENTILE = Line2D([], [], marker="|", ms=9, mew=1.8, ls="", color=_WARNING, l
 class Chart:
     title: str
     caption: str
-    draw: Callable[[Axes, Study, Sequence[Summary]], None]
-    applies: Callable[[Study], bool]
+    draw: Callable[[Axes, StudyTables, Sequence[Summary]], None]
+    applies: Callable[[StudyTables], bool]
 
 
 @style()
-def study_chart(study: Study, name: str, size: tuple[float, float] | None = None) -> Figure:
+def study_chart(study: StudyTables, name: str, size: tuple[float, float] | None = None) -> Figure:
     """One of `CHARTS`, `size` inches large. Of more variants than fit, it shows the first and says so."""
     summaries = study.summaries
     natural = 3.8 if name == "curves" else min(_TALLEST, _MARGINS + 0.3 + _ROW_HEIGHT * len(summaries))
@@ -65,6 +66,12 @@ def study_chart(study: Study, name: str, size: tuple[float, float] | None = None
     return chart
 
 
+def worst_fire_chart(study: StudyTables, size: tuple[float, float] = (WIDTH, _TALLEST)) -> Figure | None:
+    """None until the fire has been run in some room."""
+    fires = study.room_fires
+    return fire_map(study.design.scenario, fires, size) if any(fire.runs for fire in fires) else None
+
+
 def recolour(chart: Figure, *, ground: str, ink: str, rule: str) -> None:
     """Fit a chart, drawn for white paper, to the window's theme."""
     chart.set_facecolor(ground)
@@ -76,7 +83,7 @@ def recolour(chart: Figure, *, ground: str, ink: str, rule: str) -> None:
             artist.set_color(ink)
 
 
-def _draw_times(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
+def _draw_times(axes: Axes, study: StudyTables, summaries: Sequence[Summary]) -> None:
     for row, summary in enumerate(summaries):
         _draw_runs(axes, row, [reading.evacuation_time for reading in summary.measured], summary.time)
         axes.plot(summary.time.percentile_95, row, "|", ms=9, mew=1.8, color=_WARNING, zorder=4)
@@ -86,7 +93,7 @@ def _draw_times(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
     _legend(axes, [_RUN, _MEAN, _PERCENTILE])
 
 
-def _draw_margins(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
+def _draw_margins(axes: Axes, study: StudyTables, summaries: Sequence[Summary]) -> None:
     axes.axvline(0, color=_WARNING, lw=1)
     for row, summary in enumerate(summaries):
         _draw_runs(axes, row, least_margins(summary), estimate(least_margins(summary)))
@@ -94,7 +101,7 @@ def _draw_margins(axes: Axes, study: Study, summaries: Sequence[Summary]) -> Non
     _legend(axes, [_RUN, _MEAN])
 
 
-def _draw_differences(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
+def _draw_differences(axes: Axes, study: StudyTables, summaries: Sequence[Summary]) -> None:
     first, *others = summaries
     axes.axvline(0, color=MUTED, lw=1)
     for row, summary in enumerate(others):
@@ -111,7 +118,7 @@ def _draw_runs(axes: Axes, row: int, values: Sequence[float | None], found: Esti
     axes.plot(found.mean, row, "D", ms=4.5, color=INK, mec="white", mew=0.5, zorder=5)
 
 
-def _draw_curves(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
+def _draw_curves(axes: Axes, study: StudyTables, summaries: Sequence[Summary]) -> None:
     for summary in summaries:
         if summary.measured:
             times = np.array([_share_times(reading) for reading in summary.measured])
@@ -128,14 +135,14 @@ def _share_times(reading: Reading) -> list[float]:
     return [*reading.share_times, *[math.inf] * len(SHARES)][: len(SHARES)]
 
 
-def _draw_outcomes(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
+def _draw_outcomes(axes: Axes, study: StudyTables, summaries: Sequence[Summary]) -> None:
     names = [name for name in OUTCOME_COLOURS if name != "evacuated"]
     means = {name: [summary.outcomes[name].mean for summary in summaries] for name in names}
     _stack(axes, [(name.replace("_", " "), OUTCOME_COLOURS[name], means[name]) for name in names])
     _label_rows(axes, study, summaries, "People, in the mean")
 
 
-def _draw_exits(axes: Axes, study: Study, summaries: Sequence[Summary]) -> None:
+def _draw_exits(axes: Axes, study: StudyTables, summaries: Sequence[Summary]) -> None:
     means = {name: np.nan_to_num([each.exit_count(name).mean for each in summaries]) for name in study.exit_ids}
     parts = [(shortened(name, 20), counts) for name, counts in means.items()]
     if len(parts) > len(PALETTE):
@@ -155,7 +162,9 @@ def _stack(axes: Axes, parts: Sequence[tuple[str, str, list[float]]]) -> None:
     _legend(axes, bars)
 
 
-def _label_rows(axes: Axes, study: Study, summaries: Sequence[Summary], quantity: str, *, flag: bool = False) -> None:
+def _label_rows(
+    axes: Axes, study: StudyTables, summaries: Sequence[Summary], quantity: str, *, flag: bool = False
+) -> None:
     """With `flag`, a row whose times could mislead says so in its margin."""
     axes.set_yticks(range(len(summaries)), [_name(study, each) for each in summaries], color=INK)
     axes.set(xlabel=quantity, ylim=(len(summaries) - 0.5, -0.5))
@@ -173,11 +182,11 @@ def _flag(summary: Summary) -> str:
     return "not all got out" if summary.not_out > 0 else ""
 
 
-def _name(study: Study, summary: Summary) -> str:
+def _name(study: StudyTables, summary: Summary) -> str:
     return shortened(summary.variant.brief if _needs_brief_names(study) else summary.variant.label, _LONGEST_NAME)
 
 
-def _needs_brief_names(study: Study) -> bool:
+def _needs_brief_names(study: StudyTables) -> bool:
     """Labels differ at their ends, so long ones lose the paths' names, which then stand in the title."""
     return any(len(variant.label) > _LONGEST_NAME for variant in study.design.variants)
 
@@ -187,7 +196,7 @@ def _legend(axes: Axes, keys: Sequence[object]) -> None:
         axes.figure.legend(handles=keys, loc="outside lower center", ncols=min(4, len(keys)))
 
 
-def _has_times(study: Study) -> bool:
+def _has_times(study: StudyTables) -> bool:
     return any(summary.time.count for summary in study.summaries)
 
 

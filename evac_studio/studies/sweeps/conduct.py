@@ -15,7 +15,7 @@ from evac_studio.storage import outputs
 from evac_studio.studies.running.jobs import Failure, Job
 from evac_studio.studies.running.runner import Progress, Runner
 from evac_studio.studies.sweeps import journal
-from evac_studio.studies.sweeps.design import Design
+from evac_studio.studies.sweeps.design import Design, value_text
 from evac_studio.studies.sweeps.readings import failed_reading, take_reading
 from evac_studio.studies.sweeps.study import FILES, Study
 from evac_studio.version import __version__
@@ -27,6 +27,7 @@ def study(
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
     block_exits: bool = False,
+    move_fire: bool = False,
     out: str | os.PathLike[str] | None = None,
     workers: int | None = None,
     scheduler: str | None = None,
@@ -36,13 +37,14 @@ def study(
 ) -> Study:
     """Run every combination of the values in `vary`, by dotted path, on the same `runs` seeds.
 
-    `block_exits` adds a variant for each exit, with that exit shut. With `out`, each run is kept there as it
-    finishes, and `resume` goes on from what is there. `progress` gets a title, the runs done and their total.
+    `block_exits` adds a variant for each exit, with that exit shut. `move_fire` makes one for each room, with the fire
+    in it. With `out`, each run is kept there as it finishes, and `resume` goes on from what is there.
+    `progress` gets a title, the runs done and their total.
     """
     scenario = scenario if isinstance(scenario, Scenario) else files.load(scenario)
     sweeps = {path: _listed(path, values) for path, values in (vary or {}).items()}
     folder = None if out is None else Path(out)
-    start = starting_point(Design(scenario, plain(runs), sweeps, block_exits), folder, resume, overwrite)
+    start = starting_point(Design(scenario, plain(runs), sweeps, block_exits, move_fire), folder, resume, overwrite)
     with Runner(workers, scheduler, progress=progress or (lambda title, done, total: None)) as runner:
         return conduct(start, runner, folder)
 
@@ -115,11 +117,15 @@ def _obstacle_to_resuming(earlier: Study, design: Design) -> str:
         return f"release {earlier.version} began it, and this one's runs may differ. Use that release"
     if _as_run(before.scenario) != _as_run(design.scenario):
         return f"its scenario was a different one. Use the same (it is kept in {journal.SCENARIO_FILE})"
-    if (list(before.vary.items()), before.block_exits) != (list(design.vary.items()), design.block_exits):
+    if _variation(before) != _variation(design):
         return f"its variants were different ones. Vary the same values (they are kept in {journal.DESIGN_FILE})"
     if design.runs < before.runs:
         return f"it has {before.runs} runs of each variant. Ask for at least as many"
     return ""
+
+
+def _variation(design: Design) -> tuple[object, ...]:
+    return list(design.vary.items()), design.block_exits, design.fire_places
 
 
 def _as_run(scenario: Scenario) -> dict[str, Any]:
@@ -127,9 +133,14 @@ def _as_run(scenario: Scenario) -> dict[str, Any]:
 
 
 def _require_runnable(design: Design, runner: Runner) -> None:
-    """Shutting an exit makes no plan unfit to run, so only the variants with none blocked are checked."""
-    for variant in design.variants:
-        if variant.blocked_exit is None:
-            runner.require_wanted()
-            if errors := [each.message for each in find_problems(variant.scenario) if each.severity == "error"]:
-                raise InputError("\n".join([f"The variant {variant.label} cannot run."] * bool(design.vary) + errors))
+    """Shutting an exit makes no plan unfit to run, and nor does moving the fire within a floor."""
+    checked = {
+        (value_text(each.values), each.fire and each.fire.floor): each
+        for each in design.variants
+        if not each.blocked_exit
+    }
+    for variant in checked.values():
+        runner.require_wanted()
+        if errors := [each.message for each in find_problems(variant.scenario) if each.severity == "error"]:
+            lead = [f"The variant {variant.label} cannot run."] if design.vary or design.move_fire else []
+            raise InputError("\n".join(lead + errors))

@@ -10,8 +10,11 @@ from itertools import product
 from typing import Any
 
 from evac_studio.errors import InputError
+from evac_studio.hand_calculation.calculation import calculate
 from evac_studio.scenario.overrides import parse_value, split_assignment, with_values
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.scenario.smoke import Zones
+from evac_studio.space.smoke.fire_places import FirePlace, fire_places
 from evac_studio.studies.running.runner import MAX_RUNS, require_run_count
 
 MAX_VARIANTS = 1_000
@@ -28,28 +31,56 @@ class Variant:
     scenario: Scenario
     values: dict[str, Any]
     blocked_exit: str | None = None
+    fire: FirePlace | None = None
+
+    @cached_property
+    def by_hand(self) -> float | None:
+        """The evacuation time by hand, from the alarm. None unless it covers everybody."""
+        calculation = calculate(self.scenario)
+        return None if calculation.stranded else calculation.time
 
 
 @dataclass(frozen=True)
 class Design:
-    """Every combination of the values in `vary`; with `block_exits`, each also with one exit after another shut."""
+    """Every combination of the values in `vary`; with `block_exits`, each also with one exit after another shut.
+
+    `move_fire` puts the first fire into each room in turn. A saved study keeps those `places`, since a later release
+    may part the rooms differently.
+    """
 
     scenario: Scenario
     runs: int
     vary: dict[str, list[Any]] = field(default_factory=dict)
     block_exits: bool = False
+    move_fire: bool = False
+    places: tuple[FirePlace, ...] = ()
 
     def __post_init__(self) -> None:
         require_run_count(self.runs)
         for path, values in self.vary.items():
             _require_sweep(path, values)
+        # Finding the rooms takes a moment, and the window makes a design at every key.
+        if self.move_fire:
+            _require_movable_fire(self.scenario, self.vary)
+        else:
+            self._require_small_enough()
+        if self.seeds[-1] >= 2**63:
+            raise InputError("The seeds of the study would pass the largest one. Start from a smaller run.seed.")
+
+    def _require_small_enough(self) -> None:
         if self.variant_count > MAX_VARIANTS or self.run_count > MAX_RUNS:
             raise InputError(
                 f"The study has {self.variant_count:,} variants and {self.run_count:,} runs; the limits are "
                 f"{MAX_VARIANTS:,} and {MAX_RUNS:,}. Vary fewer values, or split it."
             )
-        if self.seeds[-1] >= 2**63:
-            raise InputError("The seeds of the study would pass the largest one. Start from a smaller run.seed.")
+
+    @cached_property
+    def fire_places(self) -> tuple[FirePlace, ...]:
+        if self.places or not self.move_fire:
+            return self.places
+        if not (found := tuple(fire_places(self.scenario)[1])):
+            raise InputError("The plan has no room to move the fire to. Draw a floor first.")
+        return found
 
     @property
     def seeds(self) -> range:
@@ -58,7 +89,9 @@ class Design:
 
     @property
     def variant_count(self) -> int:
-        return math.prod(map(len, self.vary.values())) * len(self._blockings(self.scenario))
+        return (
+            math.prod(map(len, self.vary.values())) * len(self._blockings(self.scenario)) * (len(self.fire_places) or 1)
+        )
 
     @property
     def run_count(self) -> int:
@@ -67,6 +100,7 @@ class Design:
     @cached_property
     def variants(self) -> tuple[Variant, ...]:
         """The first is the one that the others are compared with."""
+        self._require_small_enough()
         combinations = (dict(zip(self.vary, values, strict=True)) for values in product(*self.vary.values()))
         return tuple(variant for values in combinations for variant in self._variants_with(values))
 
@@ -78,11 +112,14 @@ class Design:
             raise InputError(f"Cannot vary {setting}\n{error}") from None
         names = short_names(values)
         words = [f"{names[path]} = {value_text(value)}" for path, value in values.items()]
-        for blocked in self._blockings(scenario):
-            blocking = [f"{blocked} blocked" if blocked else "no exit blocked"] if self.block_exits else []
-            label = ", ".join(words + blocking) or "as drawn"
-            brief = " | ".join([*map(value_text, values.values()), *blocking]) or label
-            yield Variant(label, brief, _with_exit_shut(scenario, blocked) if blocked else scenario, values, blocked)
+        for blocked, place in product(self._blockings(scenario), self.fire_places or [None]):
+            extras = [f"{blocked} blocked" if blocked else "no exit blocked"] if self.block_exits else []
+            if place:
+                extras.append(f"fire in {place.room}" + f" on {place.floor}" * (len(scenario.floors) > 1))
+            label = ", ".join(words + extras) or "as drawn"
+            brief = " | ".join([*map(value_text, values.values()), *extras]) or label
+            changed = _with_exit_shut(scenario, blocked) if blocked else scenario
+            yield Variant(label, brief, _with_fire_at(changed, place) if place else changed, values, blocked, place)
 
     def _blockings(self, scenario: Scenario) -> list[str | None]:
         return [None, *(door.id for floor in scenario.floors for door in floor.exits if self.block_exits)]
@@ -141,4 +178,28 @@ def _with_exit_shut(scenario: Scenario, exit_id: str) -> Scenario:
     for floor in scenario.floors:
         exits = [door.changed(opens_at=None, closes_at=0.0) if door.id == exit_id else door for door in floor.exits]
         floors.append(floor.changed(exits=exits))
+    return scenario.changed(floors=floors)
+
+
+def _require_movable_fire(scenario: Scenario, vary: Iterable[str]) -> None:
+    if not any(floor.fires for floor in scenario.floors):
+        raise InputError("The scenario has no fire to move. Add one anywhere: its size and growth go into each room.")
+    if scenario.model.smoke and not isinstance(scenario.model.smoke, Zones):
+        raise InputError(
+            f"The smoke of model.smoke.type '{scenario.model.smoke.type}' stays the same wherever the fire is. "
+            "To move the fire, set it to 'zones'."
+        )
+    for path in (path for path in vary if re.search(r"\.fires\.[^.]+\.position", path)):
+        raise InputError(f"{path} cannot be varied while the fire is moved from room to room. Choose one of the two.")
+
+
+def _with_fire_at(scenario: Scenario, place: FirePlace) -> Scenario:
+    """Any other fires stay where they are."""
+    first = next((fire for floor in scenario.floors for fire in floor.fires), None)
+    if first is None:
+        raise InputError("A variant has no fire to move. Keep one in all of them.")
+    floors = []
+    for floor in scenario.floors:
+        fires = [first.changed(position=place.position)] * (floor.id == place.floor)
+        floors.append(floor.changed(fires=fires + [fire for fire in floor.fires if fire is not first]))
     return scenario.changed(floors=floors)

@@ -16,6 +16,7 @@ from evac_studio.errors import InputError
 from evac_studio.results.plain import json_text
 from evac_studio.results.recording.reader import require_readable
 from evac_studio.scenario import files
+from evac_studio.space.smoke.fire_places import FirePlace
 from evac_studio.storage.atomic import write_text
 from evac_studio.storage.text import read_bytes, read_text
 from evac_studio.studies.sweeps.design import Design
@@ -36,6 +37,7 @@ class _Header(BaseModel):
     runs: int
     vary: dict[str, list[Any]]
     block_exits: bool
+    fire_places: tuple[FirePlace, ...] = ()
 
 
 class _Line(BaseModel):
@@ -49,7 +51,13 @@ def holds_study(folder: Path) -> bool:
 
 
 def write(folder: Path, design: Design, version: str, readings: Readings) -> None:
-    header = _Header(version=version, runs=design.runs, vary=design.vary, block_exits=design.block_exits)
+    header = _Header(
+        version=version,
+        runs=design.runs,
+        vary=design.vary,
+        block_exits=design.block_exits,
+        fire_places=design.fire_places,
+    )
     write_text(folder / RUNS_FILE, "".join(_line(key, reading) for key, reading in sorted(readings.items())))
     files.save(design.scenario, folder / SCENARIO_FILE)
     write_text(folder / DESIGN_FILE, json_text({"format": FORMAT} | header.model_dump()))
@@ -77,7 +85,9 @@ def read(folder: Path) -> tuple[Design, str, Readings]:
         scenario = files.load(folder / SCENARIO_FILE)
     with _damage_reported(folder / DESIGN_FILE):
         header = _Header.model_validate(data)
-        design = Design(scenario, header.runs, header.vary, header.block_exits)
+        design = Design(
+            scenario, header.runs, header.vary, header.block_exits, bool(header.fire_places), header.fire_places
+        )
         variants = range(len(design.variants))
     with _damage_reported(folder / RUNS_FILE):
         # What follows the last line break is a line that was cut short.

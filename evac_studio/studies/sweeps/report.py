@@ -2,9 +2,13 @@
 
 from pathlib import Path
 
-from evac_studio.phrases import first_of
+from evac_studio.hand_calculation.calculation import HandCalculation, calculate
+from evac_studio.hand_calculation.wording import limit_text, time_from_start, time_text
+from evac_studio.phrases import counted, first_of
 from evac_studio.results import wording
 from evac_studio.results.charts.style import png
+from evac_studio.results.report.attachments import Attachments, find_attachments
+from evac_studio.results.report.comparison import explain_gap
 from evac_studio.results.report.document import (
     Badge,
     Block,
@@ -20,17 +24,20 @@ from evac_studio.results.report.document import (
     Text,
 )
 from evac_studio.results.report.files import write_report
+from evac_studio.results.report.first_page import best_changes, plan_at_a_glance
+from evac_studio.results.report.hand_sections import hand_sections, limits_notice
 from evac_studio.results.report.inputs import input_sections
 from evac_studio.results.report.tenability import TONES
+from evac_studio.results.report.worst_fire import fire_notice, worst_fire_section
 from evac_studio.simulation.frames import possible_outcomes
-from evac_studio.space.layout import build_layout
+from evac_studio.space.layout import Layout, build_layout
 from evac_studio.storage.atomic import replacing
 from evac_studio.studies.statistics import FEWEST_RUNS, TOLERANCE, Estimate
 from evac_studio.studies.sweeps import safety
-from evac_studio.studies.sweeps.charts import CHARTS, study_chart
+from evac_studio.studies.sweeps.charts import CHARTS, study_chart, worst_fire_chart
 from evac_studio.studies.sweeps.design import value_text
-from evac_studio.studies.sweeps.study import REPORT, Study
 from evac_studio.studies.sweeps.summary import HEADER, advice
+from evac_studio.studies.sweeps.tables import StudyTables
 
 _MOST_LISTED = 12
 _METHOD = (
@@ -45,31 +52,37 @@ _METHOD = (
 )
 
 
-def write_charts_and_report(study: Study, folder: Path) -> None:
+def write_charts_and_report(study: StudyTables, path: Path) -> None:
+    """The charts go beside the report."""
     pictures = _pictures(study)
     for name, content in pictures.items():
-        with replacing(folder / f"{name}.png") as draft:
+        with replacing(path.with_name(f"{name}.png")) as draft:
             draft.write_bytes(content)
-    write_report(_document(study, pictures), folder / REPORT)
+    write_report(_document(study, pictures, find_attachments(study.design.scenario, path.parent, None, None)), path)
 
 
-def study_document(study: Study) -> Document:
-    return _document(study, _pictures(study))
+def study_document(study: StudyTables, attached: Attachments | None = None) -> Document:
+    return _document(study, _pictures(study), attached or Attachments())
 
 
-def _pictures(study: Study) -> dict[str, bytes]:
-    return {name: png(study_chart(study, name)) for name, chart in CHARTS.items() if chart.applies(study)}
+def _pictures(study: StudyTables) -> dict[str, bytes]:
+    pictures = {name: png(study_chart(study, name)) for name, chart in CHARTS.items() if chart.applies(study)}
+    return pictures | ({"worst_fire": png(chart)} if (chart := worst_fire_chart(study)) else {})
 
 
-def _document(study: Study, pictures: dict[str, bytes]) -> Document:
-    design = study.design
-    charts = [Picture(content, CHARTS[name].caption) for name, content in pictures.items()]
+def _document(study: StudyTables, pictures: dict[str, bytes], attached: Attachments) -> Document:
+    design, first = study.design, study.summaries[0]
+    layout, calculation = build_layout(first.variant.scenario), calculate(first.variant.scenario)
+    charts = [Picture(content, CHARTS[name].caption) for name, content in pictures.items() if name in CHARTS]
     sections = [
-        Section("Findings", _findings(study)),
+        Section("In brief", _in_brief(study, layout, calculation, attached)),
+        Section("Findings", _findings(study), new_page=True),
+        *([worst_fire_section(study.room_fires, pictures["worst_fire"])] if "worst_fire" in pictures else []),
         Section("Variants side by side", charts),
         Section("Outcomes", _outcomes(study)),
+        *hand_sections(calculation, layout, _against_hand(study, calculation)),
         Section("What was run", _what_was_run(study)),
-        *input_sections(build_layout(design.variants[0].scenario)),
+        *input_sections(layout),
     ]
     facts = (
         ("Movement", _distinct([each.scenario.model.movement.title for each in design.variants])),
@@ -83,19 +96,48 @@ def _distinct(values: list[str]) -> str:
     return ", ".join(dict.fromkeys(values))
 
 
-def _findings(study: Study) -> list[Block]:
+def _in_brief(study: StudyTables, layout: Layout, calculation: HandCalculation, attached: Attachments) -> list[Block]:
     summaries, total = study.summaries, study.design.run_count
-    blocks: list[Block] = [Highlights(_highlights(study))]
     if verdict := safety.verdict(summaries):
+        lead = Notice(verdict[1], TONES[verdict[0]])
+    elif losses := sum(reading.not_out > 0 for reading in study.readings.values()):
+        lead = Notice(f"In {losses:,} of {counted(len(study.readings), 'run')}, not everybody reached an exit.", "bad")
+    else:
+        lead = Notice("Smoke was not simulated, so these times do not show that people are out in time.", "neutral")
+    notices = [*([fire_notice(study.room_fires)] if study.room_fires else []), *limits_notice(calculation)]
+    remarks = list(attached.doubts)
+    if len(study.readings) < total:
+        remarks.append(f"The study is unfinished: {len(study.readings):,} of {total:,} runs are done.")
+    if study.failures:
+        remarks.append(f"{counted(len(study.failures), 'run')} failed.")
+    if not all(each.is_enough for each in summaries):
+        remarks.append(advice(summaries))
+    notices += [Notice(" ".join(remarks))] if remarks else []
+    picture = plan_at_a_glance(layout, 1 + len(notices))
+    return [lead, Highlights(_highlights(study)), *notices, picture, *best_changes(attached.changes, study.has_smoke)]
+
+
+def _against_hand(study: StudyTables, calculation: HandCalculation) -> list[Block]:
+    first = study.summaries[0]
+    mean = first.time.mean if first.time.count else None
+    which = f" for the first variant ({first.variant.label})" if len(study.summaries) > 1 else ""
+    by_hand = time_text(calculation, first.alarm_time)
+    text = f"By hand{which}: {by_hand}, limited by {limit_text(calculation)}. The simulated mean is {_time(mean)}."
+    if len({each.scenario.model.door_mode for each in study.design.variants}) == 1:
+        text += " For the time in both door modes, vary model.door_mode, or see the report of a single run."
+    exits = {name: first.exit_count(name).mean for name in study.exit_ids}
+    hand = time_from_start(calculation, first.alarm_time)
+    return [Text(text), *explain_gap(calculation, hand, mean, exits, first.not_out)]
+
+
+def _findings(study: StudyTables) -> list[Block]:
+    summaries = study.summaries
+    blocks: list[Block] = []
+    if study.verdict:
         caption = (
             "The margin is ASET less RSET in each run's worst room. Past a limit: how many people, in the worst run."
         )
-        blocks.insert(0, Notice(verdict[1], TONES[verdict[0]]))
         blocks.append(Table(safety.HEADER, list(map(safety.cells, summaries)), caption))
-    if len(study.readings) < total:
-        blocks.append(
-            Notice(f"The study is unfinished: {len(study.readings):,} of {total:,} runs are done.", "warning")
-        )
     blocks.append(Notice(advice(summaries), "good" if all(each.is_enough for each in summaries) else "warning"))
     rows: list[tuple[str | Badge, ...]] = [
         (*each.cells()[:-1], Badge(each.sufficiency, "good" if each.is_enough else "warning")) for each in summaries
@@ -107,12 +149,13 @@ def _findings(study: Study) -> list[Block]:
     return blocks
 
 
-def _highlights(study: Study) -> list[tuple[str, str]]:
+def _highlights(study: StudyTables) -> list[tuple[str, str]]:
     summaries = study.summaries
     first = summaries[0].time
     figures = [("Runs", f"{len(study.readings):,}")]
     if len(summaries) == 1:
         figures += [("Mean evacuation time", _time(first.mean)), ("95th percentile", _time(first.percentile_95))]
+        figures.append(("By hand", _time(summaries[0].by_hand)))
     else:
         means = [each.time.mean for each in summaries if each.time.count]
         timed_out = any(each.statuses["timed_out"] for each in summaries)
@@ -126,7 +169,9 @@ def _time(value: float | None) -> str:
     return wording.number(value, unit="s")
 
 
-def _outcomes(study: Study) -> list[Block]:
+def _outcomes(study: StudyTables) -> list[Block]:
+    if not (study.failures or any(reading.not_out for reading in study.readings.values())):
+        return []
     outcomes = possible_outcomes(has_smoke=study.has_smoke)
     names = [name.replace("_", " ").capitalize() for name in outcomes]
     rows = [(each.variant.label, *(_people(each.outcomes[name]) for name in outcomes)) for each in study.summaries]
@@ -144,12 +189,14 @@ def _people(found: Estimate) -> str:
     return f"{found.mean:g}" if found.count else wording.NONE
 
 
-def _what_was_run(study: Study) -> list[Block]:
+def _what_was_run(study: StudyTables) -> list[Block]:
     design = study.design
     facts = [("Seeds", f"{design.seeds[0]} to {design.seeds[-1]}" if design.runs > 1 else str(design.seeds[0]))]
     facts += [("Varied", f"{path}: {', '.join(map(value_text, values))}") for path, values in design.vary.items()]
     if design.block_exits:
         facts.append(("Blocked in turn", ", ".join(study.exit_ids)))
+    if design.move_fire:
+        facts.append(("Fire moved to", counted(len(design.fire_places), "room")))
     blocks: list[Block] = [Facts(facts), Bullets(_METHOD)]
     if len(design.variants) > 1:
         blocks.append(

@@ -12,7 +12,17 @@ from evac_studio.studies.statistics import TOLERANCE, Estimate, differences, est
 from evac_studio.studies.sweeps.design import Variant
 from evac_studio.studies.sweeps.readings import Reading
 
-HEADER = ("Variant", "Runs", "Mean (s)", "95 % interval", "95th pct.", "Against first", "Not out", "Enough runs")
+HEADER = (
+    "Variant",
+    "Runs",
+    "Mean (s)",
+    "95 % interval",
+    "95th pct.",
+    "By hand",
+    "Against first",
+    "Not out",
+    "Enough runs",
+)
 
 _REMEDY_FOR_TIME_OUTS = "Raise the time limit, or watch one of them to see whether people are stuck."
 
@@ -44,6 +54,18 @@ class Summary:
         rank = 0.95 * (len(ranked) - 1)
         below, above = ranked[math.floor(rank)], ranked[math.ceil(rank)]
         return replace(found, percentile_95=below + (rank % 1) * (above - below))
+
+    @cached_property
+    def alarm_time(self) -> float | None:
+        """The mean of the runs in which a detector went off."""
+        found = estimate(reading.alarm_time for reading in self.measured)
+        return found.mean if found.count else None
+
+    @property
+    def by_hand(self) -> float | None:
+        """The hand calculation's time, with the mean time to the alarm. None before the first run."""
+        time = self.variant.by_hand if self.measured else None
+        return None if time is None else time + (self.alarm_time or 0.0)
 
     @cached_property
     def differences(self) -> list[float | None]:
@@ -87,6 +109,7 @@ class Summary:
             seconds(time.mean),
             f"{time.low:.1f} to {time.high:.1f}" if time.count > 1 else NONE,
             seconds(time.percentile_95),
+            seconds(self.by_hand),
             _signed(self.difference) if self.difference.count else NONE,
             f"{round(self.not_out, 2):g}" if done else NONE,
             self.sufficiency,

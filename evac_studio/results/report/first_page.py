@@ -1,0 +1,117 @@
+"""The page that a client can read alone: the verdict, the plan, and the three best changes."""
+
+from collections.abc import Iterator, Sequence
+
+from evac_studio.hand_calculation import wording as by_hand
+from evac_studio.hand_calculation.calculation import HandCalculation
+from evac_studio.phrases import counted
+from evac_studio.results import wording
+from evac_studio.results.charts import plan, style
+from evac_studio.results.report import tenability
+from evac_studio.results.report.attachments import ADVICE_FOLDER, Attachments, Change
+from evac_studio.results.report.comparison import OtherMode, is_notable
+from evac_studio.results.report.document import Block, Heading, Highlights, Notice, Picture, Section, Table, Text
+from evac_studio.results.report.hand_sections import limits_notice
+from evac_studio.results.report.worst_fire import fire_notice
+from evac_studio.results.result import Result
+from evac_studio.results.storeys import alike
+from evac_studio.simulation.smoke.verdict import LEADS
+from evac_studio.space.layout import Layout
+
+_BEST = 3
+_ONE_RUN = "This is one run, and so one draw of chance."
+_MOST_PLANS = 4
+# In inches: what the page leaves for the plan, less a share for each notice.
+_ROOM_FOR_PLAN, _PER_NOTICE, _LEAST_FOR_PLAN = 4.3, 0.5, 2.0
+_FATES = {
+    "burned": "caught by the fire",
+    "incapacitated": "overcome by smoke or heat",
+    "confined": "trapped with no way out",
+    "unknown_destiny": "gone by a stair that leads off the plan",
+    "sheltered": "waiting in a refuge",
+}
+
+
+def first_page(result: Result, other: OtherMode, calculation: HandCalculation, attached: Attachments) -> Section:
+    hand = by_hand.time_from_start(calculation, result.record.notes.get("alarm_time"))
+    notices = [*_verdict(result), *_other_verdict(result, other), *limits_notice(calculation)]
+    notices += [fire_notice(attached.fires)] if attached.fires else []
+    remarks = list(attached.doubts)
+    if is_notable(hand, result.evacuation_time):
+        remarks.append("The simulation and the hand calculation differ by over 20 %; see “Hand calculation”.")
+    if result.warnings:
+        remarks.append(f"The run gave {counted(len(result.warnings), 'warning')}; see the last section.")
+    notices += [Notice(" ".join(remarks))] if remarks else []
+    blocks: list[Block] = [*notices[:1], Highlights(list(_figures(result, other, hand))), *notices[1:]]
+    blocks += [
+        plan_at_a_glance(result.stage.layout, len(notices)),
+        *best_changes(attached.changes, result.record.has_smoke),
+    ]
+    return Section("In brief", blocks)
+
+
+def plan_at_a_glance(layout: Layout, notices: int) -> Picture:
+    """As large as a page with so many notices allows."""
+    height = max(_ROOM_FOR_PLAN - _PER_NOTICE * notices, _LEAST_FOR_PLAN)
+    kinds = [group[0] for group in alike(layout)]
+    part = f" The lowest {_MOST_PLANS} of {len(kinds)} different storeys." if len(kinds) > _MOST_PLANS else ""
+    chart = plan.plan_figure(layout, kinds[:_MOST_PLANS], tallest=height, labels=len(kinds) == 1)
+    return Picture(style.png(chart), f"The plan as simulated.{part}")
+
+
+def best_changes(changes: Sequence[Change] | None, has_smoke: bool) -> list[Block]:
+    if changes is None:
+        how = f"“evac-studio advise SCENARIO --out RESULTS/{ADVICE_FOLDER}”"
+        return [Text(f"No changes to the building have been tried. To list the best here, run {how} and export again.")]
+    if not changes:
+        return [Heading("The best changes"), Text("Changes to the building were tried, and none of them helped.")]
+    rows = [(each.change, wording.number(each.saving), _interval(each)) for each in changes[:_BEST]]
+    gain = "The margin gained, or the time saved where the smoke sets no margin" if has_smoke else "The time saved"
+    caption = f"{gain}. Each row stands alone: gains do not add up."
+    return [Heading("The best changes"), Table(("Change", "Gain (s)", "95 % interval"), rows, caption)]
+
+
+def _interval(change: Change) -> str:
+    return (
+        wording.NONE
+        if change.ci_low is None or change.ci_high is None
+        else f"{change.ci_low:.1f} to {change.ci_high:.1f}"
+    )
+
+
+def _figures(result: Result, other: OtherMode, hand: float | None) -> Iterator[tuple[str, str]]:
+    if result.verdict:
+        yield "Least margin", wording.least_margin(result.record)
+    yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
+    for run in filter(None, (result, other.result)):
+        yield f"Time, {run.scenario.model.door_mode} mode", wording.number(run.evacuation_time, 1, "s")
+    yield "Time by hand", wording.number(hand, 0, "s")
+
+
+def _verdict(result: Result) -> Iterator[Notice]:
+    time, is_whole = result.evacuation_time, result.outcomes["evacuated"] == len(result.record.outcome)
+    if result.verdict:
+        margin = "The margin is the time between the last person leaving a room and its air becoming untenable."
+        yield Notice(f"{result.verdict} {margin} {_ONE_RUN}", tenability.TONES[result.record.notes["safety"]])
+    elif time is not None and is_whole:
+        no_smoke = "Smoke was not simulated, so this does not show that they are out in time in a fire."
+        yield Notice(f"Everybody is out after {wording.duration(time)}. {no_smoke} {_ONE_RUN}", "neutral")
+    if time is None:
+        yield Notice(f"There is no evacuation time: {wording.why_no_time(result.record)}.", "bad")
+    fates = [f"{wording.people(count)} {fate}" for name, fate in _FATES.items() if (count := result.outcomes.get(name))]
+    if fates:
+        counts = " The evacuation time counts only those who did." if time is not None else ""
+        yield Notice(f"Not everybody reached an exit: {'; '.join(fates)}.{counts}", "bad")
+
+
+def _other_verdict(result: Result, other: OtherMode) -> Iterator[Notice]:
+    """If the other door mode comes out worse."""
+    if not (run := other.result):
+        return
+    mode, ranks = run.scenario.model.door_mode, list(LEADS)
+    if run.verdict and result.verdict:
+        safety = run.record.notes["safety"]
+        if ranks.index(safety) < ranks.index(result.record.notes["safety"]):
+            yield Notice(f"In {mode} mode the verdict is worse. {run.verdict}", tenability.TONES[safety])
+    elif (fewer := result.outcomes["evacuated"] - run.outcomes["evacuated"]) > 0:
+        yield Notice(f"In {mode} mode, {fewer:,} fewer reach an exit.", "bad")
