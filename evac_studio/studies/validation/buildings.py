@@ -6,6 +6,9 @@ texts were not at hand. Where they give no dimensions, the plans are ours.
 
 from collections.abc import Iterator, Sequence
 
+from evac_studio.hand_calculation.calculation import calculate
+from evac_studio.scenario.scenario import Scenario
+from evac_studio.studies.statistics import estimate
 from evac_studio.studies.sketches import Data, box, floor, mirrored, scenario, stair
 from evac_studio.studies.validation.case import BY_CONSTRUCTION, Case, Finding, Measured, Trial, between, near
 from evac_studio.studies.validation.measuring import counts
@@ -36,11 +39,13 @@ def _door_stair_exit(people: int, door: float, width: float, run: float, drop: f
     return [upper, lower], [stair("stair", "upper", [[12, -half], [12, half]], "lower", [[foot, -half], [foot, half]])]
 
 
-def _against_hand(measured: Measured, seconds: float) -> Iterator[Finding]:
+def _against_hand(measured: Measured, plan: Scenario, seconds: float) -> Iterator[Finding]:
     """Design mode uses the hand method's capacities. Volunteers pass doors up to twice as fast."""
     finding = near("time in design mode (s)", measured("design"), seconds, _TOLERANCE * seconds, "ours: within 20 %")
     yield finding.resting_on(BY_CONSTRUCTION)
     yield between("time in measured mode (s)", measured("measured"), seconds / 2, seconds)
+    by_hand = estimate([calculate(plan).time])
+    yield near("our hand calculation (s)", by_hand, seconds, 0.05 * seconds, "ours: within 5 %")
 
 
 def _library() -> Case:
@@ -73,7 +78,7 @@ def _design_guide() -> Case:
         "A room above a stair, by hand",
         set_up,
         trials,
-        lambda measured: _against_hand(measured, 128),
+        lambda measured: _against_hand(measured, trials["design"].scenario, 128),
         picture_time=40,
     )
 
@@ -122,7 +127,7 @@ def _nine_storeys() -> Case:
         "Nine storeys, by hand",
         set_up,
         trials,
-        lambda measured: _against_hand(measured, 1521),
+        lambda measured: _against_hand(measured, trials["design"].scenario, 1521),
         picture_time=90,
     )
 

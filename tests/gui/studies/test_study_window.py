@@ -3,7 +3,7 @@ import time
 from types import SimpleNamespace
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QPoint, Qt
 from PySide6.QtGui import QDesktopServices
 
 from evac_studio.gui.playback import player
@@ -69,7 +69,7 @@ def test_a_study_is_set_up_run_read_and_one_of_its_runs_watched(window, qtbot, c
     assert not findings.chart.pixmap().isNull()
     assert window.resume.text().startswith("Go on to")
 
-    qtbot.mouseClick(findings.tabs, Qt.MouseButton.LeftButton, pos=findings.tabs.tabRect(5).center())
+    qtbot.mouseClick(findings.tabs, Qt.MouseButton.LeftButton, pos=findings.tabs.tabRect(6).center())
     findings.runs.sortByColumn(3, Qt.SortOrder.DescendingOrder)
     second = findings.runs.visualRect(findings.runs.model().index(1, 0)).center()
     qtbot.mouseClick(findings.runs.viewport(), Qt.MouseButton.LeftButton, pos=second)
@@ -144,3 +144,14 @@ def test_every_offered_value_can_be_varied_as_proposed():
     assert COUNT in [choice.path for choice in choices]
     for choice in choices:
         assert Design(room(), 1, parse_sweeps([f"{choice.path}={choice.proposal}"])).variants
+
+
+def test_the_fire_is_put_into_each_room_and_mapped(window, qtbot):
+    retype(qtbot, window.form.runs, "1")
+    qtbot.mouseClick(window.form.move_fire, Qt.MouseButton.LeftButton, pos=QPoint(8, 8))
+    assert window.plan_size.text() == "1 run for each room"
+    qtbot.mouseClick(window.start, Qt.MouseButton.LeftButton)
+    wait_for_runs(qtbot, window, 1)
+    assert window.findings.view.tab == "worst_fire"
+    assert not window.findings.chart.pixmap().isNull()
+    assert "The worst fire is in the room of guests" in window.findings.advice.text()
