@@ -26,7 +26,9 @@ def omissions(scenario: Scenario) -> list[str]:
         "slow zones": any(zone.speed_factor < 1 for floor in floors for zone in floor.zones),
         "the search for exits": scenario.model.perception or any(crowd.knows is not None for crowd in crowds),
         "waiting for relatives": any(crowd.pairs for crowd in crowds),
-        "wide bodies": any(largest_radius(crowd) > _WIDEST_USUAL_RADIUS for crowd in crowds if crowd.mobility == "walking"),
+        "wide bodies": any(
+            largest_radius(crowd) > _WIDEST_USUAL_RADIUS for crowd in crowds if crowd.mobility == "walking"
+        ),
     }
     return [words for words, is_present in present.items() if is_present]
 

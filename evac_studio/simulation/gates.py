@@ -10,25 +10,16 @@ from evac_studio.kernels.compiler import Flags, Floats
 from evac_studio.scenario.building import Stair
 from evac_studio.scenario.scenario import Model
 from evac_studio.space.barriers import LENGTH, PASSAGE
+from evac_studio.space.design_flows import DESIGN_DOOR_FLOW, DESIGN_STAIR_FLOW, design_flow
 from evac_studio.space.directions import open_toward
 from evac_studio.space.passages import Passage
 from evac_studio.space.terrain import Terrain
 
-# The SFPE hand method: persons per second and metre of width, less a boundary layer on each side.
-DESIGN_DOOR_FLOW = 1.3
-DESIGN_STAIR_FLOW = 1.01
-BOUNDARY_LAYER = 0.15
-_LEAST_EFFECTIVE_WIDTH = 0.1
 # Escalators at 0.46 m/s carry 34 persons a minute on steps of 0.6 m and 72 on 1.0 m. Stopped, NFPA 130 allows
 # 0.925 persons/(m s). Both are second-hand.
 _BELT_SPEED, _STEP_WIDTHS, _A_MINUTE, _STOPPED_FLOW = 0.46, (0.0, 0.6, 1.0), (0.0, 34.0, 72.0), 0.925
 # A door that has had its number of people shuts this many seconds later, when the last is clear of it.
 _CLEARING = 1.0
-
-
-def design_flow(clear_width: float, specific_flow: float = DESIGN_DOOR_FLOW) -> float:
-    """The SFPE capacity in persons/s."""
-    return specific_flow * max(clear_width - 2 * BOUNDARY_LAYER, _LEAST_EFFECTIVE_WIDTH)
 
 
 def stair_flow(stair: Stair, width: float, model: Model) -> float:

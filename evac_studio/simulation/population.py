@@ -17,7 +17,7 @@ from evac_studio.simulation.people import EXPECTED, WAITING, People, PersonLog
 from evac_studio.space.barriers import FIRST, KIND, LAST, LINE, PASSAGE, REACH
 from evac_studio.space.bodies import walking_gap
 from evac_studio.space.boundaries import THRESHOLD
-from evac_studio.space.heights import USUAL_STAIR_SHARES
+from evac_studio.space.design_flows import USUAL_STAIR_SHARES
 from evac_studio.space.placement import Bodies
 from evac_studio.space.terrain import Terrain
 

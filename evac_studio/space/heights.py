@@ -6,11 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
+from evac_studio.space.design_flows import USUAL_STAIR_SHARES
 from evac_studio.space.layout import Layout
 from evac_studio.space.shapes import left_of, unit
 
-# SFPE's 0.92 m/s down steps of 18/28 cm is 68 % of Weidmann's 1.34 m/s; the IMO groups climb at about half their speed.
-USUAL_STAIR_SHARES = (0.68, 0.5)
 _USUAL_STEEPNESS = 18 / 28
 
 

@@ -29,9 +29,9 @@ def test_the_first_page_stands_alone_and_empty_sections_are_left_out(tmp_path):
     design = simulate(queue(door_mode="design"), record=False, threads=1)
     wanted = [
         *("Everybody is out", "Smoke was not simulated", "The plan as simulated", *CHANGES[:3]),
-        f"measured mode {queue_run().evacuation_time:.1f} s",
-        f"design mode {design.evacuation_time:.1f} s",
-        f"by hand {calculate(queue()).time:.0f} s",
+        f"Measured mode {queue_run().evacuation_time:.1f} s",
+        f"Design mode {design.evacuation_time:.1f} s",
+        f"By hand {calculate(queue()).time:.0f} s",
     ]
     assert [each for each in wanted if each not in first] == []
     assert CHANGES[3] not in first

@@ -84,8 +84,8 @@ def _figures(result: Result, other: OtherMode, hand: float | None) -> Iterator[t
         yield "Least margin", wording.least_margin(result.record)
     yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
     for run in filter(None, (result, other.result)):
-        yield f"Time, {run.scenario.model.door_mode} mode", wording.number(run.evacuation_time, 1, "s")
-    yield "Time by hand", wording.number(hand, 0, "s")
+        yield f"{run.scenario.model.door_mode.capitalize()} mode", wording.number(run.evacuation_time, 1, "s")
+    yield "By hand", wording.number(hand, 0, "s")
 
 
 def _verdict(result: Result) -> Iterator[Notice]:

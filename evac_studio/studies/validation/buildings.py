@@ -8,8 +8,8 @@ from collections.abc import Iterator, Sequence
 
 from evac_studio.hand_calculation.calculation import calculate
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.studies.statistics import estimate
 from evac_studio.studies.sketches import Data, box, floor, mirrored, scenario, stair
+from evac_studio.studies.statistics import estimate
 from evac_studio.studies.validation.case import BY_CONSTRUCTION, Case, Finding, Measured, Trial, between, near
 from evac_studio.studies.validation.measuring import counts
 

@@ -9,7 +9,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices
-from evac_studio.simulation.gates import DESIGN_DOOR_FLOW, DESIGN_STAIR_FLOW
 from evac_studio.simulation.people import MOVING
 from evac_studio.simulation.routing.perspective import choice, foresight, search
 from evac_studio.simulation.routing.perspective.choice import Choices, Search
@@ -26,6 +25,7 @@ from evac_studio.simulation.routing.perspective.foresight import (
 )
 from evac_studio.simulation.routing.perspective.planner import Planner
 from evac_studio.simulation.routing.perspective.queues import STEPS, Queues, book_all
+from evac_studio.space.design_flows import DESIGN_DOOR_FLOW, DESIGN_STAIR_FLOW
 
 if TYPE_CHECKING:
     from evac_studio.scenario.parts.perspective import Perspective
