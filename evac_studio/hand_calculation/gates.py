@@ -45,7 +45,7 @@ class Gates:
             for each in crossing.objects:
                 self._lengths[_site(crossing, each)] += crossing.portal.length  # type: ignore[assignment]
         found: dict[Hashable, int] = {}
-        numbers = [found.setdefault(_gate_key(crossing), len(found)) for crossing in network.crossings]
+        numbers = [found.setdefault(self._key(crossing), len(found)) for crossing in network.crossings]
         self.all = [Gate() for _ in found]
         tolls = np.full((len(numbers), 2), np.inf)
         for row, (number, crossing) in enumerate(zip(numbers, network.crossings, strict=True)):
@@ -65,12 +65,22 @@ class Gates:
     def _runs(self, crossing: Crossing) -> list[range]:
         """The open stretches of its passage."""
         passage, topology = crossing.portal.passage, self._network.storeys[crossing.floor].topology
-        if len(passage.stretches) == 1:
-            return [range(1)]
-        is_open = [True] * len(topology.lines)
-        for line in passage.lines & topology.openings.keys():
-            is_open[line] = self._is_open(topology.openings[line])
+        if len(passage.stretches) == 1 or self._has_one_way_leaf(crossing):
+            return [range(crossing.portal.place, crossing.portal.place + 1)]
+        is_open = dict.fromkeys(passage.lines, True)
+        is_open |= {line: self._is_open(topology.openings[line]) for line in passage.lines & topology.openings.keys()}
         return list(passage.open_runs(is_open))
+
+    def _has_one_way_leaf(self, crossing: Crossing) -> bool:
+        """Each leaf then stands alone, since its neighbour may lead the other way."""
+        topology = self._network.storeys[crossing.floor].topology
+        return any(line in topology.openings for line in topology.one_way & crossing.portal.passage.lines)
+
+    def _key(self, crossing: Crossing) -> Hashable:
+        portal = crossing.portal
+        if portal.passage.kind == "gap":
+            return crossing.floor, frozenset(portal.rooms)
+        return crossing.floor, portal.passage, self._has_one_way_leaf(crossing) and portal.place
 
     def _clear_width(self, crossing: Crossing) -> float:
         passage, place = crossing.portal.passage, crossing.portal.place
@@ -105,11 +115,6 @@ class Gates:
 def _site(crossing: Crossing, drawn: Opening | Stair) -> Hashable:
     """A stair has two ends, and an exit may lie on a doorway and on the outline behind it."""
     return drawn.id, crossing.floor, crossing.portal.passage.kind
-
-
-def _gate_key(crossing: Crossing) -> Hashable:
-    portal = crossing.portal
-    return crossing.floor, frozenset(portal.rooms) if portal.passage.kind == "gap" else portal.passage
 
 
 def _opening_time(drawn: Opening | Stair) -> float:

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
+from typing import cast
 
 import numpy as np
 
@@ -120,8 +121,7 @@ class Network:
     @staticmethod
     def _crossings(floor: int, storey: Storey) -> list[Crossing]:
         topology = storey.topology
-        stairs = {topology.line_index.get(stair.id): stair for stair in topology.layout.scenario.stairs}
-        drawn: dict[int | None, Opening | Stair] = {**stairs, **topology.openings}  # type: ignore[dict-item]
+        drawn = cast(dict[int, Opening | Stair], topology.controls)
         return [
             Crossing(
                 floor,

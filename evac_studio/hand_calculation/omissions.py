@@ -17,6 +17,7 @@ def waits_for_detectors(scenario: Scenario) -> bool:
 def omissions(scenario: Scenario) -> list[str]:
     """In a few words each: what this scenario has that may well make the evacuation longer."""
     floors, crowds = scenario.floors, list(scenario.crowds())
+    walking = [crowd for crowd in crowds if crowd.mobility == "walking"]
     present = {
         "fire and smoke": scenario.model.smoke or any(floor.fires for floor in floors),
         "lifts": scenario.lifts,
@@ -26,9 +27,7 @@ def omissions(scenario: Scenario) -> list[str]:
         "slow zones": any(zone.speed_factor < 1 for floor in floors for zone in floor.zones),
         "the search for exits": scenario.model.perception or any(crowd.knows is not None for crowd in crowds),
         "waiting for relatives": any(crowd.pairs for crowd in crowds),
-        "wide bodies": any(
-            largest_radius(crowd) > _WIDEST_USUAL_RADIUS for crowd in crowds if crowd.mobility == "walking"
-        ),
+        "wide bodies": any(largest_radius(crowd) > _WIDEST_USUAL_RADIUS for crowd in walking),
     }
     return [words for words, is_present in present.items() if is_present]
 
@@ -41,7 +40,7 @@ def cautions(calculation: HandCalculation) -> Iterator[str]:
     if "assisted evacuation" in left_out:
         yield "People in wheelchairs and beds count as slow walkers who take the stairs, and whose helpers are at hand."
     if waits_for_detectors(scenario):
-        yield "Its times count from the alarm. The time until a detector goes off comes on top."
+        yield "It counts from the alarm. Beside a simulated time, the wait for a detector is added."
     if shut := sorted(calculation.evacuation.shut - calculation.lost):
         names = all_of([f"'{name}'" for name in shut])
         yield f"What would close before everybody has passed counts as shut throughout: {names}."

@@ -63,7 +63,8 @@ class Evacuation:
         self._speeds = np.concatenate(
             [np.empty((0, len(SLOPES))), *(occupants.own_speeds(crowd) for _, crowd in crowds)]
         )
-        self.people, self.stranded = 0, 0.0
+        self.head_counts: dict[str, int] = {}
+        self.stranded = 0.0
         self.in_room: dict[int, dict[str, float]] = defaultdict(dict)
         own = [self._parcels(number, floor, crowd) for number, (floor, crowd) in enumerate(crowds)]
         parcels = np.concatenate([np.empty((0, 6)), *own])
@@ -72,6 +73,10 @@ class Evacuation:
         self.queues: dict[int, Queue] = {}
         self.passed = np.zeros(len(network.crossings))
         self._pass_gates(parcels)
+
+    @property
+    def people(self) -> int:
+        return sum(self.head_counts.values())
 
     def _legs_of(self, goal: str | None) -> _Legs:
         routes, network = self.routes[goal], self.network
@@ -84,7 +89,7 @@ class Evacuation:
 
     def _parcels(self, number: int, floor: int, crowd: Crowd) -> Floats:
         spreads, people = occupants.spread(self.network.storeys[floor], crowd)
-        self.people += people
+        self.head_counts[crowd.id] = people
         leg, walk, share = self._first_legs(floor, crowd, spreads, people)
         self.stranded += people * max(1 - share.sum(), 0.0)
         if not (people and len(leg)):

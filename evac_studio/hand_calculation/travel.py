@@ -15,6 +15,9 @@ from evac_studio.hand_calculation.routes import OUT
 from evac_studio.scenario.landings import landings
 from evac_studio.space.reachability import SMALLEST_ROOM
 
+# A room takes the name of a crowd that lies in it by this share.
+_MOSTLY = 0.8
+
 
 @dataclass(frozen=True)
 class RoomTravel:
@@ -102,7 +105,8 @@ class Travel:
         row = int(np.where(found | is_cut_off, distance, -1.0).round(4).argmax())
         x, y = np.concatenate([each.starts for each in walks])[row].tolist()
         origin = int(np.repeat(rooms, [len(each.starts) for each in walks])[row])
-        name = f"room of {max(crowds, key=crowds.__getitem__)}" if people >= 0.5 else _name_by_place(walks)
+        own = [crowd for crowd in crowds if crowds[crowd] > _MOSTLY * self._evacuation.head_counts[crowd]]
+        name = f"room of {max(own, key=crowds.__getitem__)}" if own else _name_by_place(walks)
         longest = float(distance[row]), np.inf if is_cut_off else float(one_way[found].max())
         return RoomTravel(name, floor, people, *longest, self._exit_from(node[row]), (x, y), origin, int(node[row]))
 

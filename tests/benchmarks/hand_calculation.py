@@ -58,7 +58,7 @@ def main():
         calculate(scenario)
         print("{:<22}{:.2f} s from cold ({:.2f} s of processor time)".format(name, *since(start)))
     application = QApplication([])
-    prepare_threads()
+    prepare_threads(application)
     with tempfile.TemporaryDirectory() as home:
         shell, school = build_window(Path(home)), load("school")
         document, calculator, floor = shell.document, shell.find(Calculator), school.floor("first")

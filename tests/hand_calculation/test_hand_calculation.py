@@ -121,6 +121,12 @@ def test_a_one_way_door(way, stranded, order):
     assert by_hand(hall(exits={"east": EAST}, walls=[[[9, 0], [9, 10]]], doors=doors)).stranded == stranded
 
 
+def test_a_leaf_that_leads_the_other_way_adds_no_capacity():
+    doors = {name: {"line": [[9, y], [9, y + 1]], "one_way": [x, 0]} for name, x, y in (("a", 1, 4), ("b", -1, 5))}
+    found = by_hand(hall(exits={"east": EAST}, walls=[[[9, 0], [9, 10]]], doors=doors))
+    assert (found.limit.name, found.limit.flow) == ("door 'a'", pytest.approx(0.91))
+
+
 def test_stairs_ramps_and_escalators():
     assert two_floors().loads["flight"].flow == pytest.approx(1.01)
     assert two_floors(kind="ramp").loads["flight"].flow == pytest.approx(1.3)

@@ -20,13 +20,14 @@ FLAGS = {
     "check": "set",
     "import": "out unit scale people outer-exits no-outer-exits overwrite walls doors obstacles floors exits crowds "
     "ignore add-to storey elevation page width level gap-exits",
-    "study": f"{MANY_RUNS} runs vary block-exits set resume decimal-comma",
+    "study": f"{MANY_RUNS} runs vary block-exits move-fire set resume decimal-comma",
     "reproduce": f"{MANY_RUNS} runs",
     "validate": f"{MANY_RUNS} movement quick only",
     "calibrate": MANY_RUNS,
     "tune": f"{MANY_RUNS} runs trials set",
     "export": "format out at trajectories decimal-comma overwrite size fps speed start end camera person viewpoints "
-    "colour map overlay storeys floor full-walls dark no-labels no-captions",
+    "colour map overlay storeys floor full-walls dark no-labels no-captions advice worst-fire "
+    "one-door-mode",
     "examples": "",
 }
 CHOICES = {
@@ -41,14 +42,14 @@ CHOICES = {
 CALLS = {
     "load": ("source", ""),
     "simulate": ("scenario seed", "record fine folder overwrite threads"),
-    "study": ("scenario runs", "vary block_exits out workers scheduler resume overwrite progress"),
+    "study": ("scenario runs", "vary block_exits move_fire out workers scheduler resume overwrite progress"),
     "Result.load": ("folder", ""),
     "Result.save": ("self folder", "trajectories decimal_comma overwrite"),
     "Result.arrays": ("self table", ""),
     "Result.dataframe": ("self table", ""),
     "Study.load": ("folder", ""),
     "Study.save": ("self folder", "decimal_comma overwrite"),
-    "Study.save_report": ("self path", "overwrite"),
+    "Study.save_report": ("self path", "overwrite advice"),
     "Study.rows": ("self table", ""),
     "Study.dataframe": ("self table", ""),
     "Study.scenario_of": ("self variant seed", ""),

@@ -3,7 +3,7 @@ import pytest
 
 from evac_studio.errors import InputError
 from evac_studio.hand_calculation.calculation import calculate
-from evac_studio.results.report.attachments import find_attachments
+from evac_studio.results.report.attachments import digest, find_attachments
 from evac_studio.results.report.comparison import explain_gap
 from evac_studio.results.report.first_page import best_changes
 from evac_studio.results.report.run_report import write_run_report
@@ -48,6 +48,13 @@ def test_advice_is_found_beside_the_results(tmp_path, decimal_comma):
     changes = find_attachments(queue(), tmp_path, None, None).changes
     assert [each.change for each in changes] == CHANGES
     assert (changes[0].saving, changes[0].ci_low) == (19.5, 10.25)
+
+
+def test_advice_for_another_scenario_is_doubted(tmp_path):
+    write_advice(tmp_path)
+    (tmp_path / "advice.json").write_text(f'{{"scenario": "{digest(queue())}"}}')
+    assert not find_attachments(queue_run().scenario, None, tmp_path, None).doubts
+    assert "differs" in find_attachments(queue(61), None, tmp_path, None).doubts[0]
 
 
 def test_no_advice_is_told_from_advice_that_found_nothing(tmp_path):

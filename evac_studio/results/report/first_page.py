@@ -20,9 +20,13 @@ from evac_studio.space.layout import Layout
 
 _BEST = 3
 _ONE_RUN = "This is one run, and so one draw of chance."
+_THREE_TIMES = (
+    "The times are until the last person is out. Design mode keeps doors and stairs to cautious design flows, measured "
+    "mode is as fast as volunteers in a laboratory, and the hand calculation is a check without simulation."
+)
 _MOST_PLANS = 4
 # In inches: what the page leaves for the plan, less a share for each notice.
-_ROOM_FOR_PLAN, _PER_NOTICE, _LEAST_FOR_PLAN = 4.3, 0.5, 2.0
+_ROOM_FOR_PLAN, _PER_NOTICE, _LEAST_FOR_PLAN = 4.3, 0.55, 1.8
 _FATES = {
     "burned": "caught by the fire",
     "incapacitated": "overcome by smoke or heat",
@@ -43,6 +47,7 @@ def first_page(result: Result, other: OtherMode, calculation: HandCalculation, a
         remarks.append(f"The run gave {counted(len(result.warnings), 'warning')}; see the last section.")
     notices += [Notice(" ".join(remarks))] if remarks else []
     blocks: list[Block] = [*notices[:1], Highlights(list(_figures(result, other, hand))), *notices[1:]]
+    blocks.insert(2, Text(_THREE_TIMES))
     blocks += [
         plan_at_a_glance(result.stage.layout, len(notices)),
         *best_changes(attached.changes, result.record.has_smoke),
