@@ -10,6 +10,7 @@ from scipy.spatial import KDTree
 
 from evac_studio.hand_calculation.calculation import HandCalculation
 from evac_studio.hand_calculation.room_walks import Floats, Indices, RoomWalks
+from evac_studio.space.reachability import SMALLEST_ROOM
 
 # In metres. A large floor gets coarser pixels.
 _PIXEL, _MOST_PIXELS = 0.125, 150_000
@@ -38,7 +39,10 @@ def travel_map(calculation: HandCalculation, floor: int) -> TravelMap | None:
         weights = np.where(near < np.inf, weights, 0.0)
         blended = (np.nan_to_num(near, posinf=0.0) * weights).sum(axis=1) / np.maximum(weights.sum(axis=1), 1e-12)
         column, row = (pixels - low).T
-        metres[row, column] = np.where(near[:, 0] < np.inf, blended, np.inf)
+        is_cut_off = near[:, 0] == np.inf
+        # The closed spaces behind furniture are no cause for alarm.
+        is_pocket = is_cut_off.sum() * size**2 < SMALLEST_ROOM and not calculation.stranded
+        metres[row, column] = np.where(is_cut_off, np.nan if is_pocket else np.inf, blended)
     (west, south), (east, north) = (low * size).tolist(), (high * size).tolist()
     return TravelMap(metres, (west, south, east, north))
 

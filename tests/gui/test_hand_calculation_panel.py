@@ -41,11 +41,12 @@ def test_the_panel_and_the_map_follow_edits_and_the_limits(full_user, qtbot):
     user.click_on(panel.edit_limits)
     dialog = panel.findChild(FormDialog)
     entry = dialog.form.fields["one_way_travel"].head.focusProxy() or dialog.form.fields["one_way_travel"].head
+    entry.selectAll()
     QTest.keyClicks(entry, "25")
     QTest.keyClick(entry, Qt.Key_Return)
     user.return_to_window()
     settled()
-    assert shell.document.scenario.limits.one_way_travel == 25
+    assert shell.document.scenario.limits.figures() == {"one_way_travel": 25}
     assert "travel" not in panel.judgement.text()
 
     shell.actions["tool_exit"].trigger()

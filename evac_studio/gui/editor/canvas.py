@@ -47,7 +47,7 @@ class PlanCanvas(QWidget):
         self.marker: Point | None = None
         # What a dialog would add if it were accepted.
         self.preview: list[Outline] = []
-        # What other features draw over the plan.
+        # What other features draw over the floor, below the selection and the labels.
         self.overlays: list[Callable[[Pen], None]] = []
         self._picture = Picture(self, bench)
         # Until the user pans, zooms or draws, the plan stays fitted to the pane.
@@ -215,9 +215,7 @@ class PlanCanvas(QWidget):
             small = self.font()
             small.setPixelSize(10)
             painter.setFont(small)
-            self._picture.paint(pen, self.tool.lift)
-            for paint in self.overlays:
-                paint(pen)
+            self._picture.paint(pen, self.tool.lift, self.overlays)
             self.tool.paint(pen)
             pen.use("accent", dashed=True)
             for shape in self.preview:

@@ -1,5 +1,7 @@
 """The canvas's picture: cached layers of the floor and the selection, with labels above them."""
 
+from collections.abc import Callable, Sequence
+
 import numpy as np
 from PySide6.QtCore import QRect
 from PySide6.QtGui import QPainter
@@ -37,12 +39,14 @@ class Picture:
     def grid_step(self, camera: Camera) -> float:
         return self._bench.grid_step or camera.round_length(_FINEST_GRID_PIXELS, (1, 5))
 
-    def paint(self, pen: Pen, lift: Point) -> None:
+    def paint(self, pen: Pen, lift: Point, overlays: Sequence[Callable[[Pen], None]] = ()) -> None:
         """`lift` displaces the selection."""
         camera = pen.camera
         if self._drawing.sheet is not self._bench.sheet:
             self._drawing, self._labels = Drawing(self._bench.sheet), Labels(self._bench.sheet)
         self._floor.paint(pen.painter, camera)
+        for paint in overlays:
+            paint(pen)
         if self._bench.document.selection:
             self._selection.paint(pen.painter, Camera(camera.left - lift[0], camera.top - lift[1], camera.scale))
         if self._bench.switches["labels"]:

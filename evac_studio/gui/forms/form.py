@@ -146,11 +146,13 @@ class FormDialog(QDialog):
 
     edited = Signal()
 
-    def __init__(self, parent: QWidget, title: str, note: str, value: Frozen, context: Context) -> None:
+    def __init__(
+        self, parent: QWidget, title: str, note: str, value: Frozen, context: Context, skip: Container[str] = ()
+    ) -> None:
         super().__init__(parent)
         configured(self, windowTitle=title)
         self.value: Any = value
-        self.form = Form(type(value), context, self._commit)
+        self.form = Form(type(value), context, self._commit, skip)
         buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Ok | QDialogButtonBox.StandardButton.Cancel)
         buttons.accepted.connect(self.accept)
         buttons.rejected.connect(self.reject)

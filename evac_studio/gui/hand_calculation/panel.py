@@ -70,7 +70,9 @@ class HandPanel(QSplitter):
         self.tabs.tabBar().setDrawBase(False)
         self.tabs.addTab(self.travel, "Travel")
         self.tabs.addTab(self.loads, "Capacity")
-        self.tabs.setCornerWidget(self.show_map)
+        corner = QWidget()
+        row(corner, self.show_map, margin=6)
+        self.tabs.setCornerWidget(corner)
         self.addWidget(side)
         self.addWidget(self.tabs)
         self.setSizes([3500, 6500])
@@ -101,11 +103,18 @@ class HandPanel(QSplitter):
             self._ask_for_limits()
 
     def _ask_for_limits(self) -> None:
-        note = f"What you leave empty comes from the preset, or is not judged. {DISCLAIMER}"
         limits = self._shell.document.scenario.limits or EgressLimits()
-        dialog = FormDialog(self, "Limits", note, limits, Context(self._shell.theme))
+        title, preset = PRESETS[limits.preset]
+
+        def take() -> None:
+            """Only what differs from the preset is kept, so that another preset can still replace the rest."""
+            same = [key for key, figure in preset.items() if getattr(dialog.value, key) == figure]
+            self._set_limits(dialog.value.changed(**dict.fromkeys(same)))
+
+        note = f"{title}. What is not set is not judged. {DISCLAIMER}"
+        dialog = FormDialog(self, "Limits", note, limits.filled(), Context(self._shell.theme), skip=("preset",))
         dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.accepted.connect(lambda: self._set_limits(dialog.value))
+        dialog.accepted.connect(take)
         dialog.open()
 
     def _set_limits(self, limits: EgressLimits | None) -> None:

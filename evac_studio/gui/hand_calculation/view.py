@@ -1,6 +1,7 @@
 """What the panel and the plan show of a hand calculation. It is all worked out off the GUI thread."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -75,8 +76,8 @@ def details(calculation: HandCalculation, scenario: Scenario, floor_id: str) -> 
         floor_id,
         list(filter(None, (wording.without_widest(calculation), *cautions(calculation)))),
         wording.judgement(calculation),
-        Table(wording.TRAVEL_HEADER, [wording.travel_cells(room, calculation) for room in rooms]),
-        Table(wording.LOAD_HEADER, [wording.load_cells(load, calculation) for load in loads]),
+        _verdict_second(wording.TRAVEL_HEADER, [wording.travel_cells(room, calculation) for room in rooms]),
+        _verdict_second(wording.LOAD_HEADER, [wording.load_cells(load, calculation) for load in loads]),
         marks,
         [
             Mark(
@@ -94,6 +95,12 @@ def details(calculation: HandCalculation, scenario: Scenario, floor_id: str) -> 
         found.bounds if found else (0.0, 0.0, 0.0, 0.0),
         travel_colours.legend(calculation, [] if found is None else [found.metres]),
     )
+
+
+def _verdict_second(header: Sequence[str], rows: Sequence[Sequence[str]]) -> Table:
+    """The panel may be too narrow to show the last column."""
+    first, *rest = ((cells[0], cells[-1], *cells[1:-1]) for cells in (header, *rows))
+    return Table(first, rest).without_empty_columns()
 
 
 def _metres(distance: float) -> str:

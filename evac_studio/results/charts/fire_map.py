@@ -49,14 +49,16 @@ def fire_map(scenario: Scenario, fires: Sequence[RoomFire], size: tuple[float, f
             for room in (room for room in rooms if room.intersects(point)):
                 plan.fill(axes, room, facecolor=colour, edgecolor="white", lw=0.5, zorder=plan.FLOOR_ORDER + 1)
             text = fire.margin_text if has_smoke else number(fire.evacuation_time, 0)
-            text += f"\n{fire.not_out:,} not out" * bool(fire.not_out)
+            text += "*" * bool(fire.not_out)
             weight = "bold" if fire is ranked[0] else "normal"
             plan.label(axes, point.coords[0], text, INK, size=7.5 if fire is ranked[0] else 6.5, weight=weight)
     title = "Least margin (s)" if has_smoke else "Evacuation time (s)"
     part = f", on the {len(floors)} worst of {len(having)} storeys" if len(having) > len(floors) else ""
     chart.suptitle(f"{title} with the fire in each room{part}", x=0.01, ha="left", fontsize=10)
+    if any(fire.not_out for fire in ranked):
+        keys["*"] = Patch(color="none", label="* Not everybody gets out")
     if keys:
-        chart.legend(handles=list(keys.values()), loc="outside lower center", ncols=3)
+        chart.legend(handles=list(keys.values()), loc="outside lower center", ncols=4)
     return chart
 
 

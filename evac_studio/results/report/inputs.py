@@ -39,7 +39,7 @@ _LIMITS_BY_SMOKE = {
 _LIMITS = (
     "Times run from the start of the simulation. The time before people move is the crowds' delay, which counts "
     "from the alarm if the plan has detectors and smoke, and else from the start.",
-    "People walk, on floors and stairs. Lifts, assisted evacuation and falls are not simulated.",
+    "Falls, and crushing in a dense crowd, are not simulated.",
     "The results rest on the inputs above and on simplified models. They support the judgement of a competent "
     "engineer and do not replace it. Evac Studio holds no certification.",
 )

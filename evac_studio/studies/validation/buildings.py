@@ -45,7 +45,9 @@ def _against_hand(measured: Measured, plan: Scenario, seconds: float) -> Iterato
     yield finding.resting_on(BY_CONSTRUCTION)
     yield between("time in measured mode (s)", measured("measured"), seconds / 2, seconds)
     by_hand = estimate([calculate(plan).time])
-    yield near("our hand calculation (s)", by_hand, seconds, 0.05 * seconds, "ours: within 5 %")
+    yield near("our hand calculation (s)", by_hand, seconds, 0.05 * seconds, "ours: within 5 %").resting_on(
+        BY_CONSTRUCTION
+    )
 
 
 def _library() -> Case:
