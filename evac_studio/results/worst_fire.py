@@ -73,7 +73,8 @@ def finding(fires: Sequence[RoomFire]) -> str:
         text += f" One in {spoken_place(least.room, least.floor)} leaves a margin of {spoken_margin(least.margin)}."
     if any(fire.safety for fire in tried):
         unsafe, unknown = (sum(fire.safety == each for fire in tried) for each in ("too_late", "unknown"))
-        text += f" Of {counted(len(tried), 'room')}, a fire is not safe in {'all' if unsafe == len(tried) else unsafe or 'none'}"
+        how_many = "all" if unsafe == len(tried) else unsafe or "none"
+        text += f" Of {counted(len(tried), 'room')}, a fire is not safe in {how_many}"
         text += f", and not shown to be safe in {unknown}." if unknown else "."
     else:
         text += " Only flames were simulated, so there are no margins: smoke would come sooner."

@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWi
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.panels.curve import Curve
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.toolkit.widgets import label
+from evac_studio.gui.toolkit.widgets import label, set_role
 from evac_studio.phrases import counted
 from evac_studio.render.wording import SHORT_OUTCOMES
 from evac_studio.results.wording import duration, people, why_no_time
@@ -87,7 +87,7 @@ class LivePanel(QWidget):
         stage, outcomes = self._player.stage, latest.frame.outcomes() if latest else {}
         for name, figure in self.counts.items():
             figure.setText(f"{outcomes[name]:,}" if name in outcomes else "–")
-            _set_role(figure, _ROLES.get(name, "") if outcomes.get(name) else "muted")
+            set_role(figure, _ROLES.get(name, "") if outcomes.get(name) else "muted")
         # Hardly any building has a stair off the plan, and the curve can use the room.
         for widget in (self.counts["unknown_destiny"], self._captions["unknown_destiny"]):
             widget.setVisible(stage is not None and any(line.kind == "last_resort" for line in stage.lines))
@@ -96,7 +96,7 @@ class LivePanel(QWidget):
         self._progress.append((monotonic(), self._player.time))
         text, role = self._verdict()
         self.verdict.setText(text)
-        _set_role(self.verdict, role)
+        set_role(self.verdict, role)
         if self.isVisible():
             self.curve.refresh()
 
@@ -130,10 +130,3 @@ class LivePanel(QWidget):
         (then, began), (now, reached) = self._progress[0], self._progress[-1]
         pace = (reached - began) / (now - then) if now - then > 1.5 else self._player.speed
         return f" at {pace:.{int(pace < 10)}f}× real time" if 0 < pace < 0.8 * self._player.speed else ""
-
-
-def _set_role(text: QLabel, role: str) -> None:
-    if text.property("role") != role:
-        text.setProperty("role", role)
-        text.style().polish(text)
-        text.update()
