@@ -1,10 +1,12 @@
 """How soon the hand calculation follows an edit of the school, and how long it takes from cold.
 
-Run with a display: `python -m tests.benchmarks.hand_calculation`. An edit is timed in the real window, with the panel
-and the map showing, until the time stands in the panel and until the tables and the map do.
+Run with a display: `python -m tests.benchmarks.hand_calculation [SCENARIO]...`. An edit is timed in the real window,
+with the panel and the map showing, until the time stands in the panel and until the tables and the map do. Processor
+time is in brackets.
 """
 
 import statistics
+import sys
 import tempfile
 import time
 from pathlib import Path
@@ -53,7 +55,7 @@ def wait_until(condition):
 
 
 def main():
-    for name in ("office", "hall", "school", "stadium", "tower"):
+    for name in sys.argv[1:] or ("office", "hall", "school", "stadium", "tower"):
         scenario, start = load(name), clocks()
         calculate(scenario)
         print("{:<22}{:.2f} s from cold ({:.2f} s of processor time)".format(name, *since(start)))

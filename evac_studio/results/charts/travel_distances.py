@@ -44,7 +44,7 @@ def travel_chart(calculation: HandCalculation, layout: Layout, floors: Sequence[
             look["xytext"] = 9 * towards / max(np.linalg.norm(towards), 1e-9)
             plan.label(axes, path[0], f"{room.distance:.0f}", _OVER if is_over else INK, size=6.5, **look)
     keys = travel_colours.legend(calculation, maps)
-    handles = [Patch(facecolor=np.divide(colour, 255), edgecolor=MUTED, lw=0.4, label=text) for text, colour in keys]
+    handles = [Patch(facecolor=f"#{bytes(colour).hex()}", edgecolor=MUTED, lw=0.4, label=text) for text, colour in keys]
     chart.legend(
         handles=handles, loc="outside lower center", ncols=min(len(keys), 7), columnspacing=1, handlelength=1.2
     )

@@ -129,6 +129,8 @@ def _if_faster(calculation: HandCalculation, not_out: float) -> Iterator[str]:
         c.delay for c in calculation.scenario.crowds()
     ):
         yield "People who notice the fire set off before their delay is over."
+    if any(stair.belt_speed for stair in calculation.scenario.stairs):
+        yield "By hand, a running escalator passes no more people than a stair of its width."
     if calculation.scenario.lifts:
         yield "By hand, nobody takes a lift."
     if calculation.limit:
