@@ -2,8 +2,10 @@ from PySide6.QtCore import Qt
 from PySide6.QtTest import QTest
 
 from evac_studio.gui.forms.form import FormDialog
+from evac_studio.gui.hand_calculation.beside_run import BesideRun
 from evac_studio.gui.hand_calculation.calculator import Calculator
 from evac_studio.gui.hand_calculation.panel import HandPanel
+from evac_studio.gui.playback.player import player_of
 from tests.plans import box, floor, scenario
 
 PATIENCE = 60_000
@@ -56,3 +58,13 @@ def test_the_panel_and_the_map_follow_edits_and_the_limits(full_user, qtbot):
     user.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert "110 s" in settled()
     assert panel.preset.currentText() == "No limits"
+
+
+def test_the_time_by_hand_stands_beside_that_of_a_run(full_user, qtbot):
+    shell, beside = full_user.shell, full_user.shell.find(BesideRun)
+    crowds = [{"positions": [[3.5, 2]]}]
+    shell.open_scenario(scenario(floor(box(0, 0, 4, 4), exits={"out": [[0, 1.5], [0, 2.5]]}, crowds=crowds)))
+    shell.show_panes("both")
+    full_user.press("F5")
+    qtbot.waitUntil(beside.isVisible, timeout=10 * PATIENCE)
+    assert beside.text() == f"Simulated {player_of(shell).result.evacuation_time:.0f} s, by hand 3 s"
