@@ -182,7 +182,7 @@ def _draw_areas(axes: Axes, layout: Layout, floor: int, labelled: bool) -> None:
             outline = shapely.Polygon(layout.local(area.polygon))
             fill(axes, outline, facecolor=(colour, 0.1), edgecolor=colour, lw=0.7, ls=dashes, zorder=WALL_ORDER - 1)
             if labelled and len(areas) <= _MOST_LABELS:
-                _label(axes, outline.point_on_surface().coords[0], shortened(area.id, 20), colour)
+                label(axes, outline.point_on_surface().coords[0], shortened(area.id, 20), colour)
 
 
 def _lifts(layout: Layout) -> Iterator[tuple[Lift, Lobby, NDArray[np.float64]]]:
@@ -200,7 +200,7 @@ def _draw_lifts(axes: Axes, layout: Layout, floor: int, labelled: bool) -> None:
         if labelled:
             angle = (math.degrees(math.atan2(lobby.outward[0], -lobby.outward[1])) + 89) % 180 - 89
             beside: dict[str, Any] = {"rotation": angle, "xytext": 8 * lobby.outward, "textcoords": "offset points"}
-            _label(axes, lobby.door.mean(axis=0), shortened(lift.id, 20), LIFT, **beside)
+            label(axes, lobby.door.mean(axis=0), shortened(lift.id, 20), LIFT, **beside)
 
 
 def _draw_crowds(axes: Axes, layout: Layout, floor: int) -> None:

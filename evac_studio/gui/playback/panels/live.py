@@ -28,7 +28,6 @@ _TIPS = {
     "incapacitated": "Overcome by toxic gas or heat",
     "confined": "Alive, with no way out",
     "unknown_destiny": "Took a stair that leads off the plan: their destiny is unknown",
-    "sheltered": "Waiting in a refuge",
 }
 
 
