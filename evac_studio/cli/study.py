@@ -17,6 +17,7 @@ def command(
         list[str] | None,
         typer.Option("--vary", metavar="PATH=A,B,...", help="Try each of these values. May be repeated."),
     ] = None,
+    block_stairs: Annotated[bool, typer.Option("--block-stairs", help="Also block each stairway in turn.")] = False,
     block_exits: Annotated[bool, typer.Option("--block-exits", help="Also block each exit in turn.")] = False,
     move_fire: Annotated[bool, typer.Option("--move-fire", help="Put the fire into each room in turn.")] = False,
     assignments: console.SetOption = None,
@@ -33,7 +34,7 @@ def command(
     from evac_studio.studies.sweeps.design import Design, parse_sweeps
 
     loaded = console.load_scenario(scenario, assignments)
-    design = Design(loaded, runs, parse_sweeps(sweeps or ()), block_exits, move_fire)
+    design = Design(loaded, runs, parse_sweeps(sweeps or ()), block_exits, move_fire, block_stairs=block_stairs)
     start = starting_point(design, out, resume, overwrite)
     # Listing them also refuses a path that names nothing, before any cluster is sought.
     to_do = len(start.unfinished)

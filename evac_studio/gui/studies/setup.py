@@ -134,6 +134,10 @@ class SetupForm(QWidget):
             QPushButton("Vary a value", autoDefault=False), toolTip="Try several values of any setting."
         )
         shell.theme.set_icon(self.add, "plus")
+        self.block_stairs = configured(
+            QCheckBox("Block each stair in turn"), toolTip="Adds a variant for each stairway, shut on all its storeys."
+        )
+        self.block_stairs.toggled.connect(self.changed)
         self.folder = FolderField(shell)
         self.workers = QSpinBox(minimum=1, maximum=MAX_WORKERS, value=usable_cores())
         self.workers.setToolTip("How many runs go at once on this machine.")
@@ -154,6 +158,7 @@ class SetupForm(QWidget):
             self.folder.propose(f"{scenario.name} study")
         self._scenario, self._choices = scenario, choices_for(scenario)
         self._name.setText(scenario.name)
+        self.block_stairs.setVisible(bool(scenario.stairs))
         for row in self.rows:
             row.offer(self._choices)
         self.changed.emit()
@@ -173,7 +178,9 @@ class SetupForm(QWidget):
             raise InputError("Choose what to vary, and list its values.")
         vary = parse_sweeps(f"{row.path}={row.values.text()}" for row in filled)
         switches = self.block_exits.isChecked(), self.move_fire.isChecked()
-        return Design(self._shell.document.scenario, self.runs.value(), vary, *switches)
+        scenario = self._shell.document.scenario
+        block_stairs = self.block_stairs.isChecked() and bool(scenario.stairs)
+        return Design(scenario, self.runs.value(), vary, *switches, block_stairs=block_stairs)
 
     def machines(self) -> tuple[int | None, str | None]:
         """The number of local workers, or else a scheduler."""
@@ -193,6 +200,7 @@ class SetupForm(QWidget):
         form.addRow("Runs of each", self.runs)
         form.addRow(self._heading("Variants"))
         form.addRow(self.block_exits)
+        form.addRow(self.block_stairs)
         form.addRow(self.move_fire)
         form.addRow(self._rows_layout)
         form.addRow(self.add)

@@ -26,6 +26,7 @@ def study(
     runs: int,
     *,
     vary: Mapping[str, Iterable[Any]] | None = None,
+    block_stairs: bool = False,
     block_exits: bool = False,
     move_fire: bool = False,
     out: str | os.PathLike[str] | None = None,
@@ -39,12 +40,13 @@ def study(
 
     `block_exits` adds a variant for each exit, with that exit shut. `move_fire` makes one for each room, with the fire
     in it. With `out`, each run is kept there as it finishes, and `resume` goes on from what is there.
-    `progress` gets a title, the runs done and their total.
+    `progress` gets a title, the runs done and their total. `block_stairs` is the twin of `block_exits`.
     """
     scenario = scenario if isinstance(scenario, Scenario) else files.load(scenario)
     sweeps = {path: _listed(path, values) for path, values in (vary or {}).items()}
     folder = None if out is None else Path(out)
-    start = starting_point(Design(scenario, plain(runs), sweeps, block_exits, move_fire), folder, resume, overwrite)
+    design = Design(scenario, plain(runs), sweeps, block_exits, move_fire, block_stairs=block_stairs)
+    start = starting_point(design, folder, resume, overwrite)
     with Runner(workers, scheduler, progress=progress or (lambda title, done, total: None)) as runner:
         return conduct(start, runner, folder)
 
@@ -119,6 +121,8 @@ def _obstacle_to_resuming(earlier: Study, design: Design) -> str:
         return f"its scenario was a different one. Use the same (it is kept in {journal.SCENARIO_FILE})"
     if _variation(before) != _variation(design):
         return f"its variants were different ones. Vary the same values (they are kept in {journal.DESIGN_FILE})"
+    if before.block_stairs != design.block_stairs:
+        return f"it blocked {'the' if before.block_stairs else 'no'} stairs. Ask for the same"
     if design.runs < before.runs:
         return f"it has {before.runs} runs of each variant. Ask for at least as many"
     return ""

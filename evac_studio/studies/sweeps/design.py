@@ -16,6 +16,7 @@ from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.smoke import Zones
 from evac_studio.space.smoke.fire_places import FirePlace, fire_places
 from evac_studio.studies.running.runner import MAX_RUNS, require_run_count
+from evac_studio.studies.sweeps.stairways import stairways, with_flights_shut
 
 MAX_VARIANTS = 1_000
 
@@ -50,6 +51,8 @@ class Design:
 
     scenario: Scenario
     runs: int
+    # The twin of `block_exits`. The name of a blocked stairway stands in a variant's `blocked_exit`.
+    block_stairs: bool = field(default=False, kw_only=True)
     vary: dict[str, list[Any]] = field(default_factory=dict)
     block_exits: bool = False
     move_fire: bool = False
@@ -57,6 +60,8 @@ class Design:
 
     def __post_init__(self) -> None:
         require_run_count(self.runs)
+        if self.block_stairs and not self.scenario.stairs:
+            raise InputError("The scenario has no stair to block. Draw one, or study it without blocking stairs.")
         for path, values in self.vary.items():
             _require_sweep(path, values)
         # Finding the rooms takes a moment, and the window makes a design at every key.
@@ -113,7 +118,7 @@ class Design:
         names = short_names(values)
         words = [f"{names[path]} = {value_text(value)}" for path, value in values.items()]
         for blocked, place in product(self._blockings(scenario), self.fire_places or [None]):
-            extras = [f"{blocked} blocked" if blocked else "no exit blocked"] if self.block_exits else []
+            extras = self._blocking_words(blocked)
             if place:
                 extras.append(f"fire in {place.room}" + f" on {place.floor}" * (len(scenario.floors) > 1))
             label = ", ".join(words + extras) or "as drawn"
@@ -122,7 +127,18 @@ class Design:
             yield Variant(label, brief, _with_fire_at(changed, place) if place else changed, values, blocked, place)
 
     def _blockings(self, scenario: Scenario) -> list[str | None]:
-        return [None, *(door.id for floor in scenario.floors for door in floor.exits if self.block_exits)]
+        exits = [door.id for floor in scenario.floors for door in floor.exits if self.block_exits]
+        return [None, *exits, *(stairways(scenario) if self.block_stairs and scenario.stairs else ())]
+
+    def _blocking_words(self, blocked: str | None) -> list[str]:
+        nothing = "no stair" if not self.block_exits else "nothing" if self.block_stairs else "no exit"
+        return [f"{blocked or nothing} blocked"] if self.block_exits or self.block_stairs else []
+
+    def blocked_columns(self, variant: Variant) -> dict[str, str | None]:
+        name = variant.blocked_exit
+        is_stair = any(stair.id == name for stair in variant.scenario.stairs)
+        columns = {"blocked_exit": None if is_stair else name} if self.block_exits else {}
+        return columns | ({"blocked_stair": name if is_stair else None} if self.block_stairs else {})
 
 
 def parse_sweeps(texts: Iterable[str]) -> dict[str, list[Any]]:
@@ -174,6 +190,9 @@ def _require_sweep(path: str, values: list[Any]) -> None:
 
 
 def _with_exit_shut(scenario: Scenario, exit_id: str) -> Scenario:
+    """Or a stairway, since exits and stairs never share an id."""
+    if any(stair.id == exit_id for stair in scenario.stairs):
+        return with_flights_shut(scenario, stairways(scenario)[exit_id])
     floors = []
     for floor in scenario.floors:
         exits = [door.changed(opens_at=None, closes_at=0.0) if door.id == exit_id else door for door in floor.exits]

@@ -35,6 +35,7 @@ _MAX_BYTES = 2**30
 class _Header(BaseModel):
     version: str
     runs: int
+    block_stairs: bool = False
     vary: dict[str, list[Any]]
     block_exits: bool
     fire_places: tuple[FirePlace, ...] = ()
@@ -56,6 +57,7 @@ def write(folder: Path, design: Design, version: str, readings: Readings) -> Non
         runs=design.runs,
         vary=design.vary,
         block_exits=design.block_exits,
+        block_stairs=design.block_stairs,
         fire_places=design.fire_places,
     )
     write_text(folder / RUNS_FILE, "".join(_line(key, reading) for key, reading in sorted(readings.items())))
@@ -86,7 +88,13 @@ def read(folder: Path) -> tuple[Design, str, Readings]:
     with _damage_reported(folder / DESIGN_FILE):
         header = _Header.model_validate(data)
         design = Design(
-            scenario, header.runs, header.vary, header.block_exits, bool(header.fire_places), header.fire_places
+            scenario,
+            header.runs,
+            header.vary,
+            header.block_exits,
+            bool(header.fire_places),
+            header.fire_places,
+            block_stairs=header.block_stairs,
         )
         variants = range(len(design.variants))
     with _damage_reported(folder / RUNS_FILE):

@@ -36,6 +36,7 @@ from evac_studio.studies.statistics import FEWEST_RUNS, TOLERANCE, Estimate
 from evac_studio.studies.sweeps import safety
 from evac_studio.studies.sweeps.charts import CHARTS, study_chart, worst_fire_chart
 from evac_studio.studies.sweeps.design import value_text
+from evac_studio.studies.sweeps.stairways import stairways
 from evac_studio.studies.sweeps.summary import HEADER, advice
 from evac_studio.studies.sweeps.tables import StudyTables
 
@@ -193,6 +194,8 @@ def _what_was_run(study: StudyTables) -> list[Block]:
     design = study.design
     facts = [("Seeds", f"{design.seeds[0]} to {design.seeds[-1]}" if design.runs > 1 else str(design.seeds[0]))]
     facts += [("Varied", f"{path}: {', '.join(map(value_text, values))}") for path, values in design.vary.items()]
+    if design.block_stairs:
+        facts.append(("Stairways blocked in turn", ", ".join(stairways(design.scenario))))
     if design.block_exits:
         facts.append(("Blocked in turn", ", ".join(study.exit_ids)))
     if design.move_fire:

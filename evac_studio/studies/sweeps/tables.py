@@ -107,7 +107,7 @@ class StudyTables:
 
     def _described(self, variant: Variant) -> Row:
         values = {path: _cell(value) for path, value in variant.values.items()}
-        values |= {"blocked_exit": variant.blocked_exit} if self.design.block_exits else {}
+        values |= self.design.blocked_columns(variant)
         return values | ({"fire_room": variant.fire.room, "fire_floor": variant.fire.floor} if variant.fire else {})
 
     def _run_row(self, variant: Variant, seed: int, reading: Reading) -> Row:

@@ -11,6 +11,7 @@ from evac_studio.gui.studies import feature
 from evac_studio.gui.studies.choices import choices_for
 from evac_studio.gui.studies.window import StudyWindow
 from evac_studio.gui.toolkit import dialogs
+from evac_studio.scenario.files import load
 from evac_studio.studies.sweeps import conduct, journal
 from evac_studio.studies.sweeps.design import Design, parse_sweeps
 from evac_studio.studies.sweeps.study import Study
@@ -155,3 +156,12 @@ def test_the_fire_is_put_into_each_room_and_mapped(window, qtbot):
     assert window.findings.view.tab == "worst_fire"
     assert not window.findings.chart.pixmap().isNull()
     assert "The worst fire is in the room of guests" in window.findings.advice.text()
+
+
+def test_stairs_can_be_blocked_where_there_are_any(window, bare_shell, qtbot):
+    box = window.form.block_stairs
+    assert not box.isVisible()
+    bare_shell.open_scenario(load("school"))
+    qtbot.waitUntil(box.isVisible, timeout=PATIENCE)
+    qtbot.keyClick(box, Qt.Key.Key_Space)
+    assert window.form.design().variant_count == 3
