@@ -1,7 +1,10 @@
 """What the editor keeps with a scenario. None of it affects a run."""
 
+from collections.abc import Mapping
+from typing import Any, Self
+
 from evac_studio.scenario.base import Frozen, Number, setting
-from evac_studio.scenario.shapes import Line, Point, Points
+from evac_studio.scenario.shapes import Line, Name, Point, Points, Ring
 
 
 class Underlay(Frozen):
@@ -29,8 +32,21 @@ class LineUnderlay(Frozen):
         return sum(map(len, self.walls)) + sum(map(len, self.details)) + 4 * len(self.flights)
 
 
+class NoExit(Frozen):
+    """A part of a floor where design advice adds no exit and widens none."""
+
+    floor: Name
+    polygon: Ring
+
+
 class Workspace(Frozen):
-    """Objects that are locked or hidden in the editor, each as `kind/id`."""
+    """Objects that are locked or hidden in the editor, each as `kind/id`, and the places where no exit may go."""
 
     locked: tuple[str, ...] = ()
     hidden: tuple[str, ...] = ()
+    no_exit: tuple[NoExit, ...] = ()
+
+    def following(self, renames: Mapping[Any, str | None]) -> Self:
+        """After floors were renamed, or removed (None). `renames` goes by kind and id."""
+        places = ((each, renames.get(("floors", each.floor), each.floor)) for each in self.no_exit)
+        return self.changed(no_exit=[each.changed(floor=floor) for each, floor in places if floor])

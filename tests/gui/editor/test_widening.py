@@ -8,12 +8,12 @@ import shapely
 from evac_studio.gui.editor.model.edits import ref_of, replaced
 from evac_studio.gui.editor.model.outlines import as_geometry
 from evac_studio.gui.editor.model.stairs import Shape, footprint, with_stairs
-from evac_studio.gui.editor.model.widening import widened
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.files import load
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks import find_problems
+from evac_studio.space.staircases import widened
 
 
 def drawn(shape, width):

@@ -13,7 +13,6 @@ from evac_studio.gui.editor.commands.base import Commands
 from evac_studio.gui.editor.model import copying, edits, reshaping, storeys
 from evac_studio.gui.editor.model.outlines import KIND_OF, Move, bounds_of, centre_of, tidy
 from evac_studio.scenario.shapes import Named, Point
-from evac_studio.scenario.workspace import Workspace
 
 _MIME_TYPE = "application/x-evac-studio-objects-1"
 _COPY_OFFSET = 0.5
@@ -126,4 +125,5 @@ class Selecting(Commands):
         self.document.edit(f"{verb} {edits.describe(refs)}", scenario, select=[])
 
     def _unflag(self) -> None:
-        self.document.edit("Unlock and show all", self.document.scenario.changed(workspace=Workspace()))
+        workspace = self.document.scenario.workspace.changed(locked=(), hidden=())
+        self.document.edit("Unlock and show all", self.document.scenario.changed(workspace=workspace))

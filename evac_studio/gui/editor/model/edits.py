@@ -113,9 +113,8 @@ def replaced(scenario: Scenario, changes: Changes) -> Scenario:
     lifts = tuple(lift_renamed(lift, renames, floors) for lift in swapped("lifts", scenario.lifts))
     flags = {flag: _keys(renamed(flagged(scenario, flag), renames)) for flag in ("locked", "hidden")}
     model = routing_renamed(scenario.model, renames)
-    return scenario.changed(
-        floors=floors, stairs=stairs, lifts=lifts, model=model, workspace=scenario.workspace.changed(**flags)
-    )
+    workspace = scenario.workspace.following(renames).changed(**flags)
+    return scenario.changed(floors=floors, stairs=stairs, lifts=lifts, model=model, workspace=workspace)
 
 
 def _dependants(scenario: Scenario, changes: Changes) -> list[Ref]:

@@ -27,9 +27,11 @@ from evac_studio.scenario.building import (
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.shapes import Named, Point
+from evac_studio.space.points import Segment as Segment
+from evac_studio.space.points import between as between
+from evac_studio.space.points import tidy as tidy
 
 Item = TypeVar("Item", bound=Named)
-Segment = tuple[Point, Point]
 Bounds = tuple[float, float, float, float]
 Move = Callable[[Point], Point]
 
@@ -63,9 +65,6 @@ KIND_OF: dict[type[Named], str] = {
     Shaft: "lifts",
 }
 
-# Micrometres: files stay readable, and points that should meet do.
-_DECIMALS = 6
-
 
 class Outline(NamedTuple):
     points: tuple[Point, ...]
@@ -77,11 +76,6 @@ class Outline(NamedTuple):
 
     def segments(self) -> list[Segment]:
         return list(pairwise(self.path()))
-
-
-def tidy(point: Iterable[float]) -> Point:
-    x, y = point
-    return round(float(x), _DECIMALS) + 0.0, round(float(y), _DECIMALS) + 0.0
 
 
 def rectangle(corner: Point, opposite: Point) -> tuple[Point, ...]:
@@ -210,7 +204,3 @@ def bounds_of(items: Iterable[Named]) -> Bounds | None:
 
 def centre_of(bounds: Bounds) -> Point:
     return tidy(((bounds[0] + bounds[2]) / 2, (bounds[1] + bounds[3]) / 2))
-
-
-def between(start: Point, end: Point, share: float = 0.5) -> Point:
-    return tidy((start[0] + share * (end[0] - start[0]), start[1] + share * (end[1] - start[1])))

@@ -16,11 +16,11 @@ from evac_studio.gui.editor.model.edits import flagged, ref_of
 from evac_studio.gui.editor.model.lifts import door_on
 from evac_studio.gui.editor.model.outlines import Bounds, Segment, Shaft, as_geometry, between, silhouette, tidy
 from evac_studio.gui.editor.model.shafts import shaft
-from evac_studio.gui.editor.model.storeys import staircase
 from evac_studio.scenario.building import Area, Floor, Opening, Wall, Window
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named, Point
+from evac_studio.space.staircases import staircase
 from evac_studio.space.walls import ALONG_WALL_COSINE, ON_WALL_DISTANCE
 
 # From the back to the front.

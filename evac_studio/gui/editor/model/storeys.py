@@ -2,18 +2,15 @@
 
 from collections.abc import Iterable
 
-import shapely
-
 from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.edits import Namer, ref_of, replaced, with_new
 from evac_studio.gui.editor.model.lifts import door_on, with_door
 from evac_studio.gui.editor.model.references import places_in, with_copies_mentioned
-from evac_studio.scenario.building import Floor, Stair
+from evac_studio.scenario.building import Floor
 from evac_studio.scenario.consistency import objects
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.scenario.shapes import Named
-from evac_studio.space.layout import LANDING_TOLERANCE
+from evac_studio.space.staircases import staircase
 
 STOREY_HEIGHT = 3.0
 
@@ -35,28 +32,6 @@ def storey_below(scenario: Scenario, floor: Floor) -> Floor | None:
 
 def storey_above(scenario: Scenario, floor: Floor) -> Floor | None:
     return next((each for each in storeys(scenario) if each.elevation > floor.elevation), None)
-
-
-def staircase(scenario: Scenario, flight: Stair, between: dict[str, Floor]) -> list[Named]:
-    """A flight with the landing areas and further flights that take it to the next storey."""
-    parts: dict[Ref, Named] = {ref_of(flight): flight}
-    waiting = [flight]
-    while waiting:
-        for end in waiting.pop().ends:
-            for area in between[end.floor].areas if end.floor in between else ():
-                if ref_of(area) not in parts and touches(area.polygon, end.line):
-                    joined = [
-                        stair
-                        for stair in scenario.stairs
-                        if any(each.floor == end.floor and touches(area.polygon, each.line) for each in stair.ends)
-                    ]
-                    parts |= {ref_of(part): part for part in (area, *joined)}
-                    waiting += joined
-    return list(parts.values())
-
-
-def touches(ring: object, line: object) -> bool:
-    return bool(shapely.dwithin(shapely.Polygon(ring), shapely.LineString(line).centroid, LANDING_TOLERANCE))
 
 
 def empty_storey(scenario: Scenario, *, below: bool = False) -> Floor:

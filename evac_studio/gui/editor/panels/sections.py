@@ -11,7 +11,6 @@ from evac_studio.gui.editor.model import edits, reshaping
 from evac_studio.gui.editor.model.outlines import as_geometry, bounds_of
 from evac_studio.gui.editor.model.sheet import OVERLAID
 from evac_studio.gui.editor.model.storeys import with_landings_refitted
-from evac_studio.gui.editor.model.widening import widened
 from evac_studio.gui.editor.panels.crowd_sections import crowd_sections
 from evac_studio.gui.editor.panels.lift_sections import lift_sections
 from evac_studio.gui.editor.panels.section import Section
@@ -29,6 +28,7 @@ from evac_studio.scenario.presets import DESIGN_FIRES
 from evac_studio.scenario.scenario import Model, Run, Scenario
 from evac_studio.scenario.shapes import Coordinate, Named
 from evac_studio.scenario.workspace import Underlay
+from evac_studio.space.staircases import widened
 
 _LINES = ("doors", "exits", "counters", "stairs", "windows", "lifts")
 # For the kinds that show more below their width than their plain settings.

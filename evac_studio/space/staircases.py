@@ -1,4 +1,4 @@
-"""Whole staircases at another width. The inside of each turn stays where it is, and the rest grows outward."""
+"""Whole staircases: the flights and landings that make one, and the same at another width."""
 
 import math
 from collections.abc import Sequence
@@ -6,12 +6,14 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
-from evac_studio.gui.editor.model.outlines import Outline, Segment, between, moved, silhouette, tidy, with_outlines
-from evac_studio.gui.editor.model.storeys import touches
-from evac_studio.scenario.building import Area, Stair
+from evac_studio.scenario.building import Area, Floor, Stair
+from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named, Point
+from evac_studio.space.layout import LANDING_TOLERANCE
+from evac_studio.space.points import Segment, between, tidy
 
 Vector = NDArray[np.float64]
 
@@ -29,11 +31,38 @@ class _Mouth(NamedTuple):
     ahead: Vector
 
 
-def widened(flights: Sequence[Stair], landings: Sequence[tuple[str, Area]], width: float) -> list[Named]:
-    """The flights and the landing areas, each of which comes with the id of its floor."""
+def staircase(scenario: Scenario, flight: Stair, landings: dict[str, Floor]) -> list[Named]:
+    """A flight with the landing areas and further flights that take it to the next storey."""
+    parts: dict[tuple[type, str], Named] = {(Stair, flight.id): flight}
+    waiting = [flight]
+    while waiting:
+        for end in waiting.pop().ends:
+            for area in landings[end.floor].areas if end.floor in landings else ():
+                if (Area, area.id) not in parts and touches(area.polygon, end.line):
+                    joined = [
+                        stair
+                        for stair in scenario.stairs
+                        if any(each.floor == end.floor and touches(area.polygon, each.line) for each in stair.ends)
+                    ]
+                    parts |= {(type(part), part.id): part for part in (area, *joined)}
+                    waiting += joined
+    return list(parts.values())
+
+
+def touches(ring: object, line: object) -> bool:
+    return bool(shapely.dwithin(shapely.Polygon(ring), shapely.LineString(line).centroid, LANDING_TOLERANCE))
+
+
+def widened(
+    flights: Sequence[Stair], landings: Sequence[tuple[str, Area]], width: float, pivot: float = 0.5
+) -> list[Named]:
+    """The flights and the landing areas, each of which comes with the id of its floor.
+
+    The inside of each turn stays where it is, and the rest grows outward. A straight flight grows about `pivot`.
+    """
     mouths = [[mouth for flight in flights for mouth in _mouths(flight, floor, area)] for floor, area in landings]
     # For each flight, the place along its lines that stays: 0 and 1 are its sides.
-    pivots = {flight.id: 0.5 for flight in flights}
+    pivots = {flight.id: pivot for flight in flights}
     for first, second in (pair for pair in mouths if len(pair) == 2):
         if first.ahead @ second.ahead > -_ALIGNED:
             inner = min(product((0, 1), repeat=2), key=lambda at: math.dist(first.line[at[0]], second.line[at[1]]))
@@ -46,8 +75,9 @@ def widened(flights: Sequence[Stair], landings: Sequence[tuple[str, Area]], widt
 
 def _lines(flight: Stair) -> list[Segment]:
     """Both in the same direction."""
-    corners = silhouette(flight)[0].points
-    return [(corners[0], corners[1]), (corners[-1], corners[-2])][: len(flight.ends)]
+    ahead = _direction(*flight.start.line)
+    lines = (end.line for end in flight.ends)
+    return [(first, last) if _direction(first, last) @ ahead > 0 else (last, first) for first, last in lines]
 
 
 def _mouths(flight: Stair, floor: str, area: Area) -> list[_Mouth]:
@@ -69,7 +99,10 @@ def _stretched(line: Segment, pivot: float, width: float) -> Segment:
 
 
 def _flight(flight: Stair, pivot: float, width: float) -> Stair:
-    return with_outlines(flight, [Outline(_stretched(line, pivot, width)) for line in _lines(flight)])
+    ends = (
+        end.changed(line=_stretched(line, pivot, width)) for end, line in zip(flight.ends, _lines(flight), strict=True)
+    )
+    return flight.changed(**dict(zip(("start", "end"), ends, strict=False)))
 
 
 def _landing(area: Area, mouths: list[_Mouth], pivots: dict[str, float], width: float) -> Area:
@@ -86,4 +119,4 @@ def _landing(area: Area, mouths: list[_Mouth], pivots: dict[str, float], width: 
             point += first.ahead * (width - math.dist(*first.line))
         return tidy(point)
 
-    return moved(area, move)
+    return area.changed(polygon=list(map(move, area.polygon)), holes=[list(map(move, ring)) for ring in area.holes])
