@@ -20,6 +20,7 @@ _COMMANDS = {
     "check": "check",
     "import": "import_plan",
     "study": "study",
+    "advise": "advise",
     "reproduce": "reproduce",
     "validate": "validate",
     "calibrate": "calibrate",

@@ -1,0 +1,1 @@
+"""Design advice: changes to a plan, tried by simulation and ranked by what they gain."""

@@ -1,0 +1,112 @@
+"""Changes measured on fresh seeds, so that the gain that is shown is not the luck that got them chosen."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from statistics import fmean
+
+from evac_studio.scenario.scenario import Scenario
+from evac_studio.studies.advice.changes import Changes, objects_of, sentence_of
+from evac_studio.studies.advice.experiment import Experiment
+from evac_studio.studies.advice.search import LEAST_GAIN
+from evac_studio.studies.advice.trials import Measure, Trial, exposes_more, gain, new_messages, objection
+from evac_studio.studies.statistics import Estimate, estimate
+
+# A change that shows no gain after so many fresh seeds gets no more.
+_FIRST_LOOK = 3
+
+
+@dataclass(frozen=True)
+class Proposal:
+    """`before` and `after` are the trials of the plan as drawn and of `scenario`, on the same `seeds`."""
+
+    changes: Changes
+    scenario: Scenario
+    measure: Measure
+    seeds: Sequence[int]
+    before: Sequence[Trial]
+    after: Sequence[Trial]
+
+    @property
+    def object(self) -> str:
+        return objects_of(self.changes)
+
+    @property
+    def sentence(self) -> str:
+        more = f", which gets {round(self.rescued.mean, 1):g} more out in the mean" if self.rescues else ""
+        return sentence_of(self.changes) + more
+
+    @property
+    def _pairs(self) -> list[tuple[Trial, Trial]]:
+        return list(zip(self.before, self.after, strict=True))
+
+    @cached_property
+    def saving(self) -> Estimate:
+        """Seconds of evacuation time saved, or of margin gained."""
+        return estimate(gain(old, new, self.measure) for old, new in self._pairs)
+
+    @cached_property
+    def time_saved(self) -> Estimate:
+        return estimate(gain(old, new, "time") for old, new in self._pairs)
+
+    @cached_property
+    def rescued(self) -> Estimate:
+        return estimate(old.not_out - new.not_out for old, new in self._pairs)
+
+    @property
+    def rescues(self) -> bool:
+        return self.rescued.is_above(0.0)
+
+    @property
+    def objection(self) -> str:
+        """What rules it out, whatever it gains."""
+        exposed = not self.rescues and exposes_more(self.before, self.after)
+        return objection(self.before, self.after) or "More people pass a limit of tenability." * exposed
+
+    @property
+    def doubt(self) -> str:
+        """Why it is not to be proposed, or nothing."""
+        if self.objection or self.rescues:
+            return self.objection
+        if self.saving.mean < LEAST_GAIN:
+            return f"On fresh seeds it gains less than {LEAST_GAIN:g} s."
+        return "" if self.saving.is_above(0.0) else "On fresh seeds its gain may be chance. More runs would tell."
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those that the change brings with it."""
+        old, new = ([text for trial in trials for text in trial.warnings] for trials in (self.before, self.after))
+        return new_messages(old, new)
+
+    @property
+    def merit(self) -> tuple[float, float]:
+        return self.rescued.mean * self.rescues, self.saving.mean
+
+    @property
+    def typical_seed(self) -> int:
+        """That of the run whose gain is nearest to the mean: the one to show."""
+        gains = [gain(old, new, self.measure) for old, new in self._pairs]
+        return min(zip(gains, self.seeds, strict=True), key=lambda each: abs(each[0] - fmean(gains)))[1]
+
+
+def on_fresh_seeds(
+    experiment: Experiment, plans: Sequence[Changes], measure: Measure, seeds: Sequence[int]
+) -> list[Proposal]:
+    title = "Confirming on fresh seeds"
+    _, *trials = experiment.run(title, [(), *plans], seeds)
+    before = experiment.as_drawn(title, seeds)
+    return [
+        Proposal(changes, experiment.variant(changes).scenario or experiment.scenario, measure, seeds, before, after)
+        for changes, after in zip(plans, trials, strict=True)
+    ]
+
+
+def confirm(experiment: Experiment, plans: Sequence[Changes], measure: Measure) -> list[Proposal]:
+    """All of them, the best first, also those with a `doubt`."""
+    seeds = experiment.fresh_seeds
+    early = on_fresh_seeds(experiment, plans, measure, seeds[:_FIRST_LOOK])
+    dropped = [
+        each for each in early if objection(each.before, each.after) or (each.rescued.mean, each.saving.mean) <= (0, 0)
+    ]
+    going_on = [each.changes for each in early if not any(each is other for other in dropped)]
+    return sorted(on_fresh_seeds(experiment, going_on, measure, seeds) + dropped, key=lambda e: e.merit, reverse=True)
