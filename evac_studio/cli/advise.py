@@ -1,12 +1,10 @@
 """`evac-studio advise`: changes to the plan, tried and ranked by what they gain."""
 
-from pathlib import Path
 from typing import Annotated
 
 import typer
 
 from evac_studio.cli import console, many_runs
-from evac_studio.errors import InputError
 
 
 def command(
@@ -30,12 +28,13 @@ def command(
     decimal_comma: console.DecimalCommaOption = False,
 ) -> None:
     """Try changes to the plan, and write those that help into proposals.csv, each with its changed scenario."""
+    from evac_studio.scenario import files
     from evac_studio.studies.advice import conduct, wording
     from evac_studio.studies.advice.experiment import USUAL_RUNS
 
     plan = console.load_scenario(scenario, assignments)
     question = conduct.Question(plan, USUAL_RUNS if runs is None else runs, target, most_people)
-    _spare_the_source(str(scenario), out)
+    conduct.spare(files.locate(scenario), out)
     journal = conduct.journal_for(out, plan, resume=resume, overwrite=overwrite)
     question.require_runnable()
     if len(journal):
@@ -56,14 +55,3 @@ def command(
         raise typer.Exit(many_runs.RUNS_FAILED)
     if any(each.timed_out for each in advice.as_drawn):
         raise typer.Exit(console.TIMED_OUT)
-
-
-def _spare_the_source(source: str, out: Path) -> None:
-    """Asking again about a proposal, into its own folder, would replace the very file that is asked about."""
-    from evac_studio.scenario import files
-    from evac_studio.studies.advice import journal
-    from evac_studio.studies.advice.advice import result_files
-
-    path = files.locate(source)
-    if any((out / name).exists() and (out / name).samefile(path) for name in (*journal.FILES, *result_files(out))):
-        raise InputError(f"The advice would replace {path}, which is the scenario itself. Choose another folder.")

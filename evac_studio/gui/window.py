@@ -8,7 +8,7 @@ from evac_studio.gui.core.frame import Frame
 from evac_studio.gui.core.shell import Shell
 
 _ALWAYS = ("files", "start")
-_FEATURES = ("editor", "playback", "analysis", "studies", "importing")
+_FEATURES = ("editor", "playback", "analysis", "studies", "advice", "importing")
 
 
 def build_window(home: Path, features: tuple[str, ...] = _FEATURES) -> Shell:

@@ -44,7 +44,10 @@ def find_candidates(evidence: Evidence, *, by_margin: bool) -> Candidates:
     sites = sites_of(world.terrain.layout)
     routes, widenings = Routes(evidence, sites), _Widenings(evidence, sites)
     kinds: list[Iterable[Changes]] = [_singly(widenings.single()), widenings.together()]
-    kinds += map(_singly, (routes.new_exits(), routes.reassignments(), routes.new_doors(), _removals(evidence, sites)))
+    kinds += map(
+        _singly,
+        (routes.new_exits(), routes.reassignments(from_fire=by_margin), routes.new_doors(), _removals(evidence, sites)),
+    )
     if isinstance(world.smoke, LiveSmoke):
         margins, zoning = evidence.record.tables["rooms"]["margin"], world.smoke.zoning
         worst = int(np.nanargmin(margins)) if np.isfinite(margins).any() else None

@@ -1,6 +1,7 @@
 """Carrying an advice out: the checks before it, the search, the confirmation, and the files."""
 
 import math
+import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -69,6 +70,13 @@ def journal_for(folder: Path, scenario: Scenario, *, resume: bool = False, overw
     resuming = resume and journal.holds_advice(folder)
     outputs.check_folder(folder, [*journal.FILES, *result_files(folder)], overwrite=overwrite or resuming)
     return Journal.resumed(folder, scenario) if resuming else Journal()
+
+
+def spare(source: Path | None, folder: Path) -> None:
+    """Advice on a proposal, written into that proposal's folder, would replace the very file that it is about."""
+    written = (folder / name for name in (*journal.FILES, *result_files(folder)))
+    if source and source.exists() and any(os.path.isfile(each) and each.samefile(source) for each in written):  # noqa: PTH113 - Path.is_file raises on overlong names
+        raise InputError(f"The advice would replace {source}, which is the scenario itself. Choose another folder.")
 
 
 def begin_in(folder: Path, scenario: Scenario, runs: Journal) -> None:

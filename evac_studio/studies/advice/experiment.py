@@ -15,6 +15,8 @@ from evac_studio.studies.running.runner import Runner
 USUAL_RUNS, FEWEST_RUNS, MOST_RUNS = 5, 2, 1000
 # The search has one seed for so many that confirm it, and at least two.
 _RUNS_PER_SEARCH_SEED = 4
+# A change that is in doubt may get up to so many times the fresh seeds.
+_MOST_EXTENSION = 3
 
 # The seeds whose runs also look for candidates, and for which measure.
 Look = Mapping[int, Measure] | None
@@ -33,9 +35,9 @@ class Experiment:
 
     def __init__(self, scenario: Scenario, runs: int, runner: Runner, journal: Journal) -> None:
         self.scenario, self._runner, self._journal = scenario, runner, journal
-        seeds = [(scenario.run.seed + step) % 2**63 for step in range(MOST_RUNS + runs)]
+        seeds = [(scenario.run.seed + step) % 2**63 for step in range(MOST_RUNS + _MOST_EXTENSION * runs)]
         self.search_seeds = seeds[: max(2, runs // _RUNS_PER_SEARCH_SEED)]
-        self.fresh_seeds = seeds[MOST_RUNS:]
+        self.fresh_seeds, self.spare_seeds = seeds[MOST_RUNS:][:runs], seeds[MOST_RUNS:][runs:]
         self._variants: dict[tuple[str, ...], Variant] = {}
         # Not in the journal, so that resuming tries them again.
         self._failed: dict[tuple[str, int], Trial] = {}

@@ -46,6 +46,12 @@ class Journal:
     def __len__(self) -> int:
         return len(self._lines)
 
+    def copy(self) -> "Journal":
+        """One that is kept in no folder."""
+        other = Journal()
+        other._lines = dict(self._lines)
+        return other
+
     def find(self, plan: str, seed: int, candidates_for: Measure | None) -> Trial | None:
         """Looking for candidates does not change a run, so such a run serves as a plain one too."""
         kinds: tuple[Measure | None, ...] = (candidates_for,) if candidates_for else (None, "time", "margin")

@@ -15,6 +15,8 @@ from evac_studio.studies.statistics import Estimate, estimate
 # A change that shows no gain after so many fresh seeds gets no more.
 _FIRST_LOOK = 3
 
+MAY_BE_CHANCE = "On fresh seeds its gain may be chance. More runs would tell."
+
 
 @dataclass(frozen=True)
 class Proposal:
@@ -68,9 +70,9 @@ class Proposal:
         """Why it is not to be proposed, or nothing."""
         if self.objection or self.rescues:
             return self.objection
-        if self.saving.mean < LEAST_GAIN:
+        if self.saving.mean < LEAST_GAIN and not self.rescued.mean:
             return f"On fresh seeds it gains less than {LEAST_GAIN:g} s."
-        return "" if self.saving.is_above(0.0) else "On fresh seeds its gain may be chance. More runs would tell."
+        return "" if self.saving.is_above(0.0) and self.saving.mean >= LEAST_GAIN else MAY_BE_CHANCE
 
     @property
     def warnings(self) -> list[str]:
@@ -109,4 +111,15 @@ def confirm(experiment: Experiment, plans: Sequence[Changes], measure: Measure) 
         each for each in early if objection(each.before, each.after) or (each.rescued.mean, each.saving.mean) <= (0, 0)
     ]
     going_on = [each.changes for each in early if not any(each is other for other in dropped)]
-    return sorted(on_fresh_seeds(experiment, going_on, measure, seeds) + dropped, key=lambda e: e.merit, reverse=True)
+    found = _best_first(on_fresh_seeds(experiment, going_on, measure, seeds) + dropped)
+    # The best must not be lost to a wide interval: a margin jumps when another room comes to decide it.
+    for count in range(len(seeds), len(experiment.spare_seeds) + 1, len(seeds)):
+        best = next((each for each in found if each.doubt in ("", MAY_BE_CHANCE)), None)
+        if best and best.doubt:
+            again = on_fresh_seeds(experiment, [best.changes], measure, [*seeds, *experiment.spare_seeds[:count]])
+            found = _best_first([*again, *(each for each in found if each is not best)])
+    return found
+
+
+def _best_first(proposals: list[Proposal]) -> list[Proposal]:
+    return sorted(proposals, key=lambda each: each.merit, reverse=True)

@@ -69,12 +69,14 @@ class Routes:
         for name, site, line in self._best(self._door_sites, self._guesses(through, indoors), "door"):
             yield _new_opening(site, name, line, "door", f"in wall '{site.wall_under(line)}' on")
 
-    def reassignments(self) -> Iterator[Change]:
-        """Of a crowd, or of the half of it that is nearer, to an exit that would be done with them sooner."""
+    def reassignments(self, *, from_fire: bool) -> Iterator[Change]:
+        """Of a crowd or its nearer half: to an exit that would be done with them sooner, or away `from_fire`."""
         stage, found = self._evidence.simulation.stage, 0
         crowds = [(site, crowd) for site in self._sites for crowd in site.floor.crowds]
         seen: set[int] = set()
-        for guess, row, line, is_half in sorted(self._exit_guesses(), reverse=True):
+        for guess, row, line, is_half in [*self._retreats()][:1] * from_fire + sorted(
+            self._exit_guesses(), reverse=True
+        ):
             site, crowd = crowds[number := int(stage.crowd[self._people[row]])]
             if guess < _LEAST_GUESS or found == _MOST_OF_A_KIND:
                 return
@@ -84,6 +86,20 @@ class Routes:
                     seen.add(number)
                     found += 1
                     yield change
+
+    def _retreats(self) -> Iterator[tuple[float, int, int, bool]]:
+        """As `_exit_guesses`, for critical people whose nearest exit lies toward the fire: the nearest that does not."""
+        evidence, layout = self._evidence, self._terrain.layout
+        fires = [(site.index, fire.position) for site in self._sites for fire in site.floor.fires]
+        if not fires:
+            return
+        surfaces, points = zip(*fires, strict=True)
+        to_fire = evidence.distances(self._terrain.cells_at(layout.local(points), np.array(surfaces)))
+        of_exits, weights = to_fire[self._exit_cells].min(axis=1), evidence.weight[self._people]
+        for row in np.argsort(-weights, kind="stable")[: np.count_nonzero(weights)].tolist():
+            walks = np.where(of_exits > to_fire[evidence.start[self._people[row]]], self._to_exit[row], UNREACHED)
+            if walks.size and self._to_exit[row].min() < walks.min() < UNREACHED:
+                yield math.inf, row, int(walks.argmin()), False
 
     def _exit_guesses(self) -> Iterator[tuple[float, int, int, bool]]:
         """The seconds gained, the row of the sample whose crowd is sent, the exit, and whether only half go."""

@@ -1,6 +1,7 @@
 """An advice in words, the same in the terminal, in its folder and in the window."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from statistics import fmean
 
 from evac_studio.phrases import counted
@@ -10,7 +11,7 @@ from evac_studio.simulation.smoke.verdict import LEADS, spoken_margin
 from evac_studio.studies.advice.advice import Advice
 from evac_studio.studies.advice.changes import sentence_of
 from evac_studio.studies.advice.occupancy import OccupancyAnswer
-from evac_studio.studies.advice.proposals import Proposal
+from evac_studio.studies.advice.proposals import MAY_BE_CHANCE, Proposal
 from evac_studio.studies.advice.target import TargetAnswer
 from evac_studio.studies.advice.trials import Trial, new_messages
 from evac_studio.studies.statistics import Estimate
@@ -49,9 +50,11 @@ def headline(advice: Advice) -> str:
         by = "the margin gained on the smoke" if advice.measure == "margin" else "the time saved"
         first = "the people got out, then by " * any(each.rescues for each in advice.proposals)
         return f"{counted(len(advice.proposals), 'proposal')}, ranked by {first}{by}."
+    if unsure := sum(each.reason == MAY_BE_CHANCE for each in advice.rejected):
+        return f"Nothing is shown to help. The gain of {counted(unsure, 'change')} may be chance: more runs would tell."
     if not advice.rejected:
         return "Nothing helps: no change was found that could be made where the time is lost."
-    return f"Nothing helps: of {counted(len(advice.rejected), 'change')} tried, none gains more than chance would."
+    return f"Nothing helps: of {counted(len(advice.rejected), 'change')} tried, none is worth making."
 
 
 def target_answer(answer: TargetAnswer) -> str:
@@ -82,6 +85,15 @@ def answers(advice: Advice) -> list[str]:
     return found + [occupancy_answer(each, bool(advice.scenario.model.smoke)) for each in [advice.occupancy] if each]
 
 
+def answers_without_change(advice: Advice) -> list[str]:
+    """Those of `answers` that offer nothing to apply, or that fall short."""
+    target, most = advice.target, advice.occupancy
+    found = (
+        [target_answer(replace(target, proposal=None))] if target and not (target.is_met and target.proposal) else []
+    )
+    return found + ([occupancy_answer(most, bool(advice.scenario.model.smoke))] if most and not most.scenario else [])
+
+
 def cautions(advice: Advice) -> list[str]:
     scenario, found = advice.scenario, []
     made = [*advice.proposals, *filter(None, [advice.target.proposal if advice.target else None])]
@@ -107,7 +119,11 @@ def summary(advice: Advice) -> str:
     for rank, each in enumerate(advice.proposals, 1):
         details = [gain_of(each), outcome(each.after), *(f"Warning: {text}" for text in each.warnings)]
         lines += ["", f"{rank}. {each.sentence}.", *(f"   {text}" for text in details)]
-    invalid = [f"{each.change}. {each.reason}" for each in advice.rejected if each.saving is None]
+    invalid = [
+        f"Not proposed: {each.change}. {each.reason}"
+        for each in advice.rejected
+        if each.saving is None or each.reason == MAY_BE_CHANCE
+    ]
     for paragraph in (answers(advice), [*advice.refused, *invalid]):
         lines += ["", *paragraph] * bool(paragraph)
     return "\n".join(lines)

@@ -1,0 +1,1 @@
+"""Design advice in the window."""
