@@ -88,7 +88,7 @@ class Routes:
                     yield change
 
     def _retreats(self) -> Iterator[tuple[float, int, int, bool]]:
-        """As `_exit_guesses`, for critical people whose nearest exit lies toward the fire: the nearest that does not."""
+        """As `_exit_guesses`, for critical people whose nearest exit is toward the fire: the nearest that is not."""
         evidence, layout = self._evidence, self._terrain.layout
         fires = [(site.index, fire.position) for site in self._sites for fire in site.floor.fires]
         if not fires:
@@ -111,6 +111,8 @@ class Routes:
             users = record.exit == used
             own, last = users & (stage.crowd == stage.crowd[person]), times[used].max()
             concern = float(weight[users].sum() / max(weight.sum(), 1e-9))
+            # Sending others away saves the critical people no more than their waiting.
+            most = math.inf if weight[own].any() else float(weight @ self._evidence.lost / max(weight.sum(), 1e-9))
             for line in np.flatnonzero(self._to_exit[row] < UNREACHED).tolist():
                 arrival = record.start_time[person] + self._to_exit[row, line] / self._speed[row]
                 flow = design_flow(stage.lines[line].width)
@@ -118,7 +120,7 @@ class Routes:
                     busy = times[line].min() + len(times[line]) / flow if times[line].size else 0.0
                     there = max(arrival, busy) + moved / flow
                     here = last - (last - times[used].min()) * moved / users.sum()
-                    yield concern * float(last - max(here, there)), row, line, bool(moved < own.sum())
+                    yield min(concern * float(last - max(here, there)), most), row, line, bool(moved < own.sum())
 
     def _guesses(self, walks: Floats, relieved: float) -> Floats:
         """For each site, the seconds that a critical person gains, if `walks` are the ways out through it.
