@@ -50,7 +50,15 @@ class Advice:
         """Those of proposals.csv."""
         for rank, each in enumerate(self.proposals, 1):
             saving = each.saving
-            yield rank, each.object, each.sentence, saving.mean, saving.low, saving.high, f"proposal-{rank}.json"
+            yield (
+                rank,
+                each.object,
+                each.sentence + each.shortfall,
+                saving.mean,
+                saving.low,
+                saving.high,
+                f"proposal-{rank}.json",
+            )
 
 
 def result_files(folder: Path) -> list[str]:

@@ -16,7 +16,7 @@ from evac_studio.studies.advice.trials import Measure, Trial
 from evac_studio.version import __version__
 
 FORMAT = 1
-FILES = HEADER_FILE, RUNS_FILE = "advice.json", "advice.jsonl"
+FILES = HEADER_FILE, SCENARIO_FILE, RUNS_FILE = "advice.json", "advice-scenario.json", "advice.jsonl"
 
 _MAX_BYTES = 2**30
 
@@ -72,6 +72,7 @@ class Journal:
     def keep_in(self, folder: Path, scenario: Scenario) -> None:
         """Write what there is, and from now on each run as it finishes."""
         write_text(folder / RUNS_FILE, "".join(map(_text, self._lines.values())))
+        files.save(scenario, folder / SCENARIO_FILE)
         write_text(folder / HEADER_FILE, json_text(_header(scenario)))
         self._file = folder / RUNS_FILE
 
@@ -83,7 +84,8 @@ class Journal:
             obstacle = (
                 f"release {found['version']} began it, and this one's runs may differ. Use that release"
                 if (found["format"], found["version"]) != (FORMAT, __version__)
-                else "its scenario was a different one. Use the same" * (found["scenario"] != header["scenario"])
+                else f"its scenario was a different one. Use the same (see {SCENARIO_FILE})"
+                * (found["scenario"] != header["scenario"])
             )
             # What follows the last line break is a line that was cut short.
             *whole, _ = [b""] if obstacle else read_bytes(folder / RUNS_FILE, _MAX_BYTES).split(b"\n")

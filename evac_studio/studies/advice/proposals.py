@@ -39,6 +39,18 @@ class Proposal:
         return sentence_of(self.changes) + more
 
     @property
+    def shortfall(self) -> str:
+        """What is still wrong with the change made, for a reader who sees nothing else of it."""
+        late, unsure = (sum(each.safety == kind for each in self.after) for kind in ("too_late", "unknown"))
+        faults = {
+            "not safe": late,
+            "not everybody gets out": sum(each.not_out > 0 for each in self.after),
+            "not shown to be safe": unsure,
+        }
+        found = (f" (even so, {what} in {count} of {len(self.after)} runs)" for what, count in faults.items() if count)
+        return next(found, "")
+
+    @property
     def _pairs(self) -> list[tuple[Trial, Trial]]:
         return list(zip(self.before, self.after, strict=True))
 

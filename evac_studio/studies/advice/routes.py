@@ -80,7 +80,7 @@ class Routes:
             site, crowd = crowds[number := int(stage.crowd[self._people[row]])]
             if guess < _LEAST_GUESS or found == _MOST_OF_A_KIND:
                 return
-            if number not in seen and not site.is_locked("crowds", crowd.id):
+            if number not in seen and not (crowd.refuge or site.is_locked("crowds", crowd.id)):
                 away = stage.lines[self._used[row]] if is_half else None
                 if change := send(site, crowd, stage.lines[line], away):
                     seen.add(number)

@@ -54,7 +54,8 @@ def send(site: Site, crowd: Crowd, goal: Line, away_from: Line | None) -> Change
 
 def _halves(site: Site, crowd: Crowd, toward: np.ndarray, people: int) -> tuple[Values, Values] | None:
     """The values of those who go and of those who stay. Together they are as many as before."""
-    if people < 2 or (crowd.pairs and crowd.positions):
+    # Two halves that each arrived at the crowd's rate would be another crowd.
+    if people < 2 or crowd.arrival or (crowd.pairs and crowd.positions):
         return None
     if crowd.positions:
         ordered = sorted(crowd.positions, key=lambda point: -float(toward @ point))

@@ -41,7 +41,8 @@ class Site:
         self._tree = shapely.STRtree(shapely.linestrings(self._pieces))
         self._halves = np.array([wall.thickness / 2 for wall in self._walls])
         self._openings = {each.id: shapely.LineString(layout.local(each.line)) for each in (*floor.doors, *floor.exits)}
-        self._windows = [shapely.LineString(layout.local(each.line)) for each in floor.windows]
+        stops = [stop.line for lift in layout.scenario.lifts for stop in lift.stops if stop.floor == floor.id]
+        self._others = [shapely.LineString(layout.local(line)) for line in (*stops, *(e.line for e in floor.windows))]
         self._locked = set(layout.scenario.workspace.locked)
         shapely.prepare(self.shape.walkable)
 
@@ -54,7 +55,7 @@ class Site:
 
     def free_id(self, stem: str, taken: tuple[str, ...] = ()) -> str:
         scenario = self.layout.scenario
-        used = {item.id for _, item in objects(scenario.floors, scenario.stairs)}.union(taken)
+        used = {item.id for _, item in objects(scenario.floors, scenario.stairs, scenario.lifts)}.union(taken)
         return next(name for number in count(1) if (name := stem + f"-{number}" * (number > 1)) not in used)
 
     def wall_under(self, line: Ends) -> str:
@@ -97,8 +98,8 @@ class Site:
         if is_exit and self._no_exit.intersects(through):
             return "no exit may go there"
         others = [other for key, other in self._openings.items() if key != name]
-        if shapely.dwithin(others, string, apart).any() or shapely.intersects(self._windows, through).any():
-            return "another door or a window is in the way"
+        if shapely.dwithin(others, string, apart).any() or shapely.intersects(self._others, through).any():
+            return "another door, a window or a lift is in the way"
         sides = strip(line, depth, depth + approach), strip(line, -depth, -depth - approach)
         free = [self.shape.walkable.covers(side) for side in sides]
         leads_out = is_exit and any(free[at] and self._is_open_ground(sides[1 - at]) for at in (0, 1))

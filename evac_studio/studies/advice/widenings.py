@@ -151,6 +151,8 @@ def _wider_staircase(sites: Sequence[Site], part: list[Named], width: float) -> 
     locked = layout.scenario.workspace.locked
     if any(f"stairs/{each.id}" in locked for each in flights) or any(f"areas/{a.id}" in locked for _, a in areas):
         return "it is locked"
+    if any(each.kind == "escalator" for each in flights):
+        return "an escalator has the width that it was made with"
     for pivot in _SHARES:
         try:
             new = widened(flights, areas, width, pivot)
