@@ -1,14 +1,14 @@
 """From the evidence of one run to the changes that are worth trying."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import partial
 from itertools import chain, zip_longest
 
 import numpy as np
 import shapely
 
-from evac_studio.results.analysis.bottlenecks import Bottleneck
 from evac_studio.simulation.hazards.smoke import LiveSmoke
 from evac_studio.space.raster import centres
 from evac_studio.space.smoke.ceilings import ceiling_heights
@@ -25,9 +25,10 @@ _LEAST_LOSS = 0.5
 _MOST_QUEUES, _MOST_IN_A_ROW, _MOST_OBSTACLES = 4, 3, 2
 # Two queues are side by side if the second costs this share of the first.
 _AS_BAD = 0.3
-# A gap or an obstacle within so many metres of a queue's head may be its cause.
-_AT_HEAD = 2.0
 _SIZE_OF_REMOVAL = 0.2
+
+# Widens one thing by so many metres, or says why not.
+Wider = Callable[[float], Change | str]
 
 
 class Candidates(Data):
@@ -67,13 +68,33 @@ class _Widenings:
     def __init__(self, evidence: Evidence, sites: Sequence[Site]) -> None:
         self._evidence, self._sites, self._topology = evidence, sites, evidence.simulation.world.terrain.topology
         self.refused: list[str] = []
-        self._found: dict[str, tuple[Bottleneck, Change]] = {}
-        lost: Counter[str] = Counter()
-        for queue in evidence.queues[: 2 * _MOST_QUEUES]:
-            if queue.time_lost >= _LEAST_LOSS and (change := self._at(queue)):
-                self._found.setdefault(change.object, (queue, change))
-                lost[change.object] += round(queue.time_lost * 1000)
-        self._ranked = lost.most_common(_MOST_QUEUES)
+        # By what is widened: the line at the head of its worst queue, if there is one, and the change.
+        self._found: dict[str, tuple[str, Change]] = {}
+        lost: dict[str, float] = defaultdict(float)
+        for seconds, line, wider in sorted(self._heads(), key=lambda each: -each[0])[: 2 * _MOST_QUEUES]:
+            if seconds >= _LEAST_LOSS and (change := self._by_usual_step(wider)):
+                self._found.setdefault(change.object, (line, change))
+                lost[change.object] += seconds
+        self._ranked = sorted(lost.items(), key=lambda each: -each[1])[:_MOST_QUEUES]
+
+    def _heads(self) -> Iterator[tuple[float, str, Wider]]:
+        """The seconds lost at each door, exit and stair, and at each doorless gap in a wall between two rooms."""
+        for queue in self._evidence.queues:
+            if queue.line and self._is_head(queue.line):
+                yield queue.time_lost, queue.line, partial(widen, self._sites, queue.line)
+        passages = [
+            each for each, divides in zip(self._topology.passages, self._topology.rooms.divides, strict=True) if divides
+        ]
+        for site in self._sites:
+            gaps = [each.ends for each in passages if each.kind == "gap" and each.surface == site.index]
+            if gaps := [ends for ends in gaps if site.wall_under(ends)]:
+                lost = self._evidence.lost_beside(site.index, shapely.linestrings(gaps)).tolist()
+                yield from ((time, "", partial(widen_gap, site, ends)) for time, ends in zip(lost, gaps, strict=True))
+
+    def _is_head(self, name: str) -> bool:
+        """A door at which nobody gets free is merely the next one after some other narrow place."""
+        line = self._topology.lines[self._topology.line_index[name]]
+        return line.kind == "stair" or self._evidence.lost_beside(line.surface, shapely.linestrings([line.ends])).any()
 
     def single(self) -> Iterator[Change]:
         return (self._found[name][1] for name, _ in self._ranked)
@@ -82,45 +103,25 @@ class _Widenings:
         if not self._ranked:
             return
         (name, worst), *others = self._ranked
-        queue, first = self._found[name]
-        in_a_row = _compatible([first, *self._in_a_row(queue, first)])[: _MOST_IN_A_ROW + 1]
+        head, first = self._found[name]
+        in_a_row = _compatible([first, *self._in_a_row(head, first)])[: _MOST_IN_A_ROW + 1]
         beside = _compatible([first, *(self._found[name][1] for name, lost in others if lost >= _AS_BAD * worst)])
         yield from (changes for changes in (in_a_row, beside) if len(changes) > 1)
 
-    def _in_a_row(self, queue: Bottleneck, first: Change) -> Iterator[Change]:
+    def _in_a_row(self, head: str, first: Change) -> Iterator[Change]:
         """The other narrow places that most of a queue's people pass."""
         lines, passed = self._topology.lines, self._evidence.record.crossings
-        if not queue.line or not first.widths:
+        if not head or not first.widths:
             return
-        people = np.unique(passed.person[passed.line == self._topology.line_index[queue.line]])
+        people = np.unique(passed.person[passed.line == self._topology.line_index[head]])
         counts = np.bincount(passed.line[np.isin(passed.person, people)], minlength=len(lines))
         for number in sorted(np.flatnonzero(counts > len(people) / 2).tolist(), key=lambda each: lines[each].width):
             line = lines[number]
-            is_narrow = line.kind != "counter" and line.id != queue.line and line.width < first.widths[1] - STEP / 2
-            if is_narrow and (change := self._of_line(line.id)):
+            is_narrow = line.kind != "counter" and line.id != head and line.width < first.widths[1] - STEP / 2
+            if is_narrow and (change := self._by_usual_step(partial(widen, self._sites, line.id))):
                 yield change
 
-    def _at(self, queue: Bottleneck) -> Change | None:
-        if queue.line:
-            return self._of_line(queue.line)
-        head = shapely.Point(queue.position)
-        gaps = [
-            each
-            for each in self._topology.passages
-            if each.kind == "gap"
-            and each.surface == queue.surface
-            and head.dwithin(shapely.LineString(each.ends), _AT_HEAD)
-        ]
-        site = self._sites[queue.surface] if gaps else None
-        in_walls = [each for each in gaps if site and site.wall_under(each.ends)]
-        if not (site and in_walls):
-            return None
-        return self._by_usual_step(lambda extra: widen_gap(site, min(in_walls, key=lambda e: e.width).ends, extra))
-
-    def _of_line(self, name: str) -> Change | None:
-        return self._by_usual_step(lambda extra: widen(self._sites, name, extra))
-
-    def _by_usual_step(self, wider: Callable[[float], Change | str]) -> Change | None:
+    def _by_usual_step(self, wider: Wider) -> Change | None:
         for extra in (USUAL_STEP, STEP):
             if isinstance(outcome := wider(extra), Change):
                 return outcome
@@ -160,12 +161,7 @@ def _removals(evidence: Evidence, sites: Sequence[Site]) -> Iterator[Change]:
 def _hindrance(evidence: Evidence, site: Site) -> list[float]:
     """For each obstacle, a guess of the seconds that it costs a critical person."""
     obstacles, stage, record = np.array(site.shape.obstacles), evidence.simulation.stage, evidence.record
-    seconds = np.zeros(len(obstacles))
-    for queue in evidence.queues:
-        if queue.surface == site.index:
-            seconds += queue.time_lost * np.maximum(
-                1 - shapely.distance(obstacles, shapely.Point(queue.position)) / _AT_HEAD, 0
-            )
+    seconds = evidence.lost_beside(site.index, obstacles)
     raster, people = evidence.simulation.world.terrain.raster, evidence.sample
     shares, exits = evidence.weight[people] / max(evidence.weight[people].sum(), 1e-9), stage.lines
     reach = 2 * shapely.minimum_bounding_radius(obstacles)

@@ -54,8 +54,6 @@ class Question:
 
     def require_runnable(self) -> None:
         raise_errors(find_problems(self.scenario))
-        if not any(crowd.count or crowd.density or crowd.positions for crowd in self.scenario.crowds()):
-            raise InputError("Nobody is in the plan, so there is nothing to improve. Add a crowd.")
 
 
 def journal_for(folder: Path, scenario: Scenario, *, resume: bool = False, overwrite: bool = False) -> Journal:

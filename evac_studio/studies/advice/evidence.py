@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles
@@ -18,6 +19,8 @@ from evac_studio.space.fields import UNREACHED
 _CRITICAL_SHARE = 0.2
 # The ranking of bottlenecks passes over small sums of lost time, so the critical people are scaled to this many.
 _HEADS = 100.0
+# What lies within so many metres of where somebody gets free may have held them up.
+_BESIDE = 2.0
 # Walking distances are worked out for so many of the critical people, and so many of all.
 _CRITICAL_SAMPLE, _EVEN_SAMPLE = 10, 20
 
@@ -26,7 +29,7 @@ _CRITICAL_SAMPLE, _EVEN_SAMPLE = 10, 20
 class Evidence:
     """By person: the `start` cell, a `weight` from 0 to 1 for being critical, and the seconds `lost` in queues.
 
-    The `queues` are the worst first. Their `time_lost` is that of a critical person, in the mean.
+    The `queues` are the worst first. The time lost in them and in the `holdups` is a critical person's, in the mean.
     """
 
     simulation: Simulation
@@ -35,6 +38,18 @@ class Evidence:
     weight: Floats
     lost: Floats
     queues: list[bottlenecks.Bottleneck]
+    holdups: Holdups
+
+    def lost_beside(self, surface: int, shapes: NDArray[np.object_]) -> Floats:
+        """For each shape, the seconds lost in hold-ups that end beside it.
+
+        The `queues` will not do for this: they charge a hold-up to any door that is passed soon after it.
+        """
+        own = np.flatnonzero(self.holdups.surface == surface)
+        ends = shapely.points(self.holdups.position[own, :2].astype(np.float64))
+        shape, near = shapely.STRtree(ends).query(shapes, "dwithin", distance=_BESIDE)
+        closeness = 1 - shapely.distance(shapes[shape], ends[near]) / _BESIDE
+        return np.bincount(shape, self.holdups.lost[own[near]] * closeness, len(shapes)).astype(np.float64)
 
     @cached_property
     def sample(self) -> NDArray[np.intp]:
@@ -90,7 +105,7 @@ def _with_queues(simulation: Simulation, record: RunRecord, start: Indices, weig
     ranked = bottlenecks.rank(simulation.stage, record, critical)
     queues = [replace(each, time_lost=each.time_lost / _HEADS) for each in ranked]
     lost = np.bincount(held.person, held.lost, len(start)).astype(np.float64)
-    return Evidence(simulation, record, start, weight, lost, queues)
+    return Evidence(simulation, record, start, weight, lost, queues, replace(critical, lost=critical.lost / _HEADS))
 
 
 class _RoomVisits:

@@ -62,7 +62,10 @@ class Search:
             for each in self.singles
             if each.improves_on(None) and not any(a.clashes_with(b) for a in best.changes for b in each.changes)
         ]
-        further = chain(runners_up[:2], _candidates(best.trials))
+        # Sending the same people a second time would undo or repeat the first.
+        sent = {edit.id for change in best.changes if change.kind == "send" for edit in change.edits}
+        fresh = (each for each in _candidates(best.trials) if not (each[0].kind == "send" and each[0].object in sent))
+        further = chain(runners_up[:2], fresh)
         found = self._race("Combining the best", (joined(best.changes, each) for each in further), *_COMBINATIONS)
         return found[0] if found else None
 

@@ -39,7 +39,10 @@ def send(site: Site, crowd: Crowd, goal: Line, away_from: Line | None) -> Change
             Edit(kind="crowds", id=name, floor=floor, values=going | told, like=crowd.id),
             Edit(kind="crowds", id=crowd.id, floor=floor, values=staying),
         ]
-        who, points = f"the nearer {going['count']:,} of crowd '{crowd.id}'", going.get("polygon") or going["positions"]
+        who, points = (
+            f"the nearer part of crowd '{crowd.id}' ({counted(going['count'], 'person', 'people')})",
+            going.get("polygon") or going["positions"],
+        )
     hull = site.placed(shapely.get_coordinates(shapely.MultiPoint(site.layout.local(points)).convex_hull))
     return Change(
         kind="send",

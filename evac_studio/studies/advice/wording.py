@@ -24,7 +24,9 @@ def interval(saving: Estimate) -> str:
 
 
 def gain_of(proposal: Proposal) -> str:
-    return f"{GAINS[proposal.measure]}: {proposal.saving.mean:,.1f} s (95 % interval {interval(proposal.saving)})."
+    is_bound = proposal.measure == "margin" and any(each.margin_is_bound for each in proposal.after)
+    mean = f"{'at least ' * is_bound}{proposal.saving.mean:,.1f} s"
+    return f"{GAINS[proposal.measure]}: {mean} (95 % interval {interval(proposal.saving)})."
 
 
 def outcome(trials: Sequence[Trial]) -> str:

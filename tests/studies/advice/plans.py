@@ -25,8 +25,8 @@ def wall(name, *points):
     return {"id": name, "points": points}
 
 
-def one_door(count=30, **options):
-    """30 people pass the 0.8 m exit in 46 s, and one of 1.4 m in 21 s. No other exit may be made."""
+def one_door(count, **options):
+    """The one exit is 0.8 m wide. No other exit may be made."""
     ground = floor(box(0, 0, 6, 6), id="ground", exits={"out": [[6, 2.6], [6, 3.4]]})
     barred = [box(-1, -1, 5.9, 7), box(5, -1, 7, 1.4), box(5, 4.6, 7, 7)]
     return built(ground | {"crowds": [crowd("guests", box(2, 0, 6, 6), count)]}, **{"no_exit": barred} | options)
@@ -40,7 +40,7 @@ def two_in_a_row(**options):
         walls=[wall("partition", [8, 0], [8, 3])],
         doors={"inner": [[8, 1.1], [8, 1.9]]},
         exits={"outer": [[12, 1.1], [12, 1.9]]},
-        crowds=[crowd("guests", box(3, 0, 7.8, 3), 24)],
+        crowds=[crowd("guests", box(4, 0, 7.8, 3), 16)],
     )
     return built(ground, no_exit=[box(-1, -1, 11.9, 4)], **options)
 
@@ -53,7 +53,7 @@ def unused_exit(**options):
         walls=[wall("corridor", [0, 2], [16, 2]), wall("between", [4, 2], [4, 7]), wall("end", [8, 2], [8, 7])],
         doors={"a": [[1, 2], [2.6, 2]], "b": [[5, 2], [6.6, 2]], "c": [[9, 2], [10, 2]]},
         exits={"west": [[0, 0.6], [0, 1.4]], "east": [[16, 0.6], [16, 1.4]]},
-        crowds=[crowd("room-a", box(0, 2.2, 3.8, 7), 16), crowd("room-b", box(4.2, 2.2, 7.8, 7), 16)],
+        crowds=[crowd("room-a", box(0, 2.2, 3.8, 7), 14), crowd("room-b", box(4.2, 2.2, 7.8, 7), 6)],
     )
     ground["areas"][0]["id"] = "slab"
     return built(ground, locked=["areas/slab", "walls/corridor", "walls/between", "walls/end"], **options)
@@ -92,8 +92,17 @@ def smoky(**options):
         walls=[wall("store-wall", [3, 0], [3, 4])],
         doors={"store": [[3, 1.5], [3, 2.5]]},
         exits={"out": [[15, 1], [15, 3]]},
-        fires=[{"position": [1, 1], "spread_speed": 0, "growth": "medium", "peak": 300}],
+        fires=[{"position": [1, 1], "spread_speed": 0, "growth": "fast", "peak": 300}],
         sensors=[{"id": "hall", "position": [14, 2], "height": 2.55, "alarm": "smoke"}],
-        crowds=[crowd("guests", box(8, 0.5, 12, 3.5), 5, delay=20)],
+        crowds=[crowd("guests", box(8, 0.5, 12, 3.5), 5, delay=5)],
     )
-    return built(ground, smoke={"type": "zones"}, max_time=200, no_exit=[box(-1, -1, 16, 5)], **options)
+    return built(ground, smoke={"type": "zones"}, max_time=90, no_exit=[box(-1, -1, 16, 5)], **options)
+
+
+def sealed_room(**options):
+    """Three of five people are behind a wall without a door."""
+    ground = floor(
+        box(0, 0, 10, 4), id="ground", walls=[wall("blind", [4, 0], [4, 4])], exits={"out": [[10, 1], [10, 3]]}
+    )
+    ground["crowds"] = [crowd("shut-in", box(0, 0, 3, 4), 3), crowd("free", box(8, 1, 9.5, 3), 2)]
+    return built(ground, no_exit=[box(-1, -1, 11, 5)], **options)
