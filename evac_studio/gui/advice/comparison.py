@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from PySide6.QtCore import QPointF, Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QImage, QMouseEvent, QPainter, QPaintEvent, QResizeEvent, QWheelEvent
-from PySide6.QtWidgets import QComboBox, QSlider, QToolButton, QWidget
+from PySide6.QtWidgets import QComboBox, QSlider, QStyle, QToolButton, QWidget
 
 from evac_studio.errors import InputError
 from evac_studio.gui.core.shell import Shell
@@ -51,7 +51,7 @@ class Comparison(QWidget):
         self._started = (0.0, 0)
         self.panes = [_Pane() for _ in _TITLES]
         self.play = configured(QToolButton(), toolTip="Play or pause", checkable=True)
-        self.slider = configured(QSlider(Qt.Orientation.Horizontal), toolTip="The time in both runs")
+        self.slider = configured(_TimeSlider(Qt.Orientation.Horizontal), toolTip="The time in both runs")
         self.speed = configured(QComboBox(), toolTip="The speed of playing")
         self.speed.addItems([f"{each}×" for each in _SPEEDS])
         self.speed.setCurrentIndex(_SPEEDS.index(4))
@@ -76,7 +76,6 @@ class Comparison(QWidget):
             self._viewpoint = None
             self.slider.setMaximum(round(max(Recording(each).duration for each in folders) * _STEPS_PER_SECOND) + 1)
             self.slider.setValue(0)
-            self.play.setChecked(self.isVisible())
             self._order()
 
     def hideEvent(self, event: QHideEvent) -> None:
@@ -161,6 +160,9 @@ class Comparison(QWidget):
     def _show_pictures(self, drawn: tuple[Sequence[Path], list[Picture]]) -> None:
         folders, pictures = drawn
         if folders is self.folders:
+            # The first picture takes a while, and the start would be missed.
+            if not self.panes[0].picture:
+                self.play.setChecked(self.isVisible())
             for pane, picture in zip(self.panes, pictures, strict=True):
                 pane.show_picture(picture)
 
@@ -169,6 +171,15 @@ class Comparison(QWidget):
         if not isinstance(error, InputError):
             raise error
         self.note.setText(str(error))
+
+
+class _TimeSlider(QSlider):
+    def mousePressEvent(self, event: QMouseEvent) -> None:
+        """A click goes to that time, where Qt would only take a step toward it."""
+        self.setSliderPosition(
+            QStyle.sliderValueFromPosition(0, self.maximum(), round(event.position().x()), self.width())
+        )
+        super().mousePressEvent(event)
 
 
 class _Pane(QWidget):

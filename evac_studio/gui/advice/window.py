@@ -41,7 +41,7 @@ class AdviceWindow(QDialog):
         self.comparison, self.tabs = Comparison(shell), QTabWidget()
         self.rejected_changes = QPlainTextEdit(readOnly=True)
         self.as_drawn, self.headline, self.problem = label(), label(role="heading"), label(role="error")
-        self.cautions = configured(QPlainTextEdit(readOnly=True), accessibleName="Cautions", fixedHeight=64)
+        self.cautions = configured(QPlainTextEdit(readOnly=True), accessibleName="Cautions")
         self._step, self._bar = label(wrap=False), configured(QProgressBar(textVisible=False), fixedHeight=8)
         self.start, self.cancel, self.save, self.apply = (
             configured(QPushButton(text, autoDefault=False), toolTip=tip)
@@ -125,6 +125,7 @@ class AdviceWindow(QDialog):
         self._shown = advice
         cautions = wording.cautions(advice) if advice else []
         self.cautions.setPlainText("\n".join(cautions))
+        self.cautions.setFixedHeight(min(len(cautions), _MOST_LINES + 1) * self.fontMetrics().lineSpacing() + 22)
         self.cautions.setVisible(bool(cautions))
         if not advice:
             self.as_drawn.setText(_INTRODUCTION)
@@ -155,15 +156,21 @@ class AdviceWindow(QDialog):
         if self.tabs.currentWidget() is not self.comparison or (offer and offer is self._compared):
             return
         self._compared = None
-        if self.session.task:
+        if earlier := self.session.task:
             self.comparison.show_runs((), (), "Waiting for the runs that are under way…")
-            self.session.task.ended.connect(self._compare_later)
+            earlier.ended.connect(self._compare_later)
         elif offer and advice:
             self.comparison.show_runs((), (), "Running both…")
             scenarios = [each.with_seed(offer.seed) for each in (advice.scenario, offer.scenario)]
             self.session.record(scenarios, lambda folders: self._show_comparison(offer, folders))
+            if task := self.session.task:
+                task.ended.connect(self._note_unfinished)
         else:
             self.comparison.show_runs((), (), "Once there is a proposal, it plays here beside the plan as drawn.")
+
+    def _note_unfinished(self) -> None:
+        """Runs that did finish replace this at once."""
+        self.comparison.note.setText("The runs did not finish. Come back to this tab to try again.")
 
     def _compare_later(self) -> None:
         """After the task that has ended has handed over its result."""

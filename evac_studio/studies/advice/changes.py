@@ -15,6 +15,7 @@ Kind = Literal["widen", "add_exit", "add_door", "remove", "send", "self_closing"
 
 # Two changes to walls that come closer than this, in metres, would spoil each other.
 _APART = 0.5
+_IN_WALLS = {"widen", "add_exit", "add_door"}
 
 
 class Data(BaseModel):
@@ -58,7 +59,7 @@ class Change(Data):
         """Whether two changes that were each drawn up for the same plan cannot both be made."""
         if self.object == other.object:
             return self.kind == other.kind or not {self.kind, other.kind} <= {"widen", "self_closing"}
-        if self.floor != other.floor or not {self.kind, other.kind} <= {"widen", "add_exit", "add_door"}:
+        if self.floor != other.floor or not {self.kind, other.kind} <= _IN_WALLS:
             return False
         return bool(shapely.dwithin(shapely.LineString(self.outline), shapely.LineString(other.outline), _APART))
 
@@ -94,20 +95,22 @@ def _edited(items: tuple[Named, ...], edit: Edit) -> tuple[Any, ...]:
 
 
 def joined(first: Changes, then: Changes) -> Changes:
-    """Widening the same thing twice is one wider step."""
+    """Widening what has just been widened or added is one change."""
     result = list(first)
     for change in then:
-        place = next((at for at, each in enumerate(result) if each.widths and each.object == change.object), None)
-        if place is not None and (earlier := result[place]).widths and change.widths:
-            whole = {
-                "size": earlier.size + change.size,
-                "edits": earlier.edits + change.edits,
-                "widths": (earlier.widths[0], change.widths[1]),
-                "outline": change.outline,
-            }
-            result[place] = earlier.model_copy(update=whole)
-        else:
+        same = (at for at, each in enumerate(result) if each.object == change.object and each.kind in _IN_WALLS)
+        if (place := next(same, None)) is None or not change.widths:
             result.append(change)
+            continue
+        earlier, (narrow, wide) = result[place], change.widths
+        whole = {
+            "words": earlier.words.replace(f"{narrow:.2f} m wide", f"{wide:.2f} m wide", 1),
+            "size": earlier.size + change.size,
+            "outline": change.outline,
+            "edits": earlier.edits + change.edits,
+            "widths": earlier.widths and (earlier.widths[0], wide),
+        }
+        result[place] = earlier.model_copy(update=whole)
     return tuple(result)
 
 

@@ -131,9 +131,10 @@ def _measure(experiment: Experiment) -> Measure:
 
 def _idle_part(proposal: Proposal, others: Sequence[Proposal]) -> str:
     """A combination must gain more than a part of it does alone."""
-    whole = {(change.kind, change.object) for change in proposal.changes}
+    whole = [edit for change in proposal.changes for edit in change.edits]
     for other in others:
-        is_part = {(change.kind, change.object) for change in other.changes} < whole and not other.doubt
+        edits = [edit for change in other.changes for edit in change.edits]
+        is_part = len(edits) < len(whole) and all(edit in whole for edit in edits) and not other.doubt
         if is_part and proposal.merit < (other.merit[0], other.merit[1] + worth_adding(other.merit[1])):
             return "It gains little more than a part of it does alone."
     return ""

@@ -125,7 +125,7 @@ class Routes:
     def _guesses(self, walks: Floats, relieved: float) -> Floats:
         """For each site, the seconds that a critical person gains, if `walks` are the ways out through it.
 
-        A queue is shortened most when half of its people take the new way, and the share `relieved` of it can be.
+        A queue splits in two, of which the longer counts. Only the share `relieved` of the waiting is affected.
         """
         evidence, people = self._evidence, self._people
         takes = walks < self._walk[:, None] - 1.0
@@ -135,7 +135,10 @@ class Routes:
         shorter[self._walk >= UNREACHED] *= 1 + 1 / (1 + walks[self._walk >= UNREACHED])
         fellows = (self._used[:, None] == self._used) * np.where(np.isin(people, evidence.even_sample), 1.0, 0.1)
         share = fellows @ takes / fellows.sum(axis=1, keepdims=True)
-        gain = shorter + relieved * evidence.lost[people, None] * np.minimum(share, 1 - share)
+        lines, index = self._terrain.lines, self._terrain.line_index
+        old_width = next((lines[index[each.line]].width for each in evidence.queues if each.line), NEW_WIDTH)
+        longer_queue = np.maximum(1 - share, share * design_flow(old_width) / design_flow(NEW_WIDTH))
+        gain = shorter + relieved * evidence.lost[people, None] * (1 - longer_queue)
         weight = evidence.weight[people]
         return np.asarray(weight @ gain / max(weight.sum(), 1e-9))
 
