@@ -12,7 +12,7 @@ from evac_studio.results.analysis import bottlenecks
 from evac_studio.results.analysis.holdups import HoldupLog, Holdups
 from evac_studio.results.statistics import EVACUATED
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.frames import TICKS_PER_SECOND, RunRecord, State
+from evac_studio.simulation.frames import OUTCOMES, TICKS_PER_SECOND, RunRecord, State
 from evac_studio.space.fields import UNREACHED
 
 # People count as critical if they are within this share of the evacuation's length of the last, or of the least margin.
@@ -87,9 +87,11 @@ def observe(simulation: Simulation, *, by_margin: bool) -> Evidence:
     record = simulation.record()
     left = np.where(record.outcome == EVACUATED, record.end_time, record.simulated_time)
     slack, until = (visits and visits.least_margins(record)) or (-left, left)
-    window = max(_CRITICAL_SHARE * (record.simulated_time - np.nanmin(record.start_time, initial=0.0)), 1.0)
+    window = max(_CRITICAL_SHARE * record.simulated_time, 1.0)
     weight = np.clip(1 - (slack - slack.min(initial=np.inf)) / window, 0.0, 1.0)
     weight[record.outcome != EVACUATED] = 1.0
+    # They wait where they are meant to, however long the others take.
+    weight[record.outcome == OUTCOMES.index("sheltered")] = 0.0
     return _with_queues(simulation, record, start, weight, _before(holdups.holdups(), until))
 
 

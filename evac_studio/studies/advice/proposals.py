@@ -35,7 +35,7 @@ class Proposal:
 
     @property
     def sentence(self) -> str:
-        more = f", which gets {round(self.rescued.mean, 1):g} more out in the mean" if self.rescues else ""
+        more = f", which gets {round(self.rescued.mean, 1):g} more people out on average" if self.rescues else ""
         return sentence_of(self.changes) + more
 
     @property

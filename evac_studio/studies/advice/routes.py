@@ -25,7 +25,7 @@ from evac_studio.studies.advice.sites import NEW_WIDTH, Site
 # In metres: how far from an opening its floor is looked for, and how far apart two proposals of a kind are.
 _BEFORE, _APART = (0.3, 0.6, 0.9), 6.0
 _MOST_OF_A_KIND, _MOST_LOOKED_AT = 2, 300
-_LEAST_GUESS = 0.5
+_LEAST_GUESS, _SECONDS_FOR_A_WAY_OUT = 0.5, 1000.0
 _COMPASS = ("east", "north-east", "north", "north-west", "west", "south-west", "south", "south-east")
 
 
@@ -129,10 +129,10 @@ class Routes:
         """
         evidence, people = self._evidence, self._people
         takes = walks < self._walk[:, None] - 1.0
-        longest = evidence.record.simulated_time
-        shorter = np.minimum(np.where(takes, self._walk[:, None] - walks, 0.0) / self._speed[:, None], longest)
         # For those who did not get out any way is a gain, and a near one the greater.
-        shorter[self._walk >= UNREACHED] *= 1 + 1 / (1 + walks[self._walk >= UNREACHED])
+        rescue = _SECONDS_FOR_A_WAY_OUT * (1 + 1 / (1 + walks))
+        saved = np.where(self._walk[:, None] < UNREACHED, (self._walk[:, None] - walks) / self._speed[:, None], rescue)
+        shorter = np.where(takes, saved, 0.0)
         fellows = (self._used[:, None] == self._used) * np.where(np.isin(people, evidence.even_sample), 1.0, 0.1)
         share = fellows @ takes / fellows.sum(axis=1, keepdims=True)
         lines, index = self._terrain.lines, self._terrain.line_index

@@ -94,5 +94,5 @@ def test_a_way_out_for_the_confined_comes_first_although_it_saves_no_time():
     assert made(best) == [("add_door", "new-door")]
     assert best.rescued.mean == 3
     assert best.saving.mean < 0
-    assert "gets 3 more out" in best.sentence
+    assert "gets 3 more people out" in best.sentence
     assert "Up to 3 people did not get out." in wording.summary(advice)
