@@ -21,6 +21,7 @@ FLAGS = {
     "import": "out unit scale people outer-exits no-outer-exits overwrite walls doors obstacles floors exits crowds "
     "ignore add-to storey elevation page width level gap-exits",
     "study": f"{MANY_RUNS} runs vary block-exits set resume decimal-comma",
+    "advise": f"{MANY_RUNS} runs target most-people set resume decimal-comma",
     "reproduce": f"{MANY_RUNS} runs",
     "validate": f"{MANY_RUNS} movement quick only",
     "calibrate": MANY_RUNS,

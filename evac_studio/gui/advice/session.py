@@ -5,10 +5,11 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject
 
 from evac_studio.errors import InputError
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.studies.background import BackgroundWork
 from evac_studio.gui.studies.widgets import runner_for
 from evac_studio.gui.toolkit.tasks import Task, stop_tasks
 from evac_studio.results.simulate import simulate
@@ -19,20 +20,16 @@ from evac_studio.studies.advice.journal import Journal, digest
 from evac_studio.studies.running.jobs import Job
 
 
-class AdviceSession(QObject):
+class AdviceSession(BackgroundWork):
     """`changed` follows every new `advice`, and the start and end of `task`. `problem` says why the last one failed.
 
     Finished runs are kept while the window is open, so that starting again goes on where it stopped.
     """
 
-    changed = Signal()
-    progressed = Signal(str, float)
-
     def __init__(self, shell: Shell, parent: QObject) -> None:
-        super().__init__(parent)
-        self._shell, self._journal = shell, Journal()
+        super().__init__(shell, parent)
+        self._journal = Journal()
         self.advice: Advice | None = None
-        self.task: Task | None = None
         self.problem = ""
         self._scratch = tempfile.TemporaryDirectory(prefix="evac-studio-advice-", ignore_cleanup_errors=True)
         self._recorded: set[Path] = set()
@@ -51,7 +48,8 @@ class AdviceSession(QObject):
                 advice = conduct.advise(question, runner, self._journal)
             return advice, "\n".join(f"A run failed. {failure}" for failure in runner.failures[:1])
 
-        self._begin("The advice", work, self._hold)
+        self.problem = ""
+        self._begin("The advice", work, self._hold, self._fail)
 
     def record(self, scenarios: list[Scenario], done: Callable[[list[Path]], object]) -> None:
         """Runs to watch. Workers make them, at once and without holding the window up."""
@@ -83,22 +81,6 @@ class AdviceSession(QObject):
                 conduct.save(advice, folder)
 
             self._begin("Saving the advice", work, lambda _: self._shell.status(f"The advice is in {folder}"))
-
-    def cancel(self) -> None:
-        if self.task:
-            self.task.cancel()
-            self.progressed.emit("Cancelling…", -1.0)
-
-    def _begin(self, title: str, work: Callable[[Task], object], done: Callable[..., object]) -> None:
-        self.problem, self.task = "", self._shell.run_task(title, work, done, self._fail)
-        self.task.progressed.connect(self.progressed)
-        self.task.ended.connect(self._end)
-        self.progressed.emit("Getting ready…", -1.0)
-        self.changed.emit()
-
-    def _end(self) -> None:
-        self.task = None
-        self.changed.emit()
 
     def _hold(self, outcome: tuple[Advice, str]) -> None:
         self.advice, self.problem = outcome

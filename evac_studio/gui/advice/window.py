@@ -93,6 +93,8 @@ class AdviceWindow(QDialog):
         self.offers.currentRowChanged.connect(self._compare)
         self.session.progressed.connect(self._show_progress)
         self.plan.picked.connect(self.offers.setCurrentRow)
+        # Runs under way would be for a plan without the new marks.
+        self.plan.mark.clicked.connect(self.session.cancel)
         self.form.target.returnPressed.connect(self.start.click)
         for button, handler in (
             (self.start, self._start),

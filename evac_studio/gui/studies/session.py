@@ -1,13 +1,13 @@
 """The study that the window holds, and the background work on it."""
 
 import time
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.studies.background import BackgroundWork
 from evac_studio.gui.studies.widgets import open_in_browser, runner_for
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.studies.running.runner import Runner
@@ -19,19 +19,15 @@ from evac_studio.studies.sweeps.study import Study
 _SECONDS_BETWEEN_UPDATES = 2.0
 
 
-class StudySession(QObject):
+class StudySession(BackgroundWork):
     """`changed` follows every new `study`, and the start and end of `task`."""
 
-    changed = Signal()
-    progressed = Signal(str, float)
     _advanced = Signal(object, object)
 
     def __init__(self, shell: Shell, parent: QObject) -> None:
-        super().__init__(parent)
-        self._shell = shell
+        super().__init__(shell, parent)
         self.study: Study | None = None
         self.folder: Path | None = None
-        self.task: Task | None = None
         self._advanced.connect(self._hold)
 
     def run(
@@ -56,11 +52,6 @@ class StudySession(QObject):
                 lambda _: open_in_browser(self._shell, path),
             )
 
-    def cancel(self) -> None:
-        if self.task:
-            self.task.cancel()
-            self.progressed.emit("Cancelling…", -1.0)
-
     def _conduct(self, start: Study, runner: Runner, folder: Path) -> None:
         """On the task's thread: hands the window a copy of the study now and then, and at the end."""
         latest: Readings | None = None
@@ -78,17 +69,6 @@ class StudySession(QObject):
         finally:
             if latest is not None:
                 self._advanced.emit(replace(start, readings=latest), folder)
-
-    def _begin(self, title: str, work: Callable[[Task], object], done: Callable[..., object]) -> None:
-        self.task = self._shell.run_task(title, work, done)
-        self.task.progressed.connect(self.progressed)
-        self.task.ended.connect(self._end)
-        self.progressed.emit("Getting ready…", -1.0)
-        self.changed.emit()
-
-    def _end(self) -> None:
-        self.task = None
-        self.changed.emit()
 
     def _hold(self, study: Study, folder: Path) -> None:
         self.study, self.folder = study, folder
