@@ -9,7 +9,7 @@ from evac_studio.phrases import counted
 from evac_studio.results.statistics import EVACUATED
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import RunRecord
-from evac_studio.simulation.smoke.verdict import Safety
+from evac_studio.simulation.smoke.verdict import Safety, spoken_place
 from evac_studio.studies.advice.candidates import Candidates, find_candidates
 from evac_studio.studies.advice.changes import Data
 from evac_studio.studies.advice.evidence import observe
@@ -39,6 +39,7 @@ class Trial(Data):
     safety: Safety | None = None
     margin: float = 0.0
     margin_is_bound: bool = False
+    margin_place: str = ""
     past_limit: int = 0
     candidates: Candidates | None = None
 
@@ -77,6 +78,7 @@ def _trial_of(record: RunRecord, problems: tuple[str, ...], candidates: Candidat
         safety=notes.get("safety"),
         margin=(notes.get("margin_more_than") or 0.0) if margin is None else margin,
         margin_is_bound=margin is None,
+        margin_place="" if margin is None else spoken_place(notes["margin_room"], notes["margin_floor"]),
         past_limit=notes.get("people_past_limit", 0),
         candidates=candidates,
     )

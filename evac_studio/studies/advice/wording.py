@@ -39,7 +39,8 @@ def outcome(trials: Sequence[Trial]) -> str:
     if safety := next((lead for lead in LEADS if any(each.safety == lead for each in trials)), None):
         worst, count = min(trials, key=lambda each: each.margin), sum(each.safety == safety for each in trials)
         margin = f"{'more than ' * worst.margin_is_bound}{spoken_margin(worst.margin)}"
-        parts.append(f"{LEADS[safety]} in {count} of {runs}: the least margin is {margin}.")
+        place = f", in {worst.margin_place}" * bool(worst.margin_place)
+        parts.append(f"{LEADS[safety]} in {count} of {runs}: the least margin is {margin}{place}.")
     return " ".join(parts)
 
 
@@ -102,6 +103,8 @@ def cautions(advice: Advice) -> list[str]:
     kinds = {change.kind for each in made for change in each.changes}
     if scenario.model.smoke and advice.measure == "time":
         found.append("No room that people use becomes untenable, so the changes are ranked by time.")
+    if advice.measure == "margin" and not (advice.proposals or advice.target):
+        found.append("With smoke, only the least margin counts. To seek changes that save time, give a target time.")
     if (made or advice.occupancy) and any(floor.fires for floor in scenario.floors):
         found.append("This holds for the fire as drawn. Check it against fires in other rooms.")
     if scenario.model.smoke and not isinstance(scenario.model.smoke, Zones) and kinds - {"send", "detector"}:
