@@ -14,6 +14,8 @@ from evac_studio.studies.statistics import Estimate, estimate
 
 # A change that shows no gain after so many fresh seeds gets no more.
 _FIRST_LOOK = 3
+# One whose gain is in doubt gets more seeds unasked if it is at least this share of the evacuation time.
+_SUBSTANTIAL = 0.05
 
 MAY_BE_CHANCE = "On fresh seeds its gain may be chance. More runs would tell."
 
@@ -72,6 +74,10 @@ class Proposal:
         return self.rescued.is_above(0.0)
 
     @property
+    def is_substantial(self) -> bool:
+        return self.rescued.mean > 0 or self.saving.mean >= _SUBSTANTIAL * fmean(each.time for each in self.before)
+
+    @property
     def objection(self) -> str:
         """What rules it out, whatever it gains."""
         exposed = not self.rescues and exposes_more(self.before, self.after)
@@ -127,7 +133,7 @@ def confirm(experiment: Experiment, plans: Sequence[Changes], measure: Measure) 
     # The best must not be lost to a wide interval: a margin jumps when another room comes to decide it.
     for count in range(len(seeds), len(experiment.spare_seeds) + 1, len(seeds)):
         best = next((each for each in found if each.doubt in ("", MAY_BE_CHANCE)), None)
-        if best and best.doubt:
+        if best and best.doubt and best.is_substantial:
             again = on_fresh_seeds(experiment, [best.changes], measure, [*seeds, *experiment.spare_seeds[:count]])
             found = _best_first([*again, *(each for each in found if each is not best)])
     return found
