@@ -94,7 +94,8 @@ class _Widenings:
     def _is_head(self, name: str) -> bool:
         """A door at which nobody gets free is merely the next one after some other narrow place."""
         line = self._topology.lines[self._topology.line_index[name]]
-        return line.kind == "stair" or self._evidence.lost_beside(line.surface, shapely.linestrings([line.ends])).any()
+        (lost,) = self._evidence.lost_beside(line.surface, shapely.linestrings([line.ends]))
+        return line.kind == "stair" or bool(lost)
 
     def single(self) -> Iterator[Change]:
         return (self._found[name][1] for name, _ in self._ranked)

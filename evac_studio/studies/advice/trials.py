@@ -32,6 +32,8 @@ class Trial(Data):
     mean_time: float = 0.0
     people: int = 0
     not_out: int = 0
+    # Of those: all but who reached a refuge or a stair off the plan; and the burned and incapacitated.
+    stranded: int = 0
     fallen: int = 0
     problems: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
@@ -72,6 +74,7 @@ def _trial_of(record: RunRecord, problems: tuple[str, ...], candidates: Candidat
         mean_time=round(float(left.mean()), 4) if left.size else 0.0,
         people=len(record.outcome),
         not_out=len(record.outcome) - len(left),
+        stranded=len(record.outcome) - len(left) - outcomes.get("sheltered", 0) - outcomes["unknown_destiny"],
         fallen=outcomes["burned"] + outcomes.get("incapacitated", 0),
         problems=problems,
         warnings=tuple(each for each in record.warnings if each not in problems),
@@ -99,7 +102,7 @@ def objection(before: Sequence[Trial], after: Sequence[Trial]) -> str:
             return f"A run failed: {new.failed}"
         if fault := new.invalid or next(iter(new_messages(old.problems, new.problems)), ""):
             return f"It makes the plan invalid: {fault}"
-        if (more := new.not_out - old.not_out) > 0:
+        if (more := max(new.not_out - old.not_out, new.stranded - old.stranded)) > 0:
             return f"In one run, {counted(more, 'more person', 'more people')} did not get out."
         if (more := new.fallen - old.fallen) > 0:
             return f"In one run, {counted(more, 'more person was', 'more people were')} burned or incapacitated."

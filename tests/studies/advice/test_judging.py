@@ -71,6 +71,7 @@ def test_a_gain_in_doubt_gets_more_seeds_and_is_proposed_only_if_they_settle_it(
     ("harm", "reason"),
     [
         ({"not_out": 3}, "In one run, 1 more person did not get out."),
+        ({"stranded": 2}, "In one run, 2 more people did not get out."),
         ({"fallen": 1}, "In one run, 1 more person was burned or incapacitated."),
         ({"past_limit": 1}, "More people pass a limit of tenability."),
         ({"invalid": "Crowd 'guests' does not fit."}, "It makes the plan invalid: Crowd 'guests' does not fit."),
