@@ -53,9 +53,9 @@ def test_a_proposal_is_shown_on_the_plan_played_beside_the_plan_as_drawn_and_app
     qtbot.waitUntil(lambda: all(pane.picture for pane in view.panes), timeout=PATIENCE)
     qtbot.keyClick(view.slider, Qt.Key.Key_Home)
     assert not view.play.isChecked()
-    for _ in range(12):
+    for _ in range(8):
         qtbot.keyClick(view.slider, Qt.Key.Key_PageUp)
-    qtbot.waitUntil(lambda: view.panes[0].picture.scene.shot.moment.frame.time == pytest.approx(12), timeout=PATIENCE)
+    qtbot.waitUntil(lambda: view.panes[0].picture.scene.shot.moment.frame.time == pytest.approx(8), timeout=PATIENCE)
     assert [pane.picture.scene.shot.moment.frame.outcomes()["evacuated"] for pane in view.panes] == [0, 4]
     bearing = view.panes[0].picture.scene.lens.viewpoint.azimuth
     qtbot.mousePress(view.panes[1], LEFT, pos=QPoint(50, 50))
@@ -83,7 +83,7 @@ def test_a_box_dragged_on_the_plan_bars_exits_until_it_is_clicked(advise, bare_s
     window, document = advise(plans.long_walk()), bare_shell.document
     assert window.offers.chosen.title.startswith("Add an exit")
     canvas = window.plan.canvas
-    start, end, inside = (canvas.camera.pixel(point).toPoint() for point in ((-1, -1), (41, 5), (20, 2)))
+    start, end, inside = (canvas.camera.pixel(point).toPoint() for point in ((-0.5, -1), (18.5, 5), (10, 2)))
     qtbot.mouseClick(window.plan.mark, LEFT)
     qtbot.mousePress(canvas, LEFT, pos=start)
     qtbot.mouseMove(canvas, end)

@@ -60,16 +60,16 @@ def unused_exit(**options):
 
 
 def long_walk(**options):
-    """Four people walk 37 m to a wide exit, and never wait. Only a nearer exit helps."""
-    ground = floor(box(0, 0, 40, 4), id="ground", exits={"far": [[40, 1], [40, 3]]})
+    """Four people walk 15 m to a wide exit, and never wait. Only a nearer exit helps."""
+    ground = floor(box(0, 0, 18, 4), id="ground", exits={"far": [[18, 1], [18, 3]]})
     return built(ground | {"crowds": [crowd("few", box(1, 0.5, 5, 3.5), 4)]}, **options)
 
 
 def detour(barrier, **options):
-    """The exit is 6 m from the people, and 30 m round a wall or a long counter."""
-    ground = floor(box(0, 0, 18, 8), id="ground", exits={"out": [[0, 5.5], [0, 7.5]]})
-    ground["walls"] = [wall("screen", [0, 4], [15, 4])] * (barrier == "wall")
-    ground["obstacles"] = [{"id": "counter", "polygon": box(0, 3.7, 15, 4.3)}] * (barrier == "obstacle")
+    """The exit is 6 m from the people, and 15 m round a wall or a long counter."""
+    ground = floor(box(0, 0, 11, 8), id="ground", exits={"out": [[0, 5.5], [0, 7.5]]})
+    ground["walls"] = [wall("screen", [0, 4], [8, 4])] * (barrier == "wall")
+    ground["obstacles"] = [{"id": "counter", "polygon": box(0, 3.7, 8, 4.3)}] * (barrier == "obstacle")
     ground["crowds"] = [crowd("few", box(1, 0.5, 4, 3), 4)]
     return built(ground, no_exit=[box(-1, -1, 19, 9)], **options)
 

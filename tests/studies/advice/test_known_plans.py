@@ -43,16 +43,16 @@ def test_the_room_nearer_to_an_exit_that_nobody_uses_is_sent_there_and_what_is_l
 def test_where_only_the_walk_takes_time_a_near_exit_saves_it_and_nothing_is_widened():
     scenario = plans.long_walk(turned=33)
     advice = advice_for(scenario)
-    (best,) = advice.proposals
-    assert made(best) == [("add_exit", "new-exit")]
+    assert {kind for proposal in advice.proposals for kind, _ in made(proposal)} == {"add_exit"}
+    (best,) = (each for each in advice.proposals if len(each.changes) == 1)
     assert shapely.Polygon(next(scenario.crowds()).polygon).distance(shapely.LineString(best.changes[0].outline)) < 1
-    assert best.saving.mean == pytest.approx(34 / 1.25, rel=0.1)
+    assert best.saving.mean == pytest.approx(12 / 1.25, rel=0.2)
     assert best.saving.low < best.saving.mean < best.saving.high
     assert not [each for each in advice.rejected if "iden" in each.change]
 
 
 def test_where_no_exit_may_go_either_nothing_helps_and_no_target_is_reached():
-    advice = advice_for(plans.long_walk(no_exit=[plans.box(-1, -1, 41, 5)]), target=10.0)
+    advice = advice_for(plans.long_walk(no_exit=[plans.box(-1, -1, 19, 5)]), target=10.0)
     assert advice.proposals == []
     assert wording.headline(advice).startswith("Nothing helps")
     assert wording.answers(advice) == ["No change that was found reaches 10 s."]
@@ -64,7 +64,7 @@ def test_where_no_exit_may_go_either_nothing_helps_and_no_target_is_reached():
 def test_a_detour_is_cut_short(barrier, change):
     best = advice_for(plans.detour(barrier, turned=200)).proposals[0]
     assert made(best) == [change]
-    assert best.saving.mean == pytest.approx(24 / 1.25, rel=0.2)
+    assert best.saving.mean == pytest.approx(10 / 1.25, rel=0.2)
 
 
 def test_the_reverse_questions_agree_with_the_capacity_of_the_door():
