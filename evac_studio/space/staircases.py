@@ -54,11 +54,17 @@ def touches(ring: object, line: object) -> bool:
 
 
 def widened(
-    flights: Sequence[Stair], landings: Sequence[tuple[str, Area]], width: float, pivot: float = 0.5
+    flights: Sequence[Stair],
+    landings: Sequence[tuple[str, Area]],
+    width: float,
+    pivot: float = 0.5,
+    *,
+    tight: bool = False,
 ) -> list[Named]:
     """The flights and the landing areas, each of which comes with the id of its floor.
 
     The inside of each turn stays where it is, and the rest grows outward. A straight flight grows about `pivot`.
+    A half landing deepens by as much as the flights widen, or if `tight` only until it is as deep as they are wide.
     """
     mouths = [[mouth for flight in flights for mouth in _mouths(flight, floor, area)] for floor, area in landings]
     # For each flight, the place along its lines that stays: 0 and 1 are its sides.
@@ -69,7 +75,7 @@ def widened(
             pivots[first.flight.id], pivots[second.flight.id] = inner
     return [
         *(_flight(flight, pivots[flight.id], width) for flight in flights),
-        *(_landing(area, its, pivots, width) for (_, area), its in zip(landings, mouths, strict=True) if its),
+        *(_landing(area, its, pivots, width, tight) for (_, area), its in zip(landings, mouths, strict=True) if its),
     ]
 
 
@@ -105,9 +111,11 @@ def _flight(flight: Stair, pivot: float, width: float) -> Stair:
     return flight.changed(**dict(zip(("start", "end"), ends, strict=False)))
 
 
-def _landing(area: Area, mouths: list[_Mouth], pivots: dict[str, float], width: float) -> Area:
+def _landing(area: Area, mouths: list[_Mouth], pivots: dict[str, float], width: float, tight: bool) -> Area:
     first, cosine = mouths[0], mouths[0].ahead @ mouths[-1].ahead
     turns_back = len(mouths) == 2 and cosine > _ALIGNED
+    depth = float((np.subtract(area.polygon, first.line[0]) @ first.ahead).max())
+    deepening = max(width - depth, 0.0) if tight else width - math.dist(*first.line)
 
     def move(corner: Point) -> Point:
         point = np.array(corner)
@@ -116,7 +124,7 @@ def _landing(area: Area, mouths: list[_Mouth], pivots: dict[str, float], width: 
             side = int(np.subtract(corner, between(*mouth.line)) @ _direction(*mouth.line) > 0)
             point += np.subtract(_stretched(mouth.line, pivots[mouth.flight.id], width)[side], mouth.line[side])
         if turns_back and np.subtract(corner, first.line[0]) @ first.ahead > _FLUSH:
-            point += first.ahead * (width - math.dist(*first.line))
+            point += first.ahead * deepening
         return tidy(point)
 
     return area.changed(polygon=list(map(move, area.polygon)), holes=[list(map(move, ring)) for ring in area.holes])

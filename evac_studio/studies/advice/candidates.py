@@ -123,7 +123,7 @@ class _Widenings:
                 yield change
 
     def _by_usual_step(self, wider: Wider) -> Change | None:
-        for extra in (USUAL_STEP, STEP):
+        for extra in (USUAL_STEP, STEP, STEP / 2):
             if isinstance(outcome := wider(extra), Change):
                 return outcome
         self.refused.append(str(outcome))

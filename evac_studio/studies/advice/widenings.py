@@ -155,7 +155,7 @@ def _wider_staircase(sites: Sequence[Site], part: list[Named], width: float) -> 
         return "an escalator has the width that it was made with"
     for pivot in _SHARES:
         try:
-            new = widened(flights, areas, width, pivot)
+            new = widened(flights, areas, width, pivot, tight=True)
         except ValueError:
             continue
         if _fits(sites, part, new, width):

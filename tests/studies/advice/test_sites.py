@@ -66,9 +66,9 @@ def test_a_staircase_is_widened_on_all_storeys_with_its_landings_unless_its_wall
     bare = [each.changed(obstacles=(), crowds=(), fires=(), sensors=()) for each in school.floors]
     sites = sites_of(build_layout(school := school.changed(floors=bare)))
     assert widen(sites, "east-stair-2-upper", 0.3).endswith("the walls leave no room for it.")
-    changed = applied(school, (widen(sites, "east-stair-2-upper", 0.04),))
+    changed = applied(school, (widen(sites, "east-stair-2-upper", 0.15),))
     widths = {each.stair.id: round(each.width, 2) for each in build_layout(changed).flights}
-    assert widths == {name: 1.64 if name.startswith("east") else 1.6 for name in widths}
+    assert widths == {name: 1.75 if name.startswith("east") else 1.6 for name in widths}
     assert changed.floor("landing-1").areas != school.floor("landing-1").areas
 
 
