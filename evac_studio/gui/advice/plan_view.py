@@ -20,6 +20,7 @@ from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.toolkit.widgets import column, configured, label, row
 from evac_studio.scenario.shapes import Point
 from evac_studio.scenario.workspace import NoExit
+from evac_studio.studies.advice.changes import Change
 
 _MARGIN, _DRAG_PIXELS, _TAG_OFFSET = 44, 5, 22
 _ZOOM_PER_NOTCH = 1.2
@@ -161,7 +162,7 @@ class _Canvas(QWidget):
             font.setPixelSize(14)
             font.setBold(True)
             painter.setFont(font)
-            self._paint_offers(pen, self._drawing.sheet.floor.id)
+            self._paint_offers(pen, self._drawing.sheet)
 
     def _paint_barred(self, pen: Pen, sheet: Sheet) -> None:
         rings = [each.polygon for each in sheet.scenario.workspace.no_exit if each.floor == sheet.floor.id]
@@ -174,10 +175,10 @@ class _Canvas(QWidget):
                 "no exit", pen.caption_box("no exit", pen.polygon(ring).boundingRect().center()), "error", "floor"
             )
 
-    def _paint_offers(self, pen: Pen, floor: str) -> None:
+    def _paint_offers(self, pen: Pen, sheet: Sheet) -> None:
         self.tags = []
         marks = [
-            (at, offer, each) for at, offer in enumerate(self._offers) for each in offer.changes if each.floor == floor
+            (at, offer, each) for at, offer in enumerate(self._offers) for each in offer.changes if _is_on(sheet, each)
         ]
         for _, offer, change in sorted(marks, key=lambda mark: mark[1] is self._chosen):
             shape, is_chosen = Outline(change.outline, len(change.outline) > 2), offer is self._chosen
@@ -193,3 +194,8 @@ class _Canvas(QWidget):
                 box.translate(_TAG_OFFSET, 0)
             pen.caption(offer.tag, box, "on_accent", "accent" if offer is self._chosen else "muted")
             self.tags.append((box, place))
+
+
+def _is_on(sheet: Sheet, change: Change) -> bool:
+    """A staircase is on every storey that it serves."""
+    return change.floor == sheet.floor.id or any((edit.kind, edit.id) in sheet.items for edit in change.edits)
