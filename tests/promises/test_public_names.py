@@ -20,7 +20,8 @@ FLAGS = {
     "check": "set",
     "import": "out unit scale people outer-exits no-outer-exits overwrite walls doors obstacles floors exits crowds "
     "ignore add-to storey elevation page width level gap-exits",
-    "study": f"{MANY_RUNS} runs vary block-exits move-fire set resume decimal-comma",
+    "study": f"{MANY_RUNS} runs vary block-exits block-stairs move-fire set resume decimal-comma",
+    "advise": f"{MANY_RUNS} runs target most-people set resume decimal-comma",
     "reproduce": f"{MANY_RUNS} runs",
     "validate": f"{MANY_RUNS} movement quick only",
     "calibrate": MANY_RUNS,
