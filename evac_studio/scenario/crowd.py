@@ -7,7 +7,7 @@ from pydantic import Field, StrictBool, StrictInt, model_validator
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.distributions import Distribution, Value
 from evac_studio.scenario.limits import MAX_DURATION, MAX_PEOPLE
-from evac_studio.scenario.mobility import AIDS, Mobility, Steps
+from evac_studio.scenario.mobility import AIDS, ROLLING_SPEED, Mobility, Steps
 from evac_studio.scenario.parts import Routing
 from evac_studio.scenario.shapes import Name, Named, Point, Points, Ring
 
@@ -128,6 +128,11 @@ class Crowd(Walker, Named):
         if self.mobility == "walking":
             return Steps.ANY
         return Steps.DOWN if self.mobility == "wheelchair" and self.helpers_needed else Steps.NONE
+
+    def as_it_moves(self, walker: Walker) -> Walker:
+        """The crowd or one of its groups, with the speed of a wheelchair or a bed if it has none of its own."""
+        rolls = self.mobility != "walking" and walker.speed == ADULT_SPEED
+        return walker.changed(speed=ROLLING_SPEED) if rolls else walker
 
     @property
     def least_radius(self) -> float:

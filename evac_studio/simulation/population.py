@@ -10,9 +10,8 @@ from numpy.typing import DTypeLike, NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.chance import stream
-from evac_studio.scenario.crowd import ADULT_SPEED, Crowd, Walker
+from evac_studio.scenario.crowd import Crowd, Walker
 from evac_studio.scenario.distributions import draw
-from evac_studio.scenario.mobility import ROLLING_SPEED
 from evac_studio.simulation.people import EXPECTED, WAITING, People, PersonLog
 from evac_studio.space.barriers import FIRST, KIND, LAST, LINE, PASSAGE, REACH
 from evac_studio.space.bodies import walking_gap
@@ -135,9 +134,8 @@ def _speeds(roster: Roster) -> tuple[Floats, Flags]:
         if not len(persons):
             continue
         crowd = roster.crowds[roster.crowd[persons[0]]]
-        generator, rolls = stream(roster.seed, "speed", crowd.id, name), crowd.mobility != "walking"
-        usual = walker.changed(speed=ROLLING_SPEED) if rolls and walker.speed == ADULT_SPEED else walker
-        level = speeds[0, persons] = draw(usual, "speed", generator, len(persons))
+        generator = stream(roster.seed, "speed", crowd.id, name)
+        level = speeds[0, persons] = draw(crowd.as_it_moves(walker), "speed", generator, len(persons))
         slowest_first = persons[np.argsort(level, kind="stable")]
         for row, key in ((1, "stair_down_speed"), (2, "stair_up_speed")):
             if getattr(walker, key) is None:

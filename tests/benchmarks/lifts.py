@@ -15,9 +15,8 @@ def main():
         start = time.process_time()
         result = evac_studio.simulate(name, record=False, threads=1)
         costs.append(time.process_time() - start)
-        print(
-            f"{name}: {result.outcomes['evacuated']:,} out in {result.evacuation_time} s; {costs[-1]:.0f} s of processor time"
-        )
+        out = f"{result.outcomes['evacuated']:,} out in {result.evacuation_time} s"
+        print(f"{name}: {out}; {costs[-1]:.0f} s of processor time", flush=True)
     print(f"Lifts cost {costs[1] / costs[0]:.2f} times as much")
 
 

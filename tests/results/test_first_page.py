@@ -3,11 +3,12 @@ import pytest
 
 from evac_studio.errors import InputError
 from evac_studio.hand_calculation.calculation import calculate
-from evac_studio.results.report.attachments import digest, find_attachments
+from evac_studio.results.report.attachments import find_attachments
 from evac_studio.results.report.comparison import explain_gap
 from evac_studio.results.report.first_page import best_changes
 from evac_studio.results.report.run_report import write_run_report
 from evac_studio.results.simulate import simulate
+from evac_studio.scenario.files import save
 from evac_studio.storage.csv_files import write_csv
 from tests.results.samples import queue, queue_run
 
@@ -52,7 +53,7 @@ def test_advice_is_found_beside_the_results(tmp_path, decimal_comma):
 
 def test_advice_for_another_scenario_is_doubted(tmp_path):
     write_advice(tmp_path)
-    (tmp_path / "advice.json").write_text(f'{{"scenario": "{digest(queue())}"}}')
+    save(queue().with_seed(9), tmp_path / "advice-scenario.json")
     assert not find_attachments(queue_run().scenario, None, tmp_path, None).doubts
     assert "differs" in find_attachments(queue(61), None, tmp_path, None).doubts[0]
 

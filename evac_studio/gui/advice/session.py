@@ -32,6 +32,7 @@ class AdviceSession(BackgroundWork):
         self.advice: Advice | None = None
         self.problem = ""
         self._scratch = tempfile.TemporaryDirectory(prefix="evac-studio-advice-", ignore_cleanup_errors=True)
+        self._latest = Path(self._scratch.name, "latest")
         self._recorded: set[Path] = set()
         shell.on_close(self._close)
 
@@ -46,6 +47,8 @@ class AdviceSession(BackgroundWork):
             question.require_runnable()
             with runner_for(task, workers, scheduler) as runner:
                 advice = conduct.advise(question, runner, self._journal)
+            conduct.begin_in(self._latest, advice.scenario, Journal())
+            conduct.save(advice, self._latest)
             return advice, "\n".join(f"A run failed. {failure}" for failure in runner.failures[:1])
 
         self.problem = ""
@@ -84,6 +87,7 @@ class AdviceSession(BackgroundWork):
 
     def _hold(self, outcome: tuple[Advice, str]) -> None:
         self.advice, self.problem = outcome
+        self._shell.advice_folder = self._latest
         self._shell.status("The advice is ready. Run > Advise shows it.")
         self.changed.emit()
 

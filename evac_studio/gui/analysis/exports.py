@@ -61,7 +61,8 @@ class AnalysisExports(QObject):
 
         if path := self._choose_file(result, "Export report", ".pdf", "PDF document (*.pdf);;Web page (*.html)"):
             require_report_name(path)
-            self._start("Writing the report", partial(_write_report, result, path), f"Saved {path}")
+            work = partial(_write_report, result, path, self._shell.advice_folder)
+            self._start("Writing the report", work, f"Saved {path}")
 
     def _analysis(self, result: "Result") -> None:
         from evac_studio.results.analysis.folder import check_analysis_folder
@@ -114,10 +115,13 @@ class AnalysisExports(QObject):
         self._shell.run_task(title, run, lambda _: self._shell.status(done))
 
 
-def _write_report(result: "Result", path: Path, progress: Progress) -> None:
+def _write_report(result: "Result", path: Path, advice: Path | None, progress: Progress) -> None:
+    from evac_studio.results.report.attachments import is_advice_for
     from evac_studio.results.report.run_report import write_run_report
 
-    write_run_report(result, path, progress)
+    write_run_report(
+        result, path, progress, advice=advice if advice and is_advice_for(result.scenario, advice) else None
+    )
 
 
 def _write_analysis(

@@ -16,6 +16,7 @@ from evac_studio.results.charts.colours import OUTCOME_COLOURS, category
 from evac_studio.results.measures import count_by, flow_series
 from evac_studio.results.report import run_tables, tenability
 from evac_studio.results.report.document import Table
+from evac_studio.results.report.places import place_tables
 from evac_studio.results.result import Result
 from evac_studio.results.storeys import storeys
 
@@ -58,8 +59,9 @@ def pages_of(findings: Findings) -> list[Page]:
         _bottlenecks(findings),
         *(_lines(result, title, kinds) for title, kinds in run_tables.LINE_GROUPS.items()),
         _storeys(findings),
+        *(_places(result, title, table) for title, table in place_tables(result.record).items()),
         _waiting(result),
-        *(_series(name, values) for name, values in result.record.series.items()),
+        *(_series(name, values) for name, values in result.record.series.items() if not name.startswith("zone ")),
     ]
     return [page for page in pages if page.table.rows]
 
@@ -147,6 +149,17 @@ def _storeys(findings: Findings) -> Page:
     table, occupancy = run_tables.storeys(findings.storeys), findings.occupancy
     counts = list(occupancy.values())[-len(storeys(findings.result.stage.layout)) :]
     return Page("Storeys", table.caption, table, {"People": lambda row: (occupancy["time"], counts[row])})
+
+
+def _places(result: Result, title: str, table: Table) -> Page:
+    record = result.record
+    if title != "Zones":
+        return Page(title, table.caption, table)
+    counts = np.array([record.series[f"zone {name}"] for name in record.tables["zones"]["zone"]])
+    density = counts / np.maximum(record.tables["zones"]["area"], 1e-9)[:, None]
+    return Page(
+        title, table.caption, table, {"People": partial(_by_second, counts), "Persons/m²": partial(_by_second, density)}
+    )
 
 
 def _waiting(result: Result) -> Page:

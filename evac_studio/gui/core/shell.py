@@ -46,6 +46,8 @@ class Shell(QObject):
         self.actions: dict[str, QAction] = {}
         # Asks about unsaved work, and says whether the document may be replaced.
         self.may_discard: Callable[[], bool] = lambda: True
+        # Where the latest advice lies, for reports to take it in.
+        self.advice_folder: Path | None = None
         self._services: dict[type, Any] = {}
         self._toolbar_group = ""
         self.on_close(lambda: stop_tasks(window))

@@ -11,6 +11,7 @@ OUTCOME_COLOURS = {
     "unknown_destiny": "#e69f00",
     "remaining": "#0072b2",
     "incapacitated": "#6b6257",
+    "sheltered": "#56b4e9",
 }
 # The scale of floor maps, as colours and their opacities. The calm end lets most of the floor through.
 CALM_TO_ALARMING = (

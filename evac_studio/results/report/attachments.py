@@ -1,9 +1,7 @@
 """Findings of other commands that a run's report takes in: the advice, and the worst fire."""
 
 import csv
-import hashlib
 import io
-import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,7 +18,7 @@ from evac_studio.storage.csv_files import as_text
 from evac_studio.storage.text import read_text
 
 ADVICE_FOLDER, FIRE_FOLDER = "advice", "worst-fire"
-PROPOSALS_FILE, _ADVICE_HEADER, _STUDY_SCENARIO = "proposals.csv", "advice.json", "study-scenario.json"
+PROPOSALS_FILE, ADVICE_SCENARIO, _STUDY_SCENARIO = "proposals.csv", "advice-scenario.json", "study-scenario.json"
 
 Row = TypeVar("Row", bound=BaseModel)
 
@@ -54,23 +52,16 @@ def find_attachments(scenario: Scenario, results: Path | None, advice: Path | No
     if rooms and os.path.isfile(studied := rooms.with_name(_STUDY_SCENARIO)):  # noqa: PTH113, SIM102
         if not _is_same(files.load(studied), scenario):
             doubts.append("The worst fire was sought in a scenario that differs from this one. Run that study again.")
-    if proposals and not _may_be_advice_for(scenario, proposals.with_name(_ADVICE_HEADER)):
-        doubts.append("The changes were tried on a scenario that differs from this one, if only in its seed.")
+    if proposals and not is_advice_for(scenario, proposals.parent):
+        doubts.append("The changes were tried on a scenario that differs from this one. Ask for advice again.")
     changes = sorted(_read(proposals, Change), key=lambda each: each.rank) if proposals else None
     return Attachments(changes, _read(rooms, RoomFire) if rooms else None, tuple(doubts))
 
 
-def _may_be_advice_for(scenario: Scenario, header: Path) -> bool:
-    """A run spells its time step out, which the scenario that was advised on need not."""
-    if not os.path.isfile(header):  # noqa: PTH113
-        return True
-    text = read_text(header)
-    return any(digest(each) in text for each in (scenario, scenario.changed(run=scenario.run.changed(time_step=None))))
-
-
-def digest(scenario: Scenario) -> str:
-    """What advice knows its scenario by."""
-    return hashlib.sha256(json.dumps(files.to_data(scenario), sort_keys=True).encode()).hexdigest()[:20]
+def is_advice_for(scenario: Scenario, folder: Path) -> bool:
+    """As far as the folder says what it is about."""
+    advised = folder / ADVICE_SCENARIO
+    return not os.path.isfile(advised) or _is_same(files.load(advised), scenario)  # noqa: PTH113
 
 
 def _is_same(first: Scenario, second: Scenario) -> bool:

@@ -1,6 +1,7 @@
 """The sections that say what was simulated: the building, the people, the models and their limits."""
 
 import math
+from collections import Counter
 from typing import Any
 
 from evac_studio.results import wording
@@ -8,13 +9,13 @@ from evac_studio.results.charts import plan, style
 from evac_studio.results.report.document import Block, Bullets, Facts, Heading, Picture, Section, Table, Text
 from evac_studio.results.storeys import alike, storeys
 from evac_studio.scenario.base import Frozen
-from evac_studio.scenario.building import Opening
+from evac_studio.scenario.building import Controlled, Door, Stair
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.distributions import Distribution
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.smoke import Zones
 from evac_studio.space.layout import Layout
-from evac_studio.space.placement import head_count
+from evac_studio.space.placement import head_count, largest_radius
 from evac_studio.version import __version__
 
 _PLANS_IN_PICTURE = 3
@@ -61,6 +62,7 @@ def building_section(layout: Layout) -> Section:
     blocks += [
         Facts(_building_facts(layout)),
         *_controlled_openings(scenario),
+        *_lifts(scenario),
         *_fires(scenario),
         *_design_fires(scenario),
     ]
@@ -72,8 +74,13 @@ def people_section(layout: Layout) -> Section:
     groups: dict[tuple[str, ...], list[tuple[str, int]]] = {}
     for index, floor in enumerate(layout.scenario.floors):
         for crowd in floor.crowds:
-            speed = "by group" if crowd.groups else describe(crowd.speed)
-            settings = (speed, describe(crowd.delay), describe(crowd.radius), _other_settings(crowd))
+            speed = "by group" if crowd.groups else describe(crowd.as_it_moves(crowd).speed)
+            settings = (
+                speed,
+                describe(crowd.delay),
+                describe(largest_radius(crowd) if crowd.least_radius else crowd.radius),
+                _other_settings(crowd),
+            )
             groups.setdefault(settings, []).append((crowd.id, head_count(layout, index, crowd)))
     rows = [
         (_listed([name for name, _ in crowds]), f"{sum(count for _, count in crowds):,}", *settings)
@@ -182,27 +189,41 @@ def _populations(scenario: Scenario) -> list[Block]:
 def _building_facts(layout: Layout) -> list[tuple[str, str]]:
     floors = layout.scenario.floors
     widths = [math.dist(*door.line) for floor in floors for door in floor.exits]
+    kinds = Counter(stair.kind for stair in layout.scenario.stairs)
+    alarms = [f"{floor.id} at {floor.alarm_time:g} s" for floor in floors if floor.alarm_time]
+    zones = [f"{zone.id}: {zone.speed_factor:g}" for floor in floors for zone in floor.zones if zone.speed_factor != 1]
     return [
         ("Storeys", str(len(storeys(layout)))),
         ("Walkable area", wording.number(sum(surface.area for surface in layout.surfaces), 0, "m²")),
         ("Exits", f"{len(widths)}, with a total width of {sum(widths):.1f} m"),
         ("Doors", str(sum(len(floor.doors) for floor in floors))),
-        ("Flights of stairs", str(len(layout.scenario.stairs))),
+        ("Flights of stairs", str(kinds["stair"])),
+        *((f"{kind.capitalize()}s", str(kinds[kind])) for kind in ("ramp", "escalator") if kinds[kind]),
+        *([("Later alarms", _listed(alarms, 12))] if alarms else []),
+        *([("Speed factors of zones", _listed(zones, 12))] if zones else []),
     ]
 
 
 def _controlled_openings(scenario: Scenario) -> list[Block]:
-    def values(opening: Opening) -> tuple[float | None, ...]:
-        return opening.opens_at, opening.closes_at, opening.max_flow
+    controlled: list[tuple[Controlled, str]] = [(stair, stair.start.floor) for stair in scenario.stairs]
+    controlled += [(each, floor.id) for floor in scenario.floors for each in (*floor.exits, *floor.doors)]
+    rows = [(each.id, floor, rules) for each, floor in controlled if (rules := _rules_of(each))]
+    return [Table(("Door, exit or stair", "Floor", "Rules"), rows, "All others are open throughout.")] if rows else []
 
-    rows = [
-        (opening.id, floor.id, *(wording.NONE if value is None else f"{value:g}" for value in values(opening)))
-        for floor in scenario.floors
-        for opening in (*floor.exits, *floor.doors)
-        if values(opening) != (None, None, None)
-    ]
-    header = ("Door or exit", "Floor", "Opens at (s)", "Closes at (s)", "Largest flow (persons/s)")
-    return [Table(header, rows, "All other doors and exits are open throughout.")] if rows else []
+
+def _rules_of(each: Controlled) -> str:
+    keys = [key for key in ("opens_at", "closes_at", "closes_after", "max_flow") if key in each.settings()]
+    rules = [_parameters(each, keys + ["one_way"] * isinstance(each, Stair))]
+    if isinstance(each, Door) and each.one_way:
+        rules.append("One way")
+    if isinstance(each, Stair) and each.kind == "escalator":
+        rules.append(f"Escalator at {abs(each.belt_speed):g} m/s" if each.belt_speed else "Stopped escalator")
+    return "; ".join(filter(None, rules))
+
+
+def _lifts(scenario: Scenario) -> list[Block]:
+    rows = [(lift.id, str(len(lift.stops)), _parameters(lift, [*lift.settings()][1:])) for lift in scenario.lifts]
+    return [Table(("Lift", "Stops", "Settings"), rows, "All are taken to be fit for evacuation.")] if rows else []
 
 
 def _fires(scenario: Scenario) -> list[Block]:

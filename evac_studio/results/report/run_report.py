@@ -31,6 +31,7 @@ from evac_studio.results.report.first_page import first_page
 from evac_studio.results.report.hand_sections import hand_sections
 from evac_studio.results.report.inputs import input_sections
 from evac_studio.results.report.notes import note_blocks
+from evac_studio.results.report.places import places_section
 from evac_studio.results.report.worst_fire import worst_fire_section
 from evac_studio.results.result import Result
 from evac_studio.results.storeys import storeys, surfaces_of
@@ -88,7 +89,7 @@ def run_report(
         lambda: hand_sections(calculation, result.stage.layout, compare_run(result, other, calculation)),
         lambda: input_sections(result.stage.layout, result.version),
         lambda: [_flows(findings)],
-        lambda: [_times(findings)],
+        lambda: [places_section(result.record), _times(findings)],
         lambda: [_bottlenecks(findings)],
         lambda: [Section("Floor maps", list(_maps(findings)))],
         lambda: [_model_figures(findings), _warnings(findings)],

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from evac_studio.errors import InputError
 from evac_studio.results.plain import json_text
+from evac_studio.results.report.attachments import ADVICE_SCENARIO
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.storage.atomic import write_text
@@ -16,7 +17,7 @@ from evac_studio.studies.advice.trials import Measure, Trial
 from evac_studio.version import __version__
 
 FORMAT = 1
-FILES = HEADER_FILE, SCENARIO_FILE, RUNS_FILE = "advice.json", "advice-scenario.json", "advice.jsonl"
+FILES = HEADER_FILE, SCENARIO_FILE, RUNS_FILE = "advice.json", ADVICE_SCENARIO, "advice.jsonl"
 
 _MAX_BYTES = 2**30
 

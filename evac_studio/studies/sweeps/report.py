@@ -173,7 +173,7 @@ def _time(value: float | None) -> str:
 def _outcomes(study: StudyTables) -> list[Block]:
     if not (study.failures or any(reading.not_out for reading in study.readings.values())):
         return []
-    outcomes = possible_outcomes(has_smoke=study.has_smoke)
+    outcomes = possible_outcomes(has_smoke=study.has_smoke, has_refuges=study.has_refuges)
     names = [name.replace("_", " ").capitalize() for name in outcomes]
     rows = [(each.variant.label, *(_people(each.outcomes[name]) for name in outcomes)) for each in study.summaries]
     blocks: list[Block] = [

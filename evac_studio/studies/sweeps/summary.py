@@ -120,7 +120,12 @@ class Summary:
         if timed_out := self.statuses["timed_out"]:
             effect = "so the mean of the others is too low" if self.time.count else "so there is no evacuation time"
             found.append(f"{timed_out} of {runs} runs timed out, {effect}. {_REMEDY_FOR_TIME_OUTS}")
-        if losses := sum(reading.not_out > 0 for reading in self.measured if reading.status == "complete"):
+        if sheltered := max((reading.outcomes.get("sheltered", 0) for reading in self.measured), default=0):
+            found.append(
+                f"up to {sheltered:,} stayed in a refuge. They count as not out, and the time is to get there."
+            )
+        complete = (reading for reading in self.measured if reading.status == "complete")
+        if losses := sum(reading.not_out > reading.outcomes.get("sheltered", 0) for reading in complete):
             found.append(
                 f"in {losses} of {runs} runs not everybody reached an exit. The evacuation time counts only those "
                 "who did, so a short one is no sign of safety."

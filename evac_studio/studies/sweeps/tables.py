@@ -48,6 +48,10 @@ class StudyTables:
         return [key for key in keys if key not in self.readings or self.readings[key].status == "failed"]
 
     @cached_property
+    def has_refuges(self) -> bool:
+        return any("sheltered" in reading.outcomes for reading in self.readings.values())
+
+    @cached_property
     def has_smoke(self) -> bool:
         return any(variant.scenario.model.smoke for variant in self.design.variants)
 
@@ -111,18 +115,25 @@ class StudyTables:
         return values | ({"fire_room": variant.fire.room, "fire_floor": variant.fire.floor} if variant.fire else {})
 
     def _run_row(self, variant: Variant, seed: int, reading: Reading) -> Row:
-        return {
-            **self._described(variant),
-            "seed": seed,
-            "status": reading.status,
-            "evacuation_time": reading.evacuation_time,
-            **{name: reading.outcomes.get(name) for name in possible_outcomes(has_smoke=False)},
-            "simulated_time": reading.simulated_time,
-            "mean_waiting_time": reading.mean_waiting_time,
-            **{f"exit:{name}": reading.exits.get(name) for name in self.exit_ids},
-            "variant": variant.label,
-            "error": reading.error,
-        } | (self._of_smoke(reading) if self.has_smoke else {})
+        return (
+            {
+                **self._described(variant),
+                "seed": seed,
+                "status": reading.status,
+                "evacuation_time": reading.evacuation_time,
+                **{name: reading.outcomes.get(name) for name in possible_outcomes(has_smoke=False)},
+                "simulated_time": reading.simulated_time,
+                "mean_waiting_time": reading.mean_waiting_time,
+                **{f"exit:{name}": reading.exits.get(name) for name in self.exit_ids},
+                "variant": variant.label,
+                "error": reading.error,
+            }
+            | (self._of_smoke(reading) if self.has_smoke else {})
+            | self._of_refuges(reading.outcomes.get("sheltered"))
+        )
+
+    def _of_refuges(self, sheltered: float | None) -> Row:
+        return {"sheltered": sheltered} if self.has_refuges else {}
 
     def _of_smoke(self, reading: Reading) -> Row:
         keys = ("safety", "margin", "margin_more_than", "margin_place", "people_past_limit", "alarm_time")
@@ -150,6 +161,7 @@ class StudyTables:
             }
             | (safety.figures(summary) if self.has_smoke else {})
             | {"hand_calculation": summary.by_hand}
+            | self._of_refuges(summary.outcomes["sheltered"].mean)
         )
 
 

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from evac_studio.results.analysis.findings import analyse
+from evac_studio.results.report.run_report import write_run_report
 from evac_studio.results.result import Result
 from evac_studio.results.simulate import simulate
 from evac_studio.simulation.annotations import Request
@@ -96,6 +97,9 @@ def test_all_of_it_is_saved_replayed_and_analysed(tmp_path):
     trajectories = result.arrays("trajectories")
     assert trajectories["time"][trajectories["agent"] == 6].min() == pytest.approx(5, abs=0.2)
     assert analyse(result).storeys["still_inside"].tolist() == [0, 2]
+    write_run_report(result, tmp_path / "report.html", both_modes=False)
+    report = (tmp_path / "report.html").read_text(encoding="utf-8")
+    assert all(text in report for text in ("Longest wait", "Turned away", "Most people", "fit for evacuation"))
     recording = result.recording
     replay = Simulation(result.scenario, recorded=(recording.stage, recording.frame(0)))
     frame = next(each for each in map(recording.frame, range(len(recording))) if State.RIDING in each.state)
