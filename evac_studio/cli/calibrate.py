@@ -1,8 +1,10 @@
 """`evac-studio calibrate`: the fit that gave the default model its parameters."""
 
 from evac_studio.cli import console, many_runs
+from evac_studio.storage.folder_lock import locking
 
 
+@locking("out")
 def command(
     out: many_runs.OutOption,
     workers: many_runs.WorkersOption = None,

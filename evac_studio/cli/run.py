@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import typer
 
 from evac_studio.cli import console
+from evac_studio.storage.folder_lock import locking
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result
@@ -15,8 +16,11 @@ if TYPE_CHECKING:
 
 _SECONDS_BETWEEN_UPDATES = 0.25
 _MOST_EXITS_PRINTED = 12
+# The last is Ctrl+Break, on Windows.
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 
+@locking("out")
 def command(
     scenario: console.ScenarioArgument,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder.", show_default=False)],
@@ -40,11 +44,13 @@ def command(
 
         outputs.check_file(video, overwrite=overwrite)
         require_video(video)
-    with console.Progress("Simulating") as bar, _Watcher(bar) as watch:
-        options: dict[str, Any] = {"threads": threads, "progress": bar.status, "watch": watch}
-        result = simulate(loaded, seed, folder=out, overwrite=overwrite, fine=trajectories, **options)
-    with console.Progress("Writing results"):
-        result.save(out, trajectories=trajectories, decimal_comma=decimal_comma)
+    bar = console.Progress("Simulating")
+    with _Watcher(bar) as watch:
+        with bar:
+            options: dict[str, Any] = {"threads": threads, "progress": bar.status, "watch": watch}
+            result = simulate(loaded, seed, folder=out, overwrite=overwrite, fine=trajectories, **options)
+        with console.Progress("Writing results"):
+            result.save(out, trajectories=trajectories, decimal_comma=decimal_comma)
     _print_summary(result, out)
     if result.status == "stopped":
         raise typer.Exit(console.INTERRUPTED)
@@ -76,7 +82,7 @@ class _Watcher:
 
     def __call__(self, simulation: "Simulation") -> bool:
         if not self._handlers:
-            self._handlers = {each: signal.signal(each, self._interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
+            self._handlers = {each: signal.signal(each, self._interrupt) for each in _STOP_SIGNALS}
         if time.monotonic() - self._last_update >= _SECONDS_BETWEEN_UPDATES:
             self._last_update = time.monotonic()
             counts = simulation.frame().outcomes()

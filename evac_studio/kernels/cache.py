@@ -16,10 +16,12 @@ from typing import Any, Self
 import numba
 import platformdirs
 
+from evac_studio.storage.temporary import try_writing
+
 _PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from evac_studio\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 # Kernels take the scenario's values and shapes as arguments, so nothing in these modules is compiled in.
-_NEVER_COMPILED = ("scenario", "storage", "errors", "space.layout", "space.walls")
+_NEVER_COMPILED = ("scenario", "storage", "errors", "kernels.cache", "space.layout", "space.walls")
 
 
 @cache
@@ -28,7 +30,7 @@ def cache_folder() -> Path:
     folder = Path(os.environ.get("EVAC_STUDIO_CACHE") or platformdirs.user_cache_dir("evac-studio")) / "kernels"
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=folder).close()
+        try_writing(folder)
     except OSError:
         return Path(tempfile.mkdtemp(prefix="evac-studio-"))
     return folder

@@ -11,6 +11,8 @@ import numba
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.cache_files import CheckedCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 Floats = NDArray[np.float64]
@@ -44,7 +46,9 @@ def kernel(function: Function) -> Function:
     usual = _config.CACHE_LOCATOR_CLASSES
     _config.CACHE_LOCATOR_CLASSES = "evac_studio.kernels.cache.SourceKeyedLocator"
     try:
-        return cast(Function, _njit(cache=True, **_OPTIONS)(function))
+        compiled = _njit(**_OPTIONS)(function)
+        compiled._cache = CheckedCache(function)
+        return cast(Function, compiled)
     finally:
         _config.CACHE_LOCATOR_CLASSES = usual
 

@@ -22,6 +22,7 @@ from evac_studio.simulation.frames import RunRecord, Stage, Table
 from evac_studio.storage import outputs
 from evac_studio.storage.atomic import replacing, write_text
 from evac_studio.storage.csv_files import write_batches, write_columns
+from evac_studio.storage.folder_lock import locking
 from evac_studio.storage.text import read_text
 from evac_studio.version import __version__
 
@@ -163,6 +164,7 @@ class Result:
 
         return pd.DataFrame(self.arrays(table))
 
+    @locking("folder")
     def save(
         self,
         folder: str | os.PathLike[str],

@@ -18,6 +18,7 @@ from evac_studio.results.result import Result
 from evac_studio.scenario import files
 from evac_studio.scenario.overrides import with_values
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.storage.folder_lock import locking
 
 if TYPE_CHECKING:
     from evac_studio.simulation.engine import Simulation
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
 Watcher = Callable[["Simulation"], bool | None]
 
 
+@locking("folder")
 def simulate(
     scenario: Scenario | str | os.PathLike[str],
     seed: int | None = None,

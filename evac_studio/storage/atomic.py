@@ -2,28 +2,29 @@
 
 import os
 import shutil
-import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from evac_studio.errors import InputError
+from evac_studio.storage.sharing import in_use, is_in_use, with_retries
+from evac_studio.storage.temporary import draft_beside
 
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which takes the place of `path` if the block succeeds."""
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{uuid.uuid4().hex[:12]}.part{target.suffix}")
+    draft = draft_beside(target)
     try:
         if target.exists() and not os.access(target, os.W_OK):
-            raise PermissionError(13, "The file is read-only")
+            raise OSError("The file is read-only")
         yield draft
-        with draft.open("rb+") as written:
+        with with_retries(draft.open, "rb+") as written:
             os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, draft)
-        draft.replace(target)
+        _replace(draft, path, target)
     except OSError as error:
         raise InputError(
             f"Cannot write {path}: {error.strerror or error}. Any earlier file is unchanged. "
@@ -31,7 +32,16 @@ def replacing(path: Path) -> Iterator[Path]:
         ) from error
     finally:
         with suppress(OSError):
-            draft.unlink()
+            with_retries(draft.unlink)
+
+
+def _replace(draft: Path, path: Path, target: Path) -> None:
+    try:
+        with_retries(draft.replace, target)
+    except OSError as error:
+        if is_in_use(error):
+            raise in_use(path) from error
+        raise
 
 
 def write_text(path: Path, text: str) -> None:

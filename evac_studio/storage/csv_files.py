@@ -3,6 +3,8 @@
 import csv
 import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +16,17 @@ Columns = Mapping[str, Any]
 
 _FORMULA_STARTS = ("=", "+", "-", "@")
 _ROWS_AT_ONCE = 50_000
+_for_spreadsheets = ContextVar("for_spreadsheets", default=False)
+
+
+@contextmanager
+def for_spreadsheets() -> Iterator[None]:
+    """Within it, this thread's CSV files start with a byte-order mark. Without one, Excel reads `Süd` as `SÃ¼d`."""
+    token = _for_spreadsheets.set(True)
+    try:
+        yield
+    finally:
+        _for_spreadsheets.reset(token)
 
 
 def write_csv(
@@ -69,7 +82,7 @@ def as_text(text: str) -> str:
 
 
 def _write(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]], decimal_comma: bool) -> None:
-    encoding = "utf-8-sig" if decimal_comma else "utf-8"
+    encoding = "utf-8-sig" if decimal_comma or _for_spreadsheets.get() else "utf-8"
     with replacing(path) as draft, draft.open("w", encoding=encoding, errors="replace", newline="") as file:
         writer = csv.writer(file, delimiter=";" if decimal_comma else ",", lineterminator="\n")
         writer.writerow(map(as_text, header))

@@ -1,11 +1,14 @@
 """Making sure, before long work, that its output can be written and replaces nothing by surprise."""
 
 import os
-import tempfile
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from evac_studio.errors import InputError
+from evac_studio.storage import sharing
+from evac_studio.storage.folder_lock import require_free
+from evac_studio.storage.temporary import draft_beside, try_writing
 
 
 class WouldOverwrite(InputError):
@@ -13,8 +16,9 @@ class WouldOverwrite(InputError):
 
 
 def check_folder(folder: Path, names: Iterable[str], *, overwrite: bool = False) -> None:
-    """Refuse a folder that cannot be written, or that holds any of `names` already. Nothing is created."""
+    """Refuse a folder that cannot be written, is being written, or holds any of `names`. Nothing is created."""
     _require_writable(folder)
+    require_free(folder)
     present = [name for name in names if os.path.lexists(folder / name)]
     if present and not overwrite:
         raise WouldOverwrite(
@@ -42,11 +46,22 @@ def make_folder(folder: Path) -> None:
 
 
 def remove(folder: Path, names: Iterable[str]) -> None:
+    """Remove all of the files, or none: each is first moved aside, which is refused whenever removing it would be."""
+    moved: dict[Path, Path] = {}
     try:
-        for name in names:
-            (folder / name).unlink(missing_ok=True)
-    except OSError as error:
-        raise _unwritable(folder, error.strerror) from error
+        for path in filter(os.path.lexists, [folder / name for name in names]):
+            _require_no_folder(path)
+            moved[path] = sharing.with_retries(path.rename, draft_beside(path))
+    except BaseException as error:
+        for original, aside in moved.items():
+            with suppress(OSError):
+                sharing.with_retries(aside.rename, original)
+        if isinstance(error, OSError):
+            raise sharing.in_use(path) if sharing.is_in_use(error) else _unwritable(folder, error.strerror) from error
+        raise
+    for aside in moved.values():
+        with suppress(OSError):
+            sharing.with_retries(aside.unlink)
 
 
 def _require_writable(folder: Path) -> None:
@@ -54,18 +69,26 @@ def _require_writable(folder: Path) -> None:
         nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists() or path.is_symlink())
         if not nearest.is_dir():
             raise _unwritable(folder, f"{nearest} is not a folder")
-        # Permissions do not tell of read-only mounts and full disks; trying does.
-        with tempfile.TemporaryFile(dir=nearest) as trial:
-            trial.write(b"trial")
+        try_writing(nearest)
     except OSError as error:
         raise _unwritable(folder, error.strerror) from error
 
 
-def _require_replaceable(path: Path) -> None:
+def _require_no_folder(path: Path) -> None:
     if path.is_dir():
         raise InputError(f"{path} is a folder, where a file is to be written. Choose another name.")
+
+
+def _require_replaceable(path: Path) -> None:
+    _require_no_folder(path)
     if path.exists() and not os.access(path, os.W_OK):
         raise InputError(f"{path} is read-only. Choose another place, or change its permissions.")
+    if sharing.OPEN_FILES_ARE_LOCKED:
+        try:
+            # Giving a file its own name changes nothing, and is refused while it is open.
+            sharing.with_retries(path.rename, path)
+        except PermissionError as error:
+            raise sharing.in_use(path) from error
 
 
 def _unwritable(folder: Path, cause: str | None) -> InputError:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from evac_studio.errors import InputError, suggest
 from evac_studio.storage import outputs
+from evac_studio.storage.folder_lock import locking
 from evac_studio.studies.comparison import FILE, Comparison, write_comparison
 from evac_studio.studies.running.runner import Runner, require_run_count
 
@@ -14,6 +15,7 @@ REPORT = "report.html"
 VALIDATION_FILES = (FILE, REPORT)
 
 
+@locking("out")
 def reproduce(paper: str, out: Path, runs: int | None, runner: Runner, *, overwrite: bool = False) -> list[Comparison]:
     """Repeat a paper's experiments. Without `runs`, each has as many as it needs."""
     if paper not in PAPERS:
@@ -28,6 +30,7 @@ def reproduce(paper: str, out: Path, runs: int | None, runner: Runner, *, overwr
     return rows
 
 
+@locking("out")
 def validate(
     out: Path,
     runner: Runner,

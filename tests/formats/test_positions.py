@@ -28,6 +28,11 @@ def added(tmp_path, text, encoding="utf-8"):
         ("1,5;2\n-3;4,25", "utf-8"),
         ("bed,x,y\n#1,1.5,2\n# moved out,7,7\nSumner,-3,4.25\n", "utf-8"),
         ("1.5,2\r-3,4.25\r", "utf-8"),
+        ("x (metres),y (metres)\n1.500,2\n-3,4.250\n", "utf-8"),
+        ("X in Zentimetern;Y in Zentimetern\n150;200\n-300;425\n", "utf-8"),
+        ("x (mm);y (mm)\n1.500;2.000\n-3.000;4.250\n", "utf-8"),
+        ('x,y [millimeters]\n"1,500","2,000"\n"-3,000","4,250"\n', "utf-8"),
+        ("x (mm),y (mm)\n1500.000,2000.000\n-3000.000,4250.000\n", "utf-8"),
     ],
 )
 def test_tables_as_spreadsheets_save_them(tmp_path, text, encoding):
@@ -51,6 +56,9 @@ def test_columns_name_the_crowd_and_the_floor(tmp_path):
         ("x,y\n1,nan\n", "line 2, column y"),
         ("x,y\n1,5,2,5\n", "line 2 has more cells"),
         ("a,b,c\n1,2,3\n", "which columns"),
+        ("x (cm);y (cm)\n150;200\n1.500;200\n", "line 3: '1.500' could mean 1500 cm"),
+        ("x (mm);y (mm)\n1.500;2,000\n", "line 2: '1.500' could mean 1500 mm"),
+        ("x (m),y (mm)\n1,2000\n", "x in m and y in mm"),
         ("x;y\n", "no positions"),
         ("x,y\n1500,2000\n", "None of the positions .* unit"),
         ("x,y,floor\n1,2,grund\n", "no floor 'grund'. Did you mean 'ground'"),

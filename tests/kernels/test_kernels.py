@@ -101,3 +101,25 @@ def test_a_moved_file_gets_another_cache_key(tmp_path, monkeypatch):
         (tmp_path / folder).mkdir()
         (tmp_path / folder / "same.py").write_text("")
     assert cache.source_key(tmp_path / "here" / "same.py") != cache.source_key(tmp_path / "there" / "same.py")
+
+
+def test_a_damaged_cache_heals_itself(tmp_path, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+
+    def twice(value):
+        return 2 * value
+
+    def was_compiled():
+        fresh = kernel(twice)
+        assert fresh(21) == 42
+        return bool(fresh.stats.cache_misses)
+
+    assert [was_compiled(), was_compiled()] == [True, False]
+    [file] = tmp_path.glob("*/*")
+    sound = file.read_bytes()
+    for damaged in (b"", sound[:-100], sound[:900] + bytes(64) + sound[964:]):
+        file.write_bytes(damaged)
+        assert [was_compiled(), was_compiled()] == [True, False]
+    file.unlink()
+    file.mkdir()
+    assert was_compiled()

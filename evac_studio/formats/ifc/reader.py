@@ -100,7 +100,7 @@ def _unpacked(path: Path) -> Iterator[Path]:
             _require_small(path.stat().st_size, path.name)
             yield path
             return
-        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as folder:
+        with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
             members = [each for each in archive.infolist() if each.filename.lower().endswith(".ifc")]
             if not members:
                 raise InputError(f"The archive {path.name} holds no .ifc file. {_EXPORT}")

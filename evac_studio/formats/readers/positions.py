@@ -18,6 +18,13 @@ _DELIMITERS = (";", "\t", ",", "|", " ")
 _ROWS_SEARCHED = 50
 _AXIS_WORDS = {"x": ("x", "х", "east", "easting", "rechtswert"), "y": ("y", "у", "north", "northing", "hochwert")}
 _FILLER = re.compile(r"pos\w*|[ck]o?ord\w*|start\w*|initial|in|value|wert|axis|achse")
+_UNIT_WORDS = {
+    "m": r"m|met(er|re|ro|ri)[sn]?|mètres?|м",
+    "cm": r"cm|[cz]ent[ií]m[eè]t(er|re|ro|ri)[sn]?|см",
+    "mm": r"mm|mill?[ií]m[eè]t(er|re|ro|ri)[sn]?|мм",
+    "in": r"in|inch(es)?|zoll",
+    "ft": r"ft|feet|foot",
+}
 _CROWD_WORDS = ("crowd", "group", "gruppe", "groupe", "grupo")
 _FLOOR_WORDS = ("floor", "storey", "level", "etage", "geschoss", "stockwerk")
 _TOTAL = re.compile(
@@ -50,7 +57,9 @@ def read(text: str, drawing: Drawing) -> None:
         raise InputError("there are no positions below the header. Add one row for each person.")
     if len(rows) > MAX_PEOPLE:
         raise InputError(f"it lists {len(rows):,} people; the limit is {MAX_PEOPLE:,}. Remove some.")
-    mark = _decimal_mark([_cell(cells, column) for _, cells in rows for column in (table.x, table.y)], drawing)
+    unit = _stated_unit(table)
+    numbers = [(line, _cell(cells, column)) for line, cells in rows for column in (table.x, table.y)]
+    mark = _decimal_mark(numbers, unit, drawing)
     crowd, floor = table.column(_CROWD_WORDS), table.column(_FLOOR_WORDS)
     count = table.column((*HEAD_COUNT_KEYS, "anzahl"))
     for line, cells in rows:
@@ -64,8 +73,20 @@ def read(text: str, drawing: Drawing) -> None:
     used = (table.x, table.y, crowd, floor, count)
     if unused := [as_name(title) for index, title in enumerate(table.header) if title and index not in used]:
         drawing.skipped[f"columns that were not used ({', '.join(unused)})"] = len(unused)
-    stated = [unit for unit in _words(_cell(table.header, table.x)) if unit in UNITS]
-    drawing.stated_scale, drawing.scale_is_sure = UNITS[stated[-1]] if stated else 1.0, True
+    drawing.stated_scale, drawing.scale_is_sure = UNITS[unit], True
+
+
+def _unit(word: str) -> str | None:
+    return next((unit for unit, spellings in _UNIT_WORDS.items() if re.fullmatch(spellings, word)), None)
+
+
+def _stated_unit(table: _Table) -> str:
+    """The unit that the titles of x and y name, and else metres. The last word counts, as in "x in mm"."""
+    named = [list(filter(None, map(_unit, _words(_cell(table.header, column))))) for column in (table.x, table.y)]
+    units = [each[-1] for each in named if each]
+    if len(set(units)) > 1:
+        raise InputError(f"the header gives x in {units[0]} and y in {units[1]}. Use one unit for both.")
+    return units[0] if units else "m"
 
 
 def _cell(cells: list[str], column: int | None) -> str:
@@ -126,7 +147,7 @@ def _words(title: str) -> list[str]:
 
 def _axis_column(cells: list[str], axis: str) -> int | None:
     for index, title in enumerate(cells):
-        words = [word for word in _words(title) if word not in UNITS and not _FILLER.fullmatch(word)]
+        words = [word for word in _words(title) if not _unit(word) and not _FILLER.fullmatch(word)]
         if len(words) == 1 and words[0] in _AXIS_WORDS[axis]:
             return index
     return None
@@ -151,19 +172,31 @@ def _is_person(table: _Table, row: Row, drawing: Drawing) -> bool:
     return True
 
 
-def _decimal_mark(cells: list[str], drawing: Drawing) -> str:
+def _decimal_mark(cells: list[tuple[int, str]], unit: str, drawing: Drawing) -> str:
     """The mark that some cell proves to be the decimal one. In 1.234 or 1,234 it could also group thousands."""
-    marked = [cell for cell in cells if "," in cell or "." in cell]
-    for cell in marked:
+    marked = [(line, cell) for line, cell in cells if "," in cell or "." in cell]
+    for _, cell in marked:
         last = "," if cell.rfind(",") > cell.rfind(".") else "."
         if cell.count(last) > 1:
             return ",."[last == ","]
         if not _GROUPED.fullmatch(cell):
             return last
-    if marked and "," in marked[0]:
-        drawing.notes.append(f"The comma in numbers such as {marked[0]} was read as a decimal comma.")
-        return ","
-    return "."
+    if not marked:
+        return "."
+    (line, cell), marks = marked[0], {cell[-4] for _, cell in marked}
+    thousands = cell.replace(cell[-4], "")
+    # Nobody gives positions to a thousandth of a millimetre, with everybody within a metre of the origin.
+    if unit == "mm" and len(marks) == 1:
+        drawing.notes.append(f"Numbers such as {cell} were read as whole millimetres: {thousands} mm.")
+        return ",."[cell[-4] == ","]
+    if unit in ("mm", "cm", "in"):
+        raise InputError(
+            f"line {line}: '{cell}' could mean {thousands} {unit}, or a thousandth of that. "
+            "Save the numbers without a separator for thousands, and with fewer than three decimals."
+        )
+    if "," in cell:
+        drawing.notes.append(f"The comma in numbers such as {cell} was read as a decimal comma.")
+    return cell[-4]
 
 
 def _number(cell: str, mark: str, line: int, axis: str) -> float:

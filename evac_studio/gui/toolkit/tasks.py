@@ -7,6 +7,7 @@ from PySide6.QtCore import QEventLoop, QObject, Qt, QThread, Signal
 from PySide6.QtGui import QGuiApplication
 
 from evac_studio.errors import InputError
+from evac_studio.storage.csv_files import for_spreadsheets
 
 Result = TypeVar("Result")
 
@@ -49,7 +50,8 @@ class Task(QThread):
 
     def run(self) -> None:
         try:
-            self._result = self._work(self)
+            with for_spreadsheets():
+                self._result = self._work(self)
         except Cancelled:
             self.cancelled = True
         except Exception as error:

@@ -18,10 +18,12 @@ from evac_studio.results.statistics import Table
 from evac_studio.results.storeys import storeys
 from evac_studio.storage import outputs
 from evac_studio.storage.csv_files import write_columns
+from evac_studio.storage.folder_lock import locking
 
 _STOREYS_IN_PICTURE = 6
 
 
+@locking("folder")
 def write_analysis(
     result: Result,
     folder: Path,

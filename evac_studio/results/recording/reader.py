@@ -18,6 +18,7 @@ from evac_studio.results.recording import contents
 from evac_studio.results.recording.blocks import Arrays, Block, Damaged, read_arrays, read_block, read_data
 from evac_studio.results.recording.packing import unpack
 from evac_studio.simulation.frames import CARS, Frame, RunRecord
+from evac_studio.storage.sharing import with_retries
 
 Clip = tuple[NDArray[np.float64], Arrays]
 # Gets the share of some long work that is done. It may raise to give up.
@@ -178,7 +179,7 @@ class Recording:
     def _open(self, path: Path) -> Iterator[BinaryIO]:
         remedy = "Copy the results folder again, or run its scenario.json anew."
         try:
-            with path.open("rb") as file:
+            with with_retries(path.open, "rb") as file:
                 yield file
         except InputError:
             raise

@@ -17,6 +17,7 @@ from evac_studio.results.recording.packing import pack
 from evac_studio.simulation.annotations import Annotations, Request
 from evac_studio.simulation.frames import TICKS_PER_SECOND, Frame, RunRecord, Stage
 from evac_studio.storage.atomic import replacing
+from evac_studio.storage.sharing import FileInUse
 from evac_studio.version import __version__
 
 _STEPS = {"position": 0.005, "velocity": 0.05, "heading": math.tau / 128}
@@ -100,7 +101,12 @@ class RecordingWriter:
         """Put everything up to the present moment on disk, where a reader finds it."""
         self._take_frame()
         self._write_clip()
-        self._write_record(closed=False)
+        try:
+            self._write_record(closed=False)
+        except FileInUse:
+            # The earlier record stays true, and the next one makes up for this.
+            if not self._record_path.exists():
+                raise
 
     def close(self) -> None:
         if self._file.closed:

@@ -61,6 +61,8 @@ class LocalWorkers:
                 [sys.executable, "-P", "-c", _SERVE],
                 stdin=subprocess.PIPE,
                 stdout=subprocess.PIPE,
+                # Started from a shortcut on Windows, this process has no standard error to pass on.
+                stderr=None if sys.__stderr__ else subprocess.DEVNULL,
                 env=os.environ | _ONE_THREAD | {"PYTHONPATH": os.pathsep.join(path or "." for path in sys.path)},
                 # Ctrl+C is for the process that started them, which then stops the workers.
                 start_new_session=True,

@@ -3,7 +3,6 @@
 import os
 import pickle
 import queue
-import sys
 import threading
 from contextlib import suppress
 from importlib import import_module
@@ -34,13 +33,17 @@ def _read(pipe: IO[bytes], length: int) -> bytes:
 
 def serve() -> None:
     """Answer each `(function, argument)` on standard input with `(value, error)` on standard output."""
-    answers = os.fdopen(os.dup(1), "wb")
+    questions, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    # On Windows a library that looks at standard input as it loads, as SciPy's OpenBLAS does, waits for any read
+    # that another thread has begun there. So the pipe is standard input no longer.
+    with open(os.devnull, "rb") as nothing:  # noqa: PTH123 - a device
+        os.dup2(nothing.fileno(), 0)
     # Whatever a run prints must not get among the answers.
     os.dup2(2, 1)
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     # Imported at once, so that this worker gets ready while another compiles.
     import_module("evac_studio.simulation.engine")
-    threading.Thread(target=_listen, args=(requests,), daemon=True).start()
+    threading.Thread(target=_listen, args=(questions, requests), daemon=True).start()
     while True:
         request = requests.get()
         try:
@@ -50,9 +53,9 @@ def serve() -> None:
             send(answers, (None, f"{type(error).__name__}: {error}"))
 
 
-def _listen(requests: "queue.SimpleQueue[bytes]") -> None:
+def _listen(questions: IO[bytes], requests: "queue.SimpleQueue[bytes]") -> None:
     """Ends the worker when the process that started it has gone, even in mid-run."""
     with suppress(EOFError, OSError):
         while True:
-            requests.put(receive(sys.stdin.buffer))
+            requests.put(receive(questions))
     os._exit(0)

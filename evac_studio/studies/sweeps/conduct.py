@@ -12,6 +12,7 @@ from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks import find_problems
 from evac_studio.storage import outputs
+from evac_studio.storage.folder_lock import locking
 from evac_studio.studies.running.jobs import Failure, Job
 from evac_studio.studies.running.runner import Progress, Runner
 from evac_studio.studies.sweeps import journal
@@ -21,6 +22,7 @@ from evac_studio.studies.sweeps.study import FILES, Study
 from evac_studio.version import __version__
 
 
+@locking("out")
 def study(
     scenario: Scenario | str | os.PathLike[str],
     runs: int,
@@ -68,6 +70,7 @@ def starting_point(design: Design, folder: Path | None, resume: bool = False, ov
     return Study(design, earlier.readings)
 
 
+@locking("folder")
 def conduct(
     start: Study,
     runner: Runner,

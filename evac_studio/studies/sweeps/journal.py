@@ -17,6 +17,7 @@ from evac_studio.results.plain import json_text
 from evac_studio.results.recording.reader import require_readable
 from evac_studio.scenario import files
 from evac_studio.storage.atomic import write_text
+from evac_studio.storage.sharing import with_retries
 from evac_studio.storage.text import read_bytes, read_text
 from evac_studio.studies.sweeps.design import Design
 from evac_studio.studies.sweeps.readings import Reading
@@ -57,7 +58,7 @@ def write(folder: Path, design: Design, version: str, readings: Readings) -> Non
 
 def append(folder: Path, key: Key, reading: Reading) -> None:
     try:
-        with (folder / RUNS_FILE).open("ab") as file:
+        with with_retries((folder / RUNS_FILE).open, "ab") as file:
             file.write(_line(key, reading).encode("utf-8"))
     except OSError as error:
         raise InputError(

@@ -12,6 +12,7 @@ from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import possible_outcomes
 from evac_studio.storage import outputs
 from evac_studio.storage.csv_files import write_csv
+from evac_studio.storage.folder_lock import locking
 from evac_studio.studies.sweeps import journal, safety
 from evac_studio.studies.sweeps.design import Design, Variant, value_text
 from evac_studio.studies.sweeps.readings import Reading
@@ -112,6 +113,7 @@ class Study:
 
         return pd.DataFrame(self.rows(table))
 
+    @locking("folder")
     def save(self, folder: str | os.PathLike[str], *, decimal_comma: bool = False, overwrite: bool = False) -> None:
         """Write the tables, charts and report, and what is needed to open and resume the study."""
         target = Path(folder)

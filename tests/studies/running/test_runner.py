@@ -105,3 +105,8 @@ def test_a_plain_script_works_and_its_workers_end_when_it_is_killed(tmp_path):
 def test_impossible_workers_are_refused(workers, scheduler):
     with pytest.raises(InputError, match="workers"):
         Runner(workers, scheduler)
+
+
+def test_a_worker_waits_for_jobs_elsewhere_than_on_standard_input(runner, office):
+    """On Windows a library that loads in mid-job would wait for that read."""
+    assert runner.repeat(office, 1, lambda _: os.read(0, 1)) == [b""]

@@ -2,7 +2,6 @@
 
 import re
 import shutil
-import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 from PySide6.QtCore import QLockFile
 
 from evac_studio.errors import InputError
+from evac_studio.storage.temporary import unique_word
 
 _MOST_RUNS = 10
 _MOST_BYTES = 2 * 1024**3
@@ -22,10 +22,10 @@ class RunHistory:
         self._root = root
 
     def new_folder(self, name: str) -> Path:
-        prefix = f"{time.strftime('%Y-%m-%d %H%M%S')} {file_name(name)} "
+        folder = self._root / f"{time.strftime('%Y-%m-%d %H%M%S')} {file_name(name)} {unique_word()}"
         try:
-            self._root.mkdir(parents=True, exist_ok=True)
-            return Path(tempfile.mkdtemp(prefix=prefix, dir=self._root))
+            folder.mkdir(mode=0o700, parents=True)
+            return folder
         except OSError as error:
             raise InputError(
                 f"Cannot record the run in {self._root}: {error.strerror}. Check its permissions and free space."
