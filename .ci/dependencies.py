@@ -49,12 +49,13 @@ def lower_bounds() -> list[str]:
 def check_oldest(arguments: list[str]) -> int:
     environment = ROOT / "build" / "oldest"
     python = str(environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python"))
-    tools = ["hypothesis", "pedpy", "psutil", "pytest", "pytest-qt", "pytest-xdist"]
+    tools = ["hypothesis", "psutil", "pytest", "pytest-qt", "pytest-xdist"]
     for command in (
         [*UV, "venv", "--quiet", "--allow-existing", "--python", PYTHONS[0], str(environment)],
         [*UV, "pip", "install", "--python", python, *WHEELS_ONLY, *lower_bounds(), *tools],
         [*UV, "pip", "install", "--python", python, "--quiet", "--no-deps", "--editable", "."],
-        [python, "-m", "pytest", *(arguments or ["-n", "2"])],
+        # PedPy itself needs newer libraries.
+        [python, "-m", "pytest", "--ignore=tests/results/test_against_pedpy.py", *(arguments or ["-n", "2"])],
     ):
         if status := subprocess.call(command, cwd=ROOT):
             return status

@@ -88,7 +88,7 @@ class _Watcher:
             counts = simulation.frame().outcomes()
             everybody, inside = sum(counts.values()), counts["remaining"]
             done = max(1 - inside / max(everybody, 1), simulation.time / simulation.scenario.run.max_time)
-            self._bar.update(done, text=f"{simulation.time:.0f} s simulated, {inside:,} of {everybody:,} inside")
+            self._bar.update(done, text=f"{simulation.time:.0f} s simulated, {inside:,} of {everybody:,} on the way")
         return self._interrupted
 
     def _interrupt(self, *_: object) -> None:
@@ -105,8 +105,9 @@ def _print_summary(result: "Result", out: Path) -> None:
     if len(exits) > _MOST_EXITS_PRINTED:
         exits[_MOST_EXITS_PRINTED:] = [f"and {len(exits) - _MOST_EXITS_PRINTED} more in summary.json"]
     rows = {
+        "Scenario": f"{scenario.name}, seed {scenario.run.seed}",
+        "Evacuated": f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}",
         "Evacuation time": wording.evacuation_time(result.record),
-        "Outcomes": ", ".join(f"{count:,} {name}" for name, count in result.outcomes.items() if count) or "none",
         **({"Alarm": raised} if (raised := wording.alarm(result.record, scenario)) else {}),
         "Exits": ", ".join(exits) or "none",
         "Models": f"{model.movement.type}, {model.routing.type}" + (", limited perception" if model.perception else ""),
@@ -115,8 +116,8 @@ def _print_summary(result: "Result", out: Path) -> None:
     }
     for warning in result.warnings:
         console.warn(warning)
+    console.say(wording.what_happened(result.record))
     if result.verdict:
         console.say(result.verdict)
-    console.say(f"{scenario.name}: {wording.people(len(result.record.outcome))}, seed {scenario.run.seed}")
     for label, value in rows.items():
         console.say(f"{label:<17}{value}")

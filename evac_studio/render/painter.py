@@ -7,6 +7,7 @@ from evac_studio.render.layers import guides
 from evac_studio.render.layers.building import BuildingLayer
 from evac_studio.render.layers.canvas import Canvas
 from evac_studio.render.layers.fire import FireLayer, flames_before_run, flames_of
+from evac_studio.render.layers.glass import GlassLayer
 from evac_studio.render.layers.maps import MapLayer
 from evac_studio.render.layers.people import PeopleLayer
 from evac_studio.render.layers.smoke import SmokeLayer
@@ -29,7 +30,7 @@ class Painter:
     def __init__(self) -> None:
         self._canvas = Canvas()
         self._building, self._map, self._fire, self._people = BuildingLayer(), MapLayer(), FireLayer(), PeopleLayer()
-        self._smoke = SmokeLayer()
+        self._glass, self._smoke = GlassLayer(), SmokeLayer()
         self._lines, self._highlights = StrokeLayer(), StrokeLayer()
         self._tiles, self._letterer = Latest(Tiles), Letterer()
         self._view, self._floor_art, self._line_art, self._highlight_art = Watch(), Watch(), Watch(), Watch()
@@ -59,6 +60,7 @@ class Painter:
         self._is_draft = shot.draft
         with self._canvas.sheet("building", smooth=not shot.draft):
             self._building.draw(lens, scene.theme)
+            self._glass.draw(lens, arrangement, scene.theme)
         return True
 
     def _paint_floors(self, scene: Scene, building_redrawn: bool) -> None:
@@ -84,10 +86,11 @@ class Painter:
 
     def _paint_action(self, scene: Scene) -> None:
         stage, frame, lens, scale = scene.shot.moment.stage, scene.shot.moment.frame, scene.lens, scene.shot.scale
-        flames = flames_of(stage, frame, scene.arrangement) if stage and frame else flames_before_run(scene.arrangement)
+        arrangement = scene.arrangement.with_glazed
+        flames = flames_of(stage, frame, arrangement) if stage and frame else flames_before_run(arrangement)
         self._fire.draw_light(lens, flames)
         if stage and frame and len(frame.burning):
-            self._fire.draw_embers(lens, stage, frame, self._tiles(stage), scene.arrangement)
+            self._fire.draw_embers(lens, stage, frame, self._tiles(stage), arrangement)
         self._vehicles.draw(scene)
         self._people.draw(lens, scene.figures, scene.theme, scale)
         self._fire.draw_flames(lens, flames, frame.time if frame else 0.0, scale)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 CameraKind = Literal["orbit", "top", "perspective"]
-StoreyMode = Literal["auto", "apart", "side_by_side", "stacked", "single"]
+StoreyMode = Literal["auto", "apart", "side_by_side", "stacked", "see_through", "single"]
 
 
 @dataclass(frozen=True)

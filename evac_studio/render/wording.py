@@ -1,16 +1,11 @@
 """Numbers, times and outcomes as the picture and the window write them."""
 
 from evac_studio.simulation.annotations import Legend
+from evac_studio.simulation.frames import OUTCOMES
 
-SHORT_OUTCOMES = {
-    "remaining": "inside",
-    "evacuated": "evacuated",
-    "sheltered": "in a refuge",
-    "burned": "burned",
-    "incapacitated": "incapacitated",
-    "confined": "confined",
-    "unknown_destiny": "left the plan",
-}
+# Not "inside", which the confined are too.
+_WORDS = {"remaining": "on the way", "unknown_destiny": "left the plan", "sheltered": "in a refuge"}
+SHORT_OUTCOMES = {name: _WORDS.get(name, name.replace("_", " ")) for name in ("remaining", *OUTCOMES)}
 
 
 def clock(seconds: float) -> str:

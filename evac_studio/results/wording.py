@@ -17,6 +17,8 @@ OUTCOME_TITLES = {
     "incapacitated": "Incapacitated",
     "sheltered": "In a refuge",
 }
+# After a count. Any other outcome goes by its own name.
+_FATES = {"unknown_destiny": "left by a stair off the plan", "remaining": "still on the way"}
 DOOR_MODES = {
     "measured": "measured (flow emerges from the movement model)",
     "design": "design (SFPE capacities cap every constriction and stair)",
@@ -51,9 +53,34 @@ def title_of(key: str) -> str:
     return words[:1].upper() + words[1:]
 
 
+def not_evacuated(record: RunRecord) -> dict[str, int]:
+    """The other outcomes that anybody met, the commonest first."""
+    counts = {name: count for name, count in record.outcomes.items() if count and name != "evacuated"}
+    return dict(sorted(counts.items(), key=lambda item: -item[1]))
+
+
+def what_happened(record: RunRecord) -> str:
+    """The sentence that every account of a run leads with. It gives a time only if that holds for everybody."""
+    everybody, others = len(record.outcome), not_evacuated(record)
+    if not everybody:
+        return "Nobody was in the building."
+    if not others:
+        time = "" if record.evacuation_time is None else f", in {duration(record.evacuation_time)}"
+        return f"{'The one person' if everybody == 1 else f'All {people(everybody)}'} got out{time}."
+    missing = f"{sum(others.values()):,} of {people(everybody)}"
+    fates = ", ".join(f"{count:,} {_FATES.get(name, name.replace('_', ' '))}" for name, count in others.items())
+    if record.status == "complete":
+        return f"{missing} did not reach an exit: {fates}."
+    details = "" if list(others) == ["remaining"] else f": {fates}"
+    return f"{missing} had not reached an exit by {duration(record.simulated_time)}{details}."
+
+
 def evacuation_time(record: RunRecord) -> str:
-    """The time, or why there is none."""
-    return f"none: {why_no_time(record)}" if record.evacuation_time is None else duration(record.evacuation_time)
+    """The time and whom it counts, or why there is none."""
+    if record.evacuation_time is None:
+        return f"none: {why_no_time(record)}"
+    whom = f", counting only the {record.outcomes['evacuated']:,} who got out" if not_evacuated(record) else ""
+    return duration(record.evacuation_time) + whom
 
 
 def why_no_time(record: RunRecord) -> str:

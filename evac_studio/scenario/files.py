@@ -62,6 +62,8 @@ def parse(data: Any) -> Scenario:
         return Scenario.model_validate(data)
     except ValidationError as error:
         raise InputError(describe(error, data)) from None
+    except UnicodeEncodeError:
+        raise InputError("a key or a name holds a character that is not valid text. Type it again.") from None
 
 
 def _require_known_format(version: Any) -> None:

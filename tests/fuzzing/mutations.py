@@ -46,6 +46,8 @@ def _values(content, chance):
         (holder, key), (other, other_key) = chance.choice(places), chance.choice(places)
         if chance.random() < 0.2:
             del holder[key]
+        elif chance.random() < 0.1 and isinstance(holder, dict):
+            holder[chance.choice(("", "x", "\ud83d"))] = holder.pop(key)
         else:
             holder[key] = chance.choice([*VALUES, *3 * [json.loads(json.dumps(other[other_key]))]])
         return json.dumps(data).encode()

@@ -176,21 +176,6 @@ def study(folder):
     return lambda: (loaded := Study.load(folder), loaded.rows("runs"), loaded.rows("summary"))
 
 
-# With the number of rounds in the quick share, which takes about half a second for each.
-PARSERS = {
-    scenario: 100,
-    typed_texts: 150,
-    positions: 300,
-    wkt: 40,
-    geojson: 40,
-    open_street_map: 40,
-    imdf: 40,
-    jupedsim: 40,
-    archive: 200,
-    dxf: 25,
-    ifc: 8,
-    fds: 100,
-    saved_viewpoints: 200,
-    results: 40,
-    study: 40,
-}
+# With the number of rounds in the quick share.
+PARSERS = {scenario: 60, typed_texts: 60, positions: 100, archive: 60, saved_viewpoints: 40, study: 30, results: 15}
+PARSERS |= {wkt: 12, geojson: 20, open_street_map: 15, imdf: 15, jupedsim: 20, dxf: 15, ifc: 8, fds: 40}

@@ -59,6 +59,16 @@ def read_model(path: Path, progress: Progress = quietly) -> Model:
         except (ifcopenshell.Error, OSError, RuntimeError) as error:
             raise InputError(f"{path.name} cannot be read as IFC: {error}. {_EXPORT}") from None
     assert isinstance(file, ifcopenshell.file)
+    try:
+        return _read_elements(file, path, progress)
+    except InputError:
+        raise
+    # The library hands over whatever a damaged file holds, such as nothing where the schema demands an element.
+    except (AttributeError, TypeError, ValueError, LookupError, RuntimeError) as error:
+        raise InputError(f"{path.name} does not keep to the IFC schema ({as_name(error)}). {_EXPORT}") from error
+
+
+def _read_elements(file: ifcopenshell.file, path: Path, progress: Progress) -> Model:
     products = [(product, kind) for name, kind in _KINDS.items() for product in file.by_type(name)]
     if len(products) > MOST_ELEMENTS:
         raise InputError(

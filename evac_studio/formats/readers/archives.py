@@ -29,7 +29,9 @@ def unpack(content: bytes) -> dict[str, list[str]]:
                 suffix: [_text(archive, name) for name in names if name.lower().endswith(suffix)]
                 for suffix in _SUFFIXES
             }
-    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError) as error:
+    except InputError:
+        raise
+    except (zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError, ValueError) as error:
         raise InputError(f"the zip is damaged, cut short or locked ({as_name(error)}). Download it again.") from None
 
 

@@ -106,7 +106,8 @@ def _evacuation(result: Result) -> Page:
     table = run_tables.outcomes(result, always=("evacuated", "remaining"))
     by_title = {title: name for name, title in wording.OUTCOME_TITLES.items()}
     names = [by_title[str(row[0])] for row in table.rows]
-    hint = f"Evacuation time: {wording.evacuation_time(result.record)}. Door mode: {result.scenario.model.door_mode}."
+    time = f"Evacuation time: {wording.evacuation_time(result.record)}."
+    hint = f"{wording.what_happened(result.record)} {time} Door mode: {result.scenario.model.door_mode}."
     colours = [OUTCOME_COLOURS[name] for name in names]
     return Page("Evacuation", hint, table, {"People": lambda row: (times, counts[names[row]])}, colours=colours)
 

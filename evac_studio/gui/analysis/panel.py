@@ -26,7 +26,7 @@ class AnalysisPanel(QWidget):
         self._analyst, self._player, self._theme = analyst, analyst.player, shell.theme
         self.excuse, self.figures = Excuse(analyst), QLabel(textFormat=Qt.TextFormat.RichText, wordWrap=True)
         self.bottlenecks, self._no_queue = Ranking(shell.theme), label("No queue worth naming formed.", "muted")
-        self.verdict = label(role="heading")
+        self.outcome, self.verdict = label(role="heading"), label()
         self.map = QComboBox()
         self.map.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.trails = configured(QCheckBox("Trails"), toolTip="Show where people walked in the last 10 s")
@@ -50,6 +50,7 @@ class AnalysisPanel(QWidget):
         found = QWidget()
         column(
             found,
+            self.outcome,
             self.verdict,
             self.figures,
             label("Bottlenecks", "heading"),
@@ -80,6 +81,7 @@ class AnalysisPanel(QWidget):
 
     def _show_figures(self) -> None:
         findings = self._analyst.findings
+        self.outcome.setText(wording.what_happened(findings.result.record) if findings else "")
         self.verdict.setText(findings.result.verdict or "" if findings else "")
         self.verdict.setVisible(bool(self.verdict.text()))
         self.figures.setText(facts_table(_main_figures(findings), self._theme) if findings else "")
@@ -115,8 +117,8 @@ class AnalysisPanel(QWidget):
 
 def _main_figures(findings: "Findings") -> Iterator[tuple[str, str]]:
     result = findings.result
-    yield "Evacuation time", wording.evacuation_time(result.record)
     yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
+    yield "Evacuation time", wording.evacuation_time(result.record)
     yield "Peak density", f"{findings.peak_density:.1f} persons/m²"
     if alarm := wording.alarm(result.record, result.scenario):
         yield "Alarm", alarm

@@ -56,7 +56,7 @@ class AnalysisWindow(QDialog):
     def map_view(self) -> "MapView":
         from evac_studio.gui.analysis.map_view import MapView
 
-        view = MapView(self._analyst.player)
+        view = MapView(self._analyst.player, self._shell.theme)
         self._stack.addWidget(view)
         return view
 

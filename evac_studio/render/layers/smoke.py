@@ -19,7 +19,9 @@ class SmokeLayer:
         if not (stage and stage.places and frame and frame.air is not None and self._is_shown):
             return self._content.changed()
         if changed := self._content.changed(stage, int(frame.time + 1e-6), scene.arrangement, scene.theme):
-            self._brush.load(self._sheets(stage.layout, stage.places).mesh(frame.air, scene.arrangement, scene.theme))
+            self._brush.load(
+                self._sheets(stage.layout, stage.places).mesh(frame.air, scene.arrangement.with_glazed, scene.theme)
+            )
         return changed
 
     def draw(self, scene: Scene) -> None:

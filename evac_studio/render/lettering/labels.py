@@ -11,7 +11,7 @@ from evac_studio.render import palette, wording
 from evac_studio.render.lettering.sprites import Box, Sprite, tag
 from evac_studio.render.moment import FloorMap
 from evac_studio.render.palette import Theme
-from evac_studio.render.scene.building import DOOR_HEIGHT
+from evac_studio.render.scene.building import DOOR_HEIGHT, FULL_WALL
 from evac_studio.render.scene.camera import Lens
 from evac_studio.render.scene.figures import HEIGHT
 from evac_studio.render.scene.openings import Opening, colour_of
@@ -55,7 +55,7 @@ def person_label(scene: Scene) -> Iterator[Label]:
 
 def exit_labels(scene: Scene) -> Iterator[Label]:
     """For those in sight. Exits that cannot be used come first, as they matter most."""
-    arrangement = scene.arrangement
+    arrangement = scene.arrangement.with_glazed
     pairs = zip(scene.openings, scene.states, strict=True)
     named = [pair for pair in pairs if pair[0].kind != "door" and arrangement.shown[pair[0].floor]]
     named = [(each, state) for each, state in named if state or each.kind != "stair"]
@@ -84,7 +84,7 @@ def _exit_label(scene: Scene, opening: Opening, state: LineState) -> Label:
 
 def storey_labels(scene: Scene) -> Iterator[Label]:
     """At the left corner of each. The editor's storey has the accent colour and comes first, then every fifth."""
-    arrangement, theme, ids = scene.arrangement, scene.theme, scene.arrangement.layout.surface_ids
+    arrangement, theme, ids = scene.arrangement.with_glazed, scene.theme, scene.arrangement.layout.surface_ids
     if len(arrangement.storeys) == 1:
         return
     right, up, _ = scene.lens.viewpoint.axes
@@ -101,6 +101,8 @@ def storey_labels(scene: Scene) -> Iterator[Label]:
             corner = arrangement.on_floor(rim[np.argmax(rim @ outward[:2])], storey.floor)
             # Where names would cover small storeys, every fifth is enough to count from.
             least_scale = (is_crowded and ranks[storey] > 1) * 1.6 * sprite.size[0] / float(np.ptp(rim[:, 0]))
+            if arrangement.mode == "see_through" and ranks[storey] > 1:
+                least_scale = 1.3 * sprite.size[1] / FULL_WALL
             yield Label(sprite, np.repeat(corner, len(anchors), axis=0), tuple(anchors), least_scale)
 
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from evac_studio.render import palette
 from evac_studio.render.memo import Latest
@@ -15,7 +16,7 @@ from evac_studio.render.scene.openings import Opening, find_openings, states_of
 from evac_studio.render.scene.storeys import Arrangement, arrange
 from evac_studio.render.settings import CameraKind, StoreyMode, ViewSettings
 from evac_studio.simulation.annotations import Legend, Strokes
-from evac_studio.simulation.frames import LineState
+from evac_studio.simulation.frames import FALLEN, Frame, LineState, Stage
 from evac_studio.space.layout import Layout
 
 # What a camera keeps free for captions and labels at the left, top, right and bottom, in layout units.
@@ -23,6 +24,7 @@ _MARGINS = (48.0, 54.0, 48.0, 80.0)
 # A building that is seen askew leaves the corners free, where the captions are.
 _MARGINS_ASKEW = (40.0, 30.0, 40.0, 52.0)
 _ROOM_FOR_PERSON_CARD = (0.0, 0.0, 240.0, 0.0)
+_PALENESS = 0.55
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,6 +83,9 @@ def home_view(
     direction = HOME[camera]
     if camera == "orbit" and arrangement.mode == "side_by_side":
         direction = replace(direction, azimuth=0.0, elevation=55.0)
+    elif arrangement.mode == "see_through":
+        # Nearly level, so that the storeys' crowds do not cover each other.
+        direction = replace(direction, azimuth=28.0, elevation=9.0, field_of_view=direction.field_of_view / 2)
     elif camera == "perspective" and arrangement.mode == "apart":
         # From its usual height, the wide lens would see the top storey edge on.
         direction = replace(direction, elevation=48.0)
@@ -91,13 +96,35 @@ def _arrange(layout: Layout, camera: CameraKind, storeys: StoreyMode, floor: str
     return arrange(layout, ViewSettings(camera=camera, storeys=storeys, floor=floor, spread=spread))
 
 
+def _figures_of(
+    stage: Stage, frame: Frame, colouring: Legend | None, arrangement: Arrangement, theme: Theme
+) -> Figures:
+    """Behind glass the living are paler, so that those on the stairs stand out."""
+    found = figures.figures_of(stage, frame, colouring, arrangement.with_glazed)
+    if arrangement.glazed:
+        pale = ~arrangement.shown[frame.surface[found.people]] & ~np.isin(frame.state[found.people], FALLEN)
+        found.rows[pale, 7:10] += _PALENESS * (np.array(theme.background[:3]) - found.rows[pale, 7:10])
+    return found
+
+
+def _figures_before_run(
+    crowds: list[tuple[int, NDArray[np.float64]]], arrangement: Arrangement, theme: Theme
+) -> Figures:
+    """Behind glass they are grey, since a colour for each of forty crowds would hide the building."""
+    found = figures.figures_before_run(crowds, arrangement.with_glazed)
+    if arrangement.glazed and crowds:
+        pale = np.repeat([floor in arrangement.glazed for floor, _ in crowds], [len(points) for _, points in crowds])
+        found.rows[pale, 7:10] = np.add(theme.muted[:3], _PALENESS * np.subtract(theme.background, theme.muted)[:3])
+    return found
+
+
 class SceneBuilder:
     """Keeps what the next shot is likely to share with the last."""
 
     def __init__(self) -> None:
         self._arrange, self._openings, self._home = Latest(_arrange), Latest(find_openings), Latest(home_view)
-        self._stand_ins, self._before_run = Latest(figures.stand_ins), Latest(figures.figures_before_run)
-        self._figures, self._lens = Latest(figures.figures_of), Latest(lens_for)
+        self._stand_ins, self._before_run = Latest(figures.stand_ins), Latest(_figures_before_run)
+        self._figures, self._lens = Latest(_figures_of), Latest(lens_for)
 
     def build(self, shot: Shot) -> Scene:
         settings, layout, stage, frame = shot.settings, shot.moment.layout, shot.moment.stage, shot.moment.frame
@@ -105,6 +132,7 @@ class SceneBuilder:
         floor = layout.surface_ids[frame.surface[followed]] if frame and followed is not None else settings.floor
         floor = floor if settings.storeys == "single" else None
         arrangement = self._arrange(layout, settings.camera, settings.storeys, floor, settings.spread)
+        theme = palette.theme(settings.dark)
         has_card = shot.person_card and settings.captions and settings.person is not None
         viewpoint = shot.viewpoint or self._home(arrangement, settings.camera, shot.size, shot.scale, has_card)
         if frame and followed is not None:
@@ -112,9 +140,9 @@ class SceneBuilder:
             viewpoint = replace(viewpoint, span=viewpoint.span if shot.viewpoint else CLOSE_SPAN).aimed_at(place)
         if stage and frame:
             colouring = figures.colouring_of(stage, settings.colouring)
-            people = self._figures(stage, frame, colouring, arrangement)
+            people = self._figures(stage, frame, colouring, arrangement, theme)
         else:
-            colouring, people = None, self._before_run(self._stand_ins(layout), arrangement)
+            colouring, people = None, self._before_run(self._stand_ins(layout), arrangement, theme)
         openings, lens = self._openings(layout), self._lens(viewpoint, shot.size, arrangement.outline)
         states = states_of(openings, stage, frame)
-        return Scene(shot, palette.theme(settings.dark), arrangement, lens, openings, states, colouring, people)
+        return Scene(shot, theme, arrangement, lens, openings, states, colouring, people)

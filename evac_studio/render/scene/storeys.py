@@ -1,7 +1,7 @@
 """Which floors and flights make up each storey, and where a view puts them so that all can be seen."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,10 +11,11 @@ from numpy.typing import ArrayLike, NDArray
 from evac_studio.render.scene.camera import HOME
 from evac_studio.render.settings import StoreyMode, ViewSettings
 from evac_studio.results.storeys import storeys as proper_floors
+from evac_studio.simulation.frames import Frame, State
 from evac_studio.space.layout import FloorShape, Layout
 
 _SAME_STOREY = 1.2
-_MOST_PULLED_APART = 4
+MOST_PULLED_APART, _MOST_SIDE_BY_SIDE = 4, 8
 _HEADROOM = 2.6
 # Of the room that captions leave in a wide picture.
 _USUAL_ASPECT = 2.2
@@ -23,11 +24,15 @@ _EMPTY_PLAN = (0.0, 0.0, 20.0, 12.0)
 
 @dataclass(frozen=True)
 class Storey:
-    """Floors at about one height, with the flights and landings that rise from them. `floor` is the largest."""
+    """Floors at about one height, with the flights and landings that rise from them.
+
+    `floors` leaves out the landings, and `floor` is the largest.
+    """
 
     floor: int
     elevation: float
     surfaces: tuple[int, ...]
+    floors: tuple[int, ...]
 
 
 def find_storeys(layout: Layout) -> tuple[Storey, ...]:
@@ -43,8 +48,9 @@ def find_storeys(layout: Layout) -> tuple[Storey, ...]:
     storeys = []
     for number, level in enumerate(levels):
         surfaces = tuple(np.flatnonzero(level_of == number).tolist())
-        main = max(set(surfaces).intersection(proper), key=lambda index: layout.floors[index].slab.area)
-        storeys.append(Storey(main, level, surfaces))
+        floors = tuple(sorted(set(surfaces).intersection(proper)))
+        main = max(floors, key=lambda index: layout.floors[index].slab.area)
+        storeys.append(Storey(main, level, surfaces, floors))
     return tuple(storeys)
 
 
@@ -57,13 +63,26 @@ def storey_served(layout: Layout, surface: int) -> Storey:
 
 @dataclass(frozen=True, eq=False)
 class Arrangement:
-    """For each surface of a layout, whether it is `shown` and the `offset` by which it is moved."""
+    """For each surface of a layout, whether it is `shown` and the `offset` by which it is moved.
+
+    The `glazed` floors are not shown, but drawn as glass, with only their people, fire and smoke.
+    """
 
     layout: Layout
     storeys: tuple[Storey, ...]
     mode: StoreyMode
     offset: NDArray[np.float32]
     shown: NDArray[np.bool_]
+    glazed: tuple[int, ...] = ()
+
+    @property
+    def with_glazed(self) -> "Arrangement":
+        """The same, with the glazed floors counted as shown."""
+        return self._all_shown if self.glazed else self
+
+    @cached_property
+    def _all_shown(self) -> "Arrangement":
+        return replace(self, shown=np.ones_like(self.shown), glazed=())
 
     def place(self, points: ArrayLike, surfaces: ArrayLike) -> NDArray[np.float32]:
         return np.asarray(points, dtype=np.float32) + self.offset[np.asarray(surfaces)]
@@ -90,7 +109,8 @@ class Arrangement:
     @cached_property
     def outline(self) -> NDArray[np.float64]:
         """Points that a camera must take in to show everything."""
-        points = [self.on_floor(rim, floor, height) for floor, rim in self.rims.items() for height in (0, _HEADROOM)]
+        rims = self.with_glazed.rims
+        points = [self.on_floor(rim, floor, height) for floor, rim in rims.items() for height in (0, _HEADROOM)]
         if not any(len(each) for each in points):
             points = [self.on_floor(shapely.get_coordinates(shapely.box(*_EMPTY_PLAN)), self.shown_floors[0])]
         return np.vstack(points).astype(np.float64)
@@ -104,10 +124,12 @@ def _rim(shape: FloorShape) -> NDArray[np.float64]:
 def chosen_mode(settings: ViewSettings, storeys: int) -> StoreyMode:
     if storeys == 1:
         return "stacked"
-    if settings.storeys == "auto":
-        return "apart" if storeys <= _MOST_PULLED_APART and settings.camera != "top" else "side_by_side"
-    # From above, storeys that are pulled apart would still cover each other.
-    return "side_by_side" if settings.storeys == "apart" and settings.camera == "top" else settings.storeys
+    mode = settings.storeys
+    if mode == "auto":
+        mode = "apart" if storeys <= MOST_PULLED_APART else "side_by_side"
+        mode = "see_through" if storeys > _MOST_SIDE_BY_SIDE else mode
+    # From above, these would still cover each other.
+    return "side_by_side" if mode in ("apart", "see_through") and settings.camera == "top" else mode
 
 
 def arrange(layout: Layout, settings: ViewSettings) -> Arrangement:
@@ -119,7 +141,27 @@ def arrange(layout: Layout, settings: ViewSettings) -> Arrangement:
         places = _apart(layout, storeys, settings.spread) if mode == "apart" else _grid(layout, len(storeys))
         for storey, place in zip(storeys, places, strict=True):
             offset[list(storey.surfaces)] = place + np.array([0, 0, storeys[0].elevation - storey.elevation])
-    return Arrangement(layout, storeys, mode, offset, shown)
+    glazed = _glazed(layout, storeys) if mode == "see_through" else ()
+    shown[list(glazed)] = False
+    return Arrangement(layout, storeys, mode, offset, shown, glazed)
+
+
+def head_counts(arrangement: Arrangement, frame: Frame | None) -> NDArray[np.int64]:
+    """For each storey, the living on its floors, and those on the flights and landings that rise from it."""
+    counts = np.zeros((len(arrangement.storeys), 2), dtype=np.int64)
+    if frame is not None:
+        on_surface = np.bincount(frame.surface[frame.state <= State.TRAPPED], minlength=len(arrangement.shown))
+        for row, storey in zip(counts, arrangement.storeys, strict=True):
+            row[:] = on_surface[list(storey.floors)].sum(), on_surface[list(storey.surfaces)].sum()
+            row[1] -= row[0]
+    return counts
+
+
+def _glazed(layout: Layout, storeys: tuple[Storey, ...]) -> tuple[int, ...]:
+    """All but the stairs and the ground storey, which is the lowest with an exit."""
+    with_exits = (each for each in storeys if any(layout.floors[floor].floor.exits for floor in each.floors))
+    ground = next(with_exits, storeys[0])
+    return tuple(floor for storey in storeys if storey is not ground for floor in storey.floors)
 
 
 def _single(layout: Layout, storeys: tuple[Storey, ...], floor_id: str | None) -> NDArray[np.bool_]:

@@ -96,6 +96,7 @@ def _summary(findings: Findings) -> Section:
     return Section(
         "Summary",
         [
+            Notice(wording.what_happened(result.record), "bad" if wording.not_evacuated(result.record) else "good"),
             *verdict,
             Highlights(figures),
             *_notices(findings),

@@ -2,6 +2,7 @@
 
 import html
 from collections import deque
+from collections.abc import Iterable
 from time import monotonic
 
 from PySide6.QtCore import Qt, QTimer
@@ -14,11 +15,13 @@ from evac_studio.gui.playback.player import Player
 from evac_studio.gui.toolkit.widgets import label
 from evac_studio.phrases import counted
 from evac_studio.render.wording import SHORT_OUTCOMES
-from evac_studio.results.wording import duration, people, why_no_time
+from evac_studio.results.wording import evacuation_time, not_evacuated, what_happened
 
 _REFRESH_MILLISECONDS = 200
 _MOST_WARNINGS = 12
-_ROLES = {"burned": "error", "incapacitated": "error", "confined": "warning", "unknown_destiny": "warning"}
+# Every other outcome is a warning.
+_ROLES = {"remaining": "", "evacuated": "", "burned": "error", "incapacitated": "error"}
+_ALWAYS_COUNTED = ("remaining", "evacuated", "burned", "confined")
 _SAFETY_ROLES = {"in_time": "heading", "too_late": "error", "unknown": "warning"}
 _TIPS = {
     "remaining": "Still in the building, or yet to arrive",
@@ -26,7 +29,7 @@ _TIPS = {
     "evacuated": "Reached an exit",
     "burned": "Caught by the fire",
     "incapacitated": "Overcome by toxic gas or heat",
-    "confined": "Alive, with no way out",
+    "confined": "Alive and still in the building, with no way out",
     "unknown_destiny": "Took a stair that leads off the plan: their destiny is unknown",
 }
 
@@ -65,7 +68,7 @@ class LivePanel(QWidget):
             font.setBold(True)
             figure.setFont(font)
             for row, widget in enumerate((figure, self._captions[name])):
-                widget.setToolTip(_TIPS[name])
+                widget.setToolTip(_TIPS.get(name, ""))
                 grid.addWidget(widget, row, column)
         grid.setColumnMinimumWidth(0, 64)
         grid.setRowMinimumHeight(2, 6)
@@ -86,12 +89,12 @@ class LivePanel(QWidget):
         stage, outcomes = self._player.stage, latest.frame.outcomes() if latest else {}
         for name, figure in self.counts.items():
             figure.setText(f"{outcomes[name]:,}" if name in outcomes else "–")
-            _set_role(figure, _ROLES.get(name, "") if outcomes.get(name) else "muted")
+            _set_role(figure, _ROLES.get(name, "warning") if outcomes.get(name) else "muted")
         # Hardly any building has a stair off the plan, and the curve can use the room.
-        for widget in (self.counts["unknown_destiny"], self._captions["unknown_destiny"]):
-            widget.setVisible(stage is not None and any(line.kind == "last_resort" for line in stage.lines))
-        for widget in (self.counts["incapacitated"], self._captions["incapacitated"]):
-            widget.setVisible("incapacitated" in outcomes)
+        has_last_resort = stage is not None and any(line.kind == "last_resort" for line in stage.lines)
+        for name in self.counts.keys() - _ALWAYS_COUNTED:
+            for widget in (self.counts[name], self._captions[name]):
+                widget.setVisible(has_last_resort if name == "unknown_destiny" else name in outcomes)
         self._progress.append((monotonic(), self._player.time))
         text, role = self._verdict()
         self.verdict.setText(text)
@@ -109,26 +112,31 @@ class LivePanel(QWidget):
         more = (
             f" {warnings[-1]}" + (f" ({len(warnings) - 1} more warnings)" if warnings[1:] else "") if warnings else ""
         )
-        self.verdict.setToolTip("".join(f"<p>{html.escape(each)}</p>" for each in warnings[:_MOST_WARNINGS]))
+        self.verdict.setToolTip(_paragraphs(warnings[:_MOST_WARNINGS]))
         if result is None:
             state = f"Running{self._pace()}" if player.playing else "Paused"
             return f"{state}, with seed {player.stage.layout.scenario.run.seed}.{more}", "warning" if more else "muted"
+        happened, others = what_happened(result.record), not_evacuated(result.record)
+        roles = {_ROLES.get(name) or "warning" for name in others}
         if result.verdict:
-            count = f" The run has {counted(len(warnings), 'warning')}." if warnings else ""
-            return result.verdict + count, _SAFETY_ROLES[result.record.notes["safety"]]
-        if result.evacuation_time is None:
-            return f"No evacuation time: {why_no_time(result.record)}.{more}", "warning"
-        lost = sum(result.outcomes.values()) - result.outcomes["evacuated"]
-        text = f"Evacuation time {duration(result.evacuation_time)}. " + (
-            f"{people(lost)} did not reach an exit." if lost else "Everybody got out."
-        )
-        return text + more, "warning" if lost or more else "heading"
+            roles.add(_SAFETY_ROLES[result.record.notes["safety"]])
+            more = f" {result.verdict}" + (f" The run has {counted(len(warnings), 'warning')}." if warnings else "")
+        elif others or more:
+            roles.add("warning")
+            more = f" Evacuation time: {evacuation_time(result.record)}." * bool(others) + more
+        # The panel may be too low for all of it.
+        self.verdict.setToolTip(_paragraphs([happened, *filter(None, [result.verdict]), *warnings[:_MOST_WARNINGS]]))
+        return happened + more, next((role for role in ("error", "warning") if role in roles), "heading")
 
     def _pace(self) -> str:
         """The speed that is reached, where it is not the one asked for."""
         (then, began), (now, reached) = self._progress[0], self._progress[-1]
         pace = (reached - began) / (now - then) if now - then > 1.5 else self._player.speed
         return f" at {pace:.{int(pace < 10)}f}× real time" if 0 < pace < 0.8 * self._player.speed else ""
+
+
+def _paragraphs(texts: Iterable[str]) -> str:
+    return "".join(f"<p>{html.escape(each)}</p>" for each in texts)
 
 
 def _set_role(text: QLabel, role: str) -> None:

@@ -23,10 +23,11 @@ CAMERAS = {
     "perspective": ("Perspective", "A wide lens that can walk through the rooms", "Alt+3"),
 }
 _STOREYS = {
-    "auto": ("Automatic", "Pull a few storeys apart; lay many side by side"),
+    "auto": ("Automatic", "Pull a few storeys apart, lay more side by side, and see through a tower"),
     "apart": ("Pulled apart", "Lift each storey clear of the one below"),
     "side_by_side": ("Side by side", "Lay all storeys out in rows"),
     "stacked": ("As built", "Every storey at its true height"),
+    "see_through": ("See-through", "As built, with storeys of glass, to show the queues on the stairs"),
     "single": ("Current storey only", "Only the storey that the plan shows"),
 }
 _SWITCHES = {

@@ -59,6 +59,13 @@ class Navigation(QObject):
                 then_fit=True,
             )
 
+    def show_storey(self, floor_id: str) -> None:
+        """Alone. The editor turns to it too, if the plan still has it."""
+        self._view.set_following(False)
+        if any(floor.id == floor_id for floor in self._shell.document.scenario.floors):
+            self._shell.document.set_floor(floor_id)
+        self._view.change(storeys="single", floor=floor_id)
+
     def fly_to_place(self, surface: int, point: tuple[float, float]) -> None:
         """The editor turns to that storey too. It is shown alone if it would be hidden, or parted from the place."""
         if (stage := self._player.stage) is None:
@@ -67,7 +74,8 @@ class Navigation(QObject):
         self._shell.document.set_floor(layout.surface_ids[storey.floor])
         self._view.set_following(False)
         self._view.change(floor=layout.surface_ids[storey.floor])
-        if self._view.settings.storeys == "stacked" or surface not in storey.surfaces:
+        mode = arrange(layout, self._view.settings).mode
+        if mode == "see_through" or self._view.settings.storeys == "stacked" or surface not in storey.surfaces:
             self._view.change(storeys="single")
         arrangement = arrange(layout, self._view.settings)
         place = arrangement.place([*point, height_on(layout, surface, np.array([point]))[0]], surface)
@@ -140,12 +148,12 @@ class Navigation(QObject):
         """Toward what is under the pointer."""
         viewpoint, pixel = self._viewpoint(scene), self._pixel(point)
         lens = lens_for(viewpoint, scene.shot.size, scene.arrangement.outline)
-        under = picking.floor_at(scene.arrangement, lens, pixel)
+        under = picking.floor_at(scene.arrangement.with_glazed, lens, pixel)
         about = viewpoint.target if self._view.following else under.place if under else lens.on_focal_plane(pixel)
         self._move_to(viewpoint.zoomed(_ZOOM_PER_NOTCH**notches, about))
 
     def _come_closer(self, scene: Scene, pixel: tuple[float, float]) -> None:
-        if under := picking.floor_at(scene.arrangement, scene.lens, pixel):
+        if under := picking.floor_at(scene.arrangement.with_glazed, scene.lens, pixel):
             viewpoint = self._viewpoint(scene)
             self.fly(replace(viewpoint, span=min(CLOSE_SPAN, viewpoint.span)).aimed_at(under.place))
         else:

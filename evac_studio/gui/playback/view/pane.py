@@ -15,6 +15,8 @@ from evac_studio.gui.playback.view.canvas import ViewCanvas
 from evac_studio.gui.playback.view.menus import CAMERAS, ViewMenus
 from evac_studio.gui.playback.view.navigation import Navigation
 from evac_studio.gui.playback.view.notice import Notice
+from evac_studio.gui.playback.view.storey_bar import StoreyBar
+from evac_studio.gui.toolkit.widgets import row
 
 _WIDTH_FOR_TEXTS = 580
 
@@ -27,12 +29,15 @@ class ViewPane(QWidget):
         self.navigation = Navigation(shell, player, self.canvas)
         self.menus = ViewMenus(shell, player, self.canvas, self.navigation)
         self.notice = Notice(self.canvas, player, shell.theme)
+        self.storey_bar = StoreyBar(shell, self.canvas, self.navigation)
         self._menu_buttons: list[QToolButton] = []
         column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
         column.setSpacing(0)
         column.addWidget(self._bar())
-        column.addWidget(self.canvas, 1)
+        beside = row(None, self.canvas, self.storey_bar, spacing=0)
+        beside.setStretch(0, 1)
+        column.addLayout(beside, 1)
         self.canvas.installEventFilter(self)
         shell.theme.changed.connect(self._follow_editor)
         shell.document.floor_changed.connect(self._follow_editor)
