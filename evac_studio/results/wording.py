@@ -13,7 +13,7 @@ OUTCOME_TITLES = {
     "burned": "Burned",
     "confined": "Confined",
     "unknown_destiny": "Left by a stair off the plan",
-    "remaining": "Still inside",
+    "remaining": "Still on the way",
     "incapacitated": "Incapacitated",
     "sheltered": "In a refuge",
 }
@@ -87,7 +87,7 @@ def why_no_time(record: RunRecord) -> str:
     if record.status == "complete":
         return "nobody reached an exit"
     cause = "the time limit was reached" if record.status == "timed_out" else "the run was stopped"
-    inside = f"at {record.simulated_time:.1f} s, with {people(record.outcomes['remaining'])} still inside"
+    inside = f"at {record.simulated_time:.1f} s, with {people(record.outcomes['remaining'])} still on the way"
     # The engine gives up before the limit when nobody gets anywhere.
     return f"the run ended {inside}, and somebody stuck" if record.notes.get("stuck") else f"{cause} {inside}"
 
