@@ -15,13 +15,20 @@ from evac_studio.render.layers.strokes import StrokeLayer, halo, pieces, pieces_
 from evac_studio.render.layers.vehicles import VehicleLayer
 from evac_studio.render.lettering.letterer import Letterer
 from evac_studio.render.memo import Latest, Watch
-from evac_studio.render.moment import is_route
+from evac_studio.render.moment import FloorMap, is_route
 from evac_studio.render.scene.building import FULL_WALL, LOW_WALL
 from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.tiles import Tiles
 
 # The opacity of everybody's routes while one person's lines are to stand out.
 _BEHIND_INSPECTION = 0.22
+
+
+def _looks_alike(one: FloorMap | None, other: FloorMap | None) -> bool:
+    """A map is renewed with the routes, far more often than its values change."""
+    if one is other or one is None or other is None:
+        return one is other
+    return one.legend == other.legend and np.array_equal(one.values, other.values, equal_nan=True)
 
 
 class Painter:
@@ -33,15 +40,16 @@ class Painter:
         self._glass, self._smoke = GlassLayer(), SmokeLayer()
         self._lines, self._highlights = StrokeLayer(), StrokeLayer()
         self._tiles, self._letterer = Latest(Tiles), Letterer()
-        self._view, self._floor_art, self._line_art, self._highlight_art = Watch(), Watch(), Watch(), Watch()
         self._vehicles = VehicleLayer()
+        self._view, self._line_art, self._highlight_art = Watch(), Watch(), Watch()
+        self._floor_map: FloorMap | None = None
         self._is_draft = False
 
     def paint(self, scene: Scene) -> tuple[NDArray[np.uint8], bool]:
         """The pixels, and whether the building was drawn again."""
         self._canvas.begin(scene.shot.size)
         redrawn = self._paint_building(scene)
-        self._paint_floors(scene, redrawn)
+        self._paint_lines(scene, self._paint_fields(scene, redrawn))
         with self._canvas.sheet("action"):
             self._paint_action(scene)
             pixels = self._canvas.read()
@@ -63,7 +71,21 @@ class Painter:
             self._glass.draw(lens, arrangement, scene.theme)
         return True
 
-    def _paint_floors(self, scene: Scene, building_redrawn: bool) -> None:
+    def _paint_fields(self, scene: Scene, building_redrawn: bool) -> bool:
+        """The floor map and the smoke, which cover much of the picture. Returns whether they were drawn again."""
+        stage, floor_map = scene.shot.moment.stage, scene.shot.moment.extras.floor_map
+        new_smoke, new_map = self._smoke.update(scene), not _looks_alike(floor_map, self._floor_map)
+        self._floor_map = floor_map
+        if not (new_map or new_smoke or building_redrawn):
+            return False
+        with self._canvas.sheet("fields"):
+            if floor_map and stage:
+                tiles = self._tiles(stage)
+                self._map.draw(scene.lens, floor_map, tiles, scene.arrangement, scene.theme, scene.shot.scale)
+            self._smoke.draw(scene)
+        return True
+
+    def _paint_lines(self, scene: Scene, fields_redrawn: bool) -> None:
         moment, arrangement, theme, scale = scene.shot.moment, scene.arrangement, scene.theme, scene.shot.scale
         extras = moment.extras
         is_inspecting = bool(extras.inspection and extras.inspection.strokes)
@@ -76,12 +98,8 @@ class Painter:
                 if is_route(strokes) and is_inspecting:
                     rows[:, 9] = _BEHIND_INSPECTION
             self._lines.load([*guides.fixed_guides(arrangement, theme), *overlays], scale)
-        new_smoke = self._smoke.update(scene)
-        if self._floor_art.changed(extras.floor_map) or new_lines or new_smoke or building_redrawn:
-            with self._canvas.sheet("floors"):
-                if extras.floor_map and moment.stage:
-                    self._map.draw(scene.lens, extras.floor_map, self._tiles(moment.stage), arrangement, theme, scale)
-                self._smoke.draw(scene)
+        if new_lines or fields_redrawn:
+            with self._canvas.sheet("lines"):
                 self._lines.draw(scene.lens, theme)
 
     def _paint_action(self, scene: Scene) -> None:

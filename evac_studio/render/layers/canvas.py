@@ -15,7 +15,7 @@ from evac_studio.render.scene.camera import Lens
 from evac_studio.storage.shipped import RESOURCES
 
 _SAMPLES = 4
-_SHEETS = ("building", "floors", "action")
+_SHEETS = ("building", "fields", "lines", "action")
 _COLOUR_AND_DEPTH = GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT
 _CORNERS = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], dtype=np.float32)
 
@@ -89,9 +89,9 @@ class _Target:
 
 
 class Canvas:
-    """A picture is built up on three sheets, each starting as a copy of the one before and kept until it changes.
+    """A picture is built up on four sheets, each starting as a copy of the one before and kept until it changes.
 
-    The building changes with the camera, the floors' maps, lines and smoke a few times a second, and the action
+    The building changes with the camera, map and smoke about once a second, lines a few times a second, and the action
     always. Only the building is multisampled; the rest smooths its own edges. So a frame is cheap on software OpenGL.
     """
 
