@@ -18,7 +18,11 @@ OUTCOME_TITLES = {
     "sheltered": "In a refuge",
 }
 # After a count. Any other outcome goes by its own name.
-_FATES = {"unknown_destiny": "left by a stair off the plan", "remaining": "still on the way"}
+_FATES = {
+    "unknown_destiny": "left by a stair off the plan",
+    "remaining": "still on the way",
+    "sheltered": "in a refuge",
+}
 DOOR_MODES = {
     "measured": "measured (flow emerges from the movement model)",
     "design": "design (SFPE capacities cap every constriction and stair)",
@@ -79,8 +83,12 @@ def evacuation_time(record: RunRecord) -> str:
     """The time and whom it counts, or why there is none."""
     if record.evacuation_time is None:
         return f"none: {why_no_time(record)}"
-    whom = f", counting only the {record.outcomes['evacuated']:,} who got out" if not_evacuated(record) else ""
-    return duration(record.evacuation_time) + whom
+    others, time = not_evacuated(record), duration(record.evacuation_time)
+    sheltered = others.pop("sheltered", 0)
+    did = "reached an exit or a refuge" if sheltered else "got out"
+    if others:
+        return f"{time}, counting only the {record.outcomes['evacuated'] + sheltered:,} who {did}"
+    return f"{time}, until the last {did}" if sheltered else time
 
 
 def why_no_time(record: RunRecord) -> str:

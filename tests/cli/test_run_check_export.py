@@ -51,7 +51,7 @@ def test_warnings_are_printed(evac, tmp_path):
     files.save(two_storeys(), tmp_path / "plan.json")
     status, printed, remarks = evac("run", tmp_path / "plan.json", "--out", tmp_path / "out")
     assert status == 0
-    assert "1 confined" in printed
+    assert printed.splitlines()[0].endswith("did not reach an exit: 1 confined.")
     assert f"Warning: {summary_of(tmp_path / 'out')['warnings'][0]}" in remarks
 
 

@@ -37,3 +37,20 @@ def colour_at(picture, place):
 
 def is_near(colour, wanted, tolerance=0.06):
     return bool(np.abs(colour - np.asarray(wanted[:3])).max() < tolerance)
+
+
+def tower(storeys=9):
+    """Two people on each storey, and a fire at the top."""
+    floors = [
+        floor(box(0, 0, 12, 8), id=f"level-{level}", elevation=3 * level, crowds=[{"positions": [[1, 4], [1.6, 3]]}])
+        for level in range(storeys)
+    ]
+    floors[0]["exits"] = [{"id": "out", "line": [[12, 3], [12, 5]]}]
+    floors[-1]["fires"] = [{"position": [11, 7], "spread_speed": 0}]
+    lanes = ((1, 2.2), (5, 6.2))
+    stairs = [
+        stair(f"to-{level}", f"level-{level + 1}", [[3, y] for y in ys], f"level-{level}", [[8, y] for y in ys])
+        for level in range(storeys - 1)
+        for ys in [lanes[level % 2]]
+    ]
+    return scenario(*floors, stairs=stairs)

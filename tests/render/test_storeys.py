@@ -22,7 +22,7 @@ def test_landings_and_flights_belong_to_the_storey_below():
     assert storeys[-1].surfaces == (storeys[-1].floor,)
 
 
-@pytest.mark.parametrize(("example", "camera"), [("school", "orbit"), ("school", "top"), ("tower", "orbit")])
+@pytest.mark.parametrize(("example", "camera"), [("school", "orbit"), ("school", "top"), ("tower", "top")])
 def test_by_default_no_storey_hides_another(example, camera):
     layout = build_layout(load(example))
     scene = SceneBuilder().build(Shot(Moment(layout), ViewSettings(camera=camera), (1280, 720)))

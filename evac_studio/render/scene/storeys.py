@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from evac_studio.render.scene.camera import HOME
 from evac_studio.render.settings import StoreyMode, ViewSettings
 from evac_studio.results.storeys import storeys as proper_floors
-from evac_studio.simulation.frames import Frame, State
+from evac_studio.simulation.frames import Frame, is_on_floor
 from evac_studio.space.layout import FloorShape, Layout
 
 _SAME_STOREY = 1.2
@@ -150,7 +150,7 @@ def head_counts(arrangement: Arrangement, frame: Frame | None) -> NDArray[np.int
     """For each storey, the living on its floors, and those on the flights and landings that rise from it."""
     counts = np.zeros((len(arrangement.storeys), 2), dtype=np.int64)
     if frame is not None:
-        on_surface = np.bincount(frame.surface[frame.state <= State.TRAPPED], minlength=len(arrangement.shown))
+        on_surface = np.bincount(frame.surface[is_on_floor(frame.state)], minlength=len(arrangement.shown))
         for row, storey in zip(counts, arrangement.storeys, strict=True):
             row[:] = on_surface[list(storey.floors)].sum(), on_surface[list(storey.surfaces)].sum()
             row[1] -= row[0]

@@ -66,6 +66,14 @@ def test_charts_follow_the_chosen_rows(qtbot, shell):
         click_item(qtbot, window.titles, row)
     qtbot.waitUntil(lambda: not window.map_view.picture.image.isNull(), timeout=PATIENCE)
 
+    def paper():
+        return window.map_view.picture.image.pixelColor(0, 0).name()
+
+    assert paper() == "#ffffff"
+    shell.actions["dark"].trigger()
+    qtbot.waitUntil(lambda: paper() == shell.theme.colours["panel"] != "#ffffff", timeout=PATIENCE)
+    shell.actions["dark"].trigger()
+
     page = window.page_view
     click_item(qtbot, window.titles, titles.index("Exits"))
     assert page.chart.names == ["=1+1", "time"]

@@ -106,7 +106,9 @@ def test_without_opengl_the_pane_says_what_to_do_and_csv_still_works(
     chosen_paths.append(tmp_path / "out")
     watcher.do("export_results")
     export(watcher, dialog_of(watcher))
-    assert len((tmp_path / "out" / "agents.csv").read_text().splitlines()) == 15
+    lines = (tmp_path / "out" / "agents.csv").read_bytes().splitlines()
+    assert len(lines) == 15
+    assert lines[0].startswith(b"\xef\xbb\xbfagent,crowd"), "Excel needs the mark to read UTF-8"
 
 
 def test_a_drawing_that_was_never_run_is_saved_as_a_picture(watcher, chosen_paths, tmp_path):

@@ -76,7 +76,7 @@ def test_counts_and_curve_follow_the_moment_on_show(watcher):
     watcher.shell.document.replace(scenario(room | {"areas": [*room["areas"], sealed]}))
     panel = watcher.shell.find(LivePanel)
     watcher.run_to_end()
-    watcher.until(lambda: "1 person did not reach an exit" in panel.verdict.text())
+    watcher.until(lambda: panel.verdict.text().startswith("1 of 11 people did not reach an exit: 1 confined."))
     assert [panel.counts[name].text() for name in ("remaining", "evacuated", "confined")] == ["0", "10", "1"]
     assert {each.name: len(each.times) for each in panel.curve.series} == {
         "Evacuated": 10

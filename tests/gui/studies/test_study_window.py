@@ -61,7 +61,7 @@ def test_a_study_is_set_up_run_read_and_one_of_its_runs_watched(window, qtbot, c
 
     click(window.start)
     wait_for_runs(qtbot, window, 4)
-    with (tmp_path / "study" / "runs.csv").open() as file:
+    with (tmp_path / "study" / "runs.csv").open(encoding="utf-8-sig") as file:
         written = list(csv.DictReader(file))
     findings = window.findings
     assert [cells[2] for cells in findings.runs.rows] == [f"{float(run['evacuation_time']):.1f}" for run in written]
