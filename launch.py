@@ -109,7 +109,7 @@ def studio(*arguments: str | Path) -> list[str | Path]:
 def hand_over(command: list[str | Path]) -> int:
     """Become the command, so that it gets every signal. Windows can only start it beside this process."""
     if sys.platform != "win32":
-        os.execv(command[0], command)
+        os.execv(command[0], tuple(command))
     return wait_for(command)
 
 

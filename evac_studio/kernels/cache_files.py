@@ -23,7 +23,7 @@ _CHECKSUM_BYTES = hashlib.sha256().digest_size
 class CheckedCache(FunctionCache):
     def __init__(self, function: Callable[..., Any]) -> None:
         super().__init__(function)
-        self._cache_file = _CheckedFiles(Path(self.cache_path), self._impl.filename_base)  # type: ignore[attr-defined]
+        self._cache_file = _CheckedFiles(Path(self.cache_path), self._impl.filename_base)  # type: ignore[assignment, attr-defined]
 
     def save_overload(self, sig: Any, data: Any) -> None:
         # With a full disk or a locked file, the run goes on and the next one compiles again.

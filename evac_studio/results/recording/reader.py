@@ -179,7 +179,7 @@ class Recording:
     def _open(self, path: Path) -> Iterator[BinaryIO]:
         remedy = "Copy the results folder again, or run its scenario.json anew."
         try:
-            with with_retries(path.open, "rb") as file:
+            with with_retries(lambda: path.open("rb")) as file:
                 yield file
         except InputError:
             raise

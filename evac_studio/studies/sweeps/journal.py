@@ -58,7 +58,7 @@ def write(folder: Path, design: Design, version: str, readings: Readings) -> Non
 
 def append(folder: Path, key: Key, reading: Reading) -> None:
     try:
-        with with_retries((folder / RUNS_FILE).open, "ab") as file:
+        with with_retries(lambda: (folder / RUNS_FILE).open("ab")) as file:
             file.write(_line(key, reading).encode("utf-8"))
     except OSError as error:
         raise InputError(
