@@ -15,7 +15,7 @@ from evac_studio.gui.playback.player import Player
 from evac_studio.gui.toolkit.widgets import label
 from evac_studio.phrases import counted
 from evac_studio.render.wording import SHORT_OUTCOMES
-from evac_studio.results.wording import evacuation_time, not_evacuated, what_happened
+from evac_studio.results.wording import evacuation_time, not_evacuated, what_happened, why_no_time
 
 _REFRESH_MILLISECONDS = 200
 _MOST_WARNINGS = 12
@@ -123,7 +123,10 @@ class LivePanel(QWidget):
             more = f" {result.verdict}" + (f" The run has {counted(len(warnings), 'warning')}." if warnings else "")
         elif others or more:
             roles.add("warning")
-            more = f" Evacuation time: {evacuation_time(result.record)}." * bool(others) + more
+            if result.evacuation_time is None:
+                more = f" No evacuation time: {why_no_time(result.record)}.{more}"
+            elif others:
+                more = f" Evacuation time {evacuation_time(result.record)}.{more}"
         # The panel may be too low for all of it.
         self.verdict.setToolTip(_paragraphs([happened, *filter(None, [result.verdict]), *warnings[:_MOST_WARNINGS]]))
         return happened + more, next((role for role in ("error", "warning") if role in roles), "heading")
