@@ -5,8 +5,10 @@ from typing import Annotated
 import typer
 
 from evac_studio.cli import console, many_runs
+from evac_studio.storage.folder_lock import locking
 
 
+@locking("out")
 def command(
     scenario: console.ScenarioArgument,
     out: many_runs.OutOption,

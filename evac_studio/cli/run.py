@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Self
 import typer
 
 from evac_studio.cli import console
+from evac_studio.storage.folder_lock import locking
 
 if TYPE_CHECKING:
     from evac_studio.results.result import Result
@@ -15,8 +16,11 @@ if TYPE_CHECKING:
 
 _SECONDS_BETWEEN_UPDATES = 0.25
 _MOST_EXITS_PRINTED = 12
+# The last is Ctrl+Break, on Windows.
+_STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 
+@locking("out")
 def command(
     scenario: console.ScenarioArgument,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The results folder.", show_default=False)],
@@ -40,11 +44,13 @@ def command(
 
         outputs.check_file(video, overwrite=overwrite)
         require_video(video)
-    with console.Progress("Simulating") as bar, _Watcher(bar) as watch:
-        options: dict[str, Any] = {"threads": threads, "progress": bar.status, "watch": watch}
-        result = simulate(loaded, seed, folder=out, overwrite=overwrite, fine=trajectories, **options)
-    with console.Progress("Writing results"):
-        result.save(out, trajectories=trajectories, decimal_comma=decimal_comma)
+    bar = console.Progress("Simulating")
+    with _Watcher(bar) as watch:
+        with bar:
+            options: dict[str, Any] = {"threads": threads, "progress": bar.status, "watch": watch}
+            result = simulate(loaded, seed, folder=out, overwrite=overwrite, fine=trajectories, **options)
+        with console.Progress("Writing results"):
+            result.save(out, trajectories=trajectories, decimal_comma=decimal_comma)
     _print_summary(result, out)
     if result.status == "stopped":
         raise typer.Exit(console.INTERRUPTED)
@@ -76,13 +82,13 @@ class _Watcher:
 
     def __call__(self, simulation: "Simulation") -> bool:
         if not self._handlers:
-            self._handlers = {each: signal.signal(each, self._interrupt) for each in (signal.SIGINT, signal.SIGTERM)}
+            self._handlers = {each: signal.signal(each, self._interrupt) for each in _STOP_SIGNALS}
         if time.monotonic() - self._last_update >= _SECONDS_BETWEEN_UPDATES:
             self._last_update = time.monotonic()
             counts = simulation.frame().outcomes()
             everybody, inside = sum(counts.values()), counts["remaining"]
             done = max(1 - inside / max(everybody, 1), simulation.time / simulation.scenario.run.max_time)
-            self._bar.update(done, text=f"{simulation.time:.0f} s simulated, {inside:,} of {everybody:,} inside")
+            self._bar.update(done, text=f"{simulation.time:.0f} s simulated, {inside:,} of {everybody:,} on the way")
         return self._interrupted
 
     def _interrupt(self, *_: object) -> None:
@@ -101,9 +107,10 @@ def _print_summary(result: "Result", out: Path) -> None:
     if len(exits) > _MOST_EXITS_PRINTED:
         exits[_MOST_EXITS_PRINTED:] = [f"and {len(exits) - _MOST_EXITS_PRINTED} more in summary.json"]
     rows = {
+        "Scenario": f"{scenario.name}, seed {scenario.run.seed}",
+        "Evacuated": f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}",
         "Evacuation time": wording.evacuation_time(result.record),
         "By hand": brief(calculate(scenario), result.record.notes.get("alarm_time")),
-        "Outcomes": ", ".join(f"{count:,} {name}" for name, count in result.outcomes.items() if count) or "none",
         **({"Alarm": raised} if (raised := wording.alarm(result.record, scenario)) else {}),
         "Exits": ", ".join(exits) or "none",
         "Models": f"{model.movement.type}, {model.routing.type}" + (", limited perception" if model.perception else ""),
@@ -112,8 +119,8 @@ def _print_summary(result: "Result", out: Path) -> None:
     }
     for warning in result.warnings:
         console.warn(warning)
+    console.say(wording.what_happened(result.record))
     if result.verdict:
         console.say(result.verdict)
-    console.say(f"{scenario.name}: {wording.people(len(result.record.outcome))}, seed {scenario.run.seed}")
     for label, value in rows.items():
         console.say(f"{label:<17}{value}")

@@ -14,6 +14,7 @@ from evac_studio.gui.studies.widgets import runner_for
 from evac_studio.gui.toolkit.tasks import Task, stop_tasks
 from evac_studio.results.simulate import simulate
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.storage.folder_lock import locked
 from evac_studio.studies.advice import conduct
 from evac_studio.studies.advice.advice import Advice
 from evac_studio.studies.advice.journal import Journal, digest
@@ -80,8 +81,9 @@ class AdviceSession(BackgroundWork):
         if advice := self.advice:
 
             def work(task: Task) -> None:
-                conduct.begin_in(folder, advice.scenario, self._journal.copy())
-                conduct.save(advice, folder)
+                with locked(folder):
+                    conduct.begin_in(folder, advice.scenario, self._journal.copy())
+                    conduct.save(advice, folder)
 
             self._begin("Saving the advice", work, lambda _: self._shell.status(f"The advice is in {folder}"))
 

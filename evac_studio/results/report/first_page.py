@@ -27,13 +27,6 @@ _THREE_TIMES = (
 _MOST_PLANS = 4
 # In inches: what the page leaves for the plan, less a share for each notice.
 _ROOM_FOR_PLAN, _PER_NOTICE, _LEAST_FOR_PLAN = 4.3, 0.55, 1.8
-_FATES = {
-    "burned": "caught by the fire",
-    "incapacitated": "overcome by smoke or heat",
-    "confined": "trapped with no way out",
-    "unknown_destiny": "gone by a stair that leads off the plan",
-    "sheltered": "waiting in a refuge",
-}
 
 
 def first_page(result: Result, other: OtherMode, calculation: HandCalculation, attached: Attachments) -> Section:
@@ -94,19 +87,16 @@ def _figures(result: Result, other: OtherMode, hand: float | None) -> Iterator[t
 
 
 def _verdict(result: Result) -> Iterator[Notice]:
-    time, is_whole = result.evacuation_time, result.outcomes["evacuated"] == len(result.record.outcome)
+    record, happened = result.record, wording.what_happened(result.record)
+    is_whole = not wording.not_evacuated(record)
+    if not is_whole:
+        yield Notice(f"{happened} Evacuation time: {wording.evacuation_time(record)}.", "bad")
     if result.verdict:
         margin = "The margin is the time between the last person leaving a room and its air becoming untenable."
-        yield Notice(f"{result.verdict} {margin} {_ONE_RUN}", tenability.TONES[result.record.notes["safety"]])
-    elif time is not None and is_whole:
+        yield Notice(f"{result.verdict} {margin} {_ONE_RUN}", tenability.TONES[record.notes["safety"]])
+    elif is_whole:
         no_smoke = "Smoke was not simulated, so this does not show that they are out in time in a fire."
-        yield Notice(f"Everybody is out after {wording.duration(time)}. {no_smoke} {_ONE_RUN}", "neutral")
-    if time is None:
-        yield Notice(f"There is no evacuation time: {wording.why_no_time(result.record)}.", "bad")
-    fates = [f"{wording.people(count)} {fate}" for name, fate in _FATES.items() if (count := result.outcomes.get(name))]
-    if fates:
-        counts = " The evacuation time counts only those who did." if time is not None else ""
-        yield Notice(f"Not everybody reached an exit: {'; '.join(fates)}.{counts}", "bad")
+        yield Notice(f"{happened} {no_smoke} {_ONE_RUN}", "neutral")
 
 
 def _other_verdict(result: Result, other: OtherMode) -> Iterator[Notice]:

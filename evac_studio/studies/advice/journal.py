@@ -3,6 +3,7 @@
 import hashlib
 import json
 import os
+from functools import partial
 from pathlib import Path
 
 from evac_studio.errors import InputError
@@ -11,6 +12,7 @@ from evac_studio.results.report.attachments import ADVICE_SCENARIO
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.storage.atomic import write_text
+from evac_studio.storage.sharing import with_retries
 from evac_studio.storage.text import read_bytes, read_text
 from evac_studio.studies.advice.changes import Data
 from evac_studio.studies.advice.trials import Measure, Trial
@@ -63,7 +65,7 @@ class Journal:
         self._lines[plan, seed, candidates_for] = line
         if self._file:
             try:
-                with self._file.open("ab") as file:
+                with with_retries(partial(self._file.open, "ab")) as file:
                     file.write(_text(line).encode("utf-8"))
             except OSError as error:
                 raise InputError(

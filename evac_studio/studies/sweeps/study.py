@@ -8,6 +8,7 @@ from evac_studio.results import worst_fire
 from evac_studio.results.report.attachments import find_attachments
 from evac_studio.storage import outputs
 from evac_studio.storage.csv_files import write_csv
+from evac_studio.storage.folder_lock import locking
 from evac_studio.studies.sweeps import journal
 from evac_studio.studies.sweeps.tables import TABLES, StudyTables
 
@@ -26,6 +27,7 @@ class Study(StudyTables):
         design, version, readings = journal.read(Path(folder))
         return cls(design, readings, version)
 
+    @locking("folder")
     def save(self, folder: str | os.PathLike[str], *, decimal_comma: bool = False, overwrite: bool = False) -> None:
         """Write the tables, charts and report, and what is needed to open and resume the study."""
         target = Path(folder)

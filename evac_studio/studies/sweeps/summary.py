@@ -121,9 +121,7 @@ class Summary:
             effect = "so the mean of the others is too low" if self.time.count else "so there is no evacuation time"
             found.append(f"{timed_out} of {runs} runs timed out, {effect}. {_REMEDY_FOR_TIME_OUTS}")
         if sheltered := max((reading.outcomes.get("sheltered", 0) for reading in self.measured), default=0):
-            found.append(
-                f"up to {sheltered:,} stayed in a refuge. They count as not out, and the time is to get there."
-            )
+            found.append(f"up to {sheltered:,} stayed in a refuge. They count as not out, and are timed to there.")
         complete = (reading for reading in self.measured if reading.status == "complete")
         if losses := sum(reading.not_out > reading.outcomes.get("sheltered", 0) for reading in complete):
             found.append(
