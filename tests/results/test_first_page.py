@@ -29,7 +29,7 @@ def test_the_first_page_stands_alone_and_empty_sections_are_left_out(tmp_path):
         sections = [each.get_title().split(" ", 1)[1] for each in document.get_toc()]
     design = simulate(queue(door_mode="design"), record=False, threads=1)
     wanted = [
-        *("Everybody is out", "Smoke was not simulated", "The plan as simulated", *CHANGES[:3]),
+        *("people got out", "Smoke was not simulated", "The plan as simulated", *CHANGES[:3]),
         f"Measured mode {queue_run().evacuation_time:.1f} s",
         f"Design mode {design.evacuation_time:.1f} s",
         f"By hand {calculate(queue()).time:.0f} s",

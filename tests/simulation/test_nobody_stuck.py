@@ -3,6 +3,7 @@
 import pytest
 
 from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
+from tests.equipped_buildings import equipped_building
 from tests.plans import box, floor, run, scenario, stair
 from tests.random_buildings import awkward_building
 
@@ -108,3 +109,8 @@ def test_a_lone_walker_rounds_the_newel_of_a_winding_stair():
     ]
     record = run(scenario(*floors, stairs=stairs), every=100).record
     assert (record.end_time - record.start_time).max() < 25
+
+
+@pytest.mark.parametrize("seed", [8, 28, 31, 32, 33, 34])
+def test_buildings_with_lifts_helpers_and_all_the_rest(seed):
+    assert verdict(equipped_building(seed), {}) == PASSED

@@ -3,7 +3,6 @@
 import hashlib
 import json
 import os
-from functools import partial
 from pathlib import Path
 
 from evac_studio.errors import InputError
@@ -63,9 +62,9 @@ class Journal:
     def add(self, plan: str, seed: int, candidates_for: Measure | None, trial: Trial) -> None:
         line = _Line(plan=plan, seed=seed, candidates_for=candidates_for, trial=trial)
         self._lines[plan, seed, candidates_for] = line
-        if self._file:
+        if path := self._file:
             try:
-                with with_retries(partial(self._file.open, "ab")) as file:
+                with with_retries(lambda: path.open("ab")) as file:
                     file.write(_text(line).encode("utf-8"))
             except OSError as error:
                 raise InputError(

@@ -19,7 +19,7 @@ def test_validate_runs_in_the_background_and_opens_its_report(shell, qtbot, tmp_
 
     def validate(out, runner, **options):
         asked.append(options)
-        out.mkdir()
+        out.mkdir(exist_ok=True)
         return [Comparison("RiMEA 1", "time", "26 to 34", 30.1, True)]
 
     monkeypatch.setattr(suite, "validate", validate)
