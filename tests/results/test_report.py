@@ -62,7 +62,7 @@ def test_the_pdf_says_the_same(report, tmp_path):
         "<b>door",
         f"{two_storey_run().evacuation_time:.1f} s",
         "24 of 25",
-        "1 person trapped with no way out",
+        "did not reach an exit: 1 confined",
         "Door mode",
         "Safety margin",
         two_storey_run().warnings[0][:30],

@@ -7,6 +7,7 @@ import shapely
 
 from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.scenario.building import Refuge, Zone
+from evac_studio.scenario.mobility import AIDS
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.routing.navigator import Reach
 from evac_studio.space.destinations import floor_of, inner_part
@@ -62,7 +63,9 @@ class WaitingArea:
         self._guidance.lead(alone, -1)
         if free.size:
             spot = int(free[np.abs(apart[free] - _DEPTH).argmin()])
-            self._holder[spot] = person
+            length = AIDS[world.roster.crowds[world.roster.crowd[person]].mobility].length
+            is_covered = np.linalg.norm(self._spots - self._spots[spot], axis=1) <= length
+            self._holder[is_covered & (self._holder < 0)] = person
             self._settling[person] = spot, world.time + 3.0 + 2 * apart[spot] / world.people.free_speed[person]
 
     def is_settling(self, persons: Indices) -> Flags:
