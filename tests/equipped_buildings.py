@@ -39,7 +39,8 @@ def equipped_fault(plan, **model):
         signs = ("was full", "…") if not has_way else ()
         named = (each for each in record.warnings if "confined" in each or "had to be left" in each)
         is_warned = any(f"'{crowd.id}'" in each for each in named) and (crowd.helpers_needed or not has_way)
-        is_warned |= any(sign in each for each in record.warnings for sign in (*signs, "One-way"))
+        is_warned |= any(sign in each for each in record.warnings for sign in (*signs, "passed inward"))
+        is_warned |= bool(crowd.via or crowd.refuge) and any("then found no way" in each for each in record.warnings)
         if outcome == "confined" and not is_warned:
             return "confined with a way out" if has_way else "confined without a warning"
     return None

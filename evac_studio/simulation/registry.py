@@ -41,6 +41,7 @@ ADJUSTING = (
 OBSERVING = (
     "evac_studio.simulation.knowledge.display:KnowledgeDisplay",
     "evac_studio.simulation.entropy.crowd:CrowdEntropy",
+    "evac_studio.simulation.one_way_traps:OneWayTraps",
     "evac_studio.simulation.smoke.assessment:Assessment",
 )
 

@@ -131,7 +131,7 @@ def build_topology(layout: Layout) -> Topology:
     drawn = list(_drawn_lines(layout))
     floors = layout.scenario.floors
     doors = (each for floor in floors for each in (*floor.doors, *floor.exits))
-    timed = {each.id for each in doors if each.is_timed or each.closes_after or _is_one_way(each)}
+    timed = {each.id for each in doors if each.is_timed or each.closes_after}
     may_shut = {number for number, (name, kind, *_) in enumerate(drawn) if name in timed or kind == "last_resort"}
     on_floor: list[list[Drawn]] = [[] for _ in floors]
     for number, (_, kind, floor, ends) in enumerate(drawn):

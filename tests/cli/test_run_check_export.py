@@ -193,9 +193,7 @@ def test_export_writes_once(evac, results, tmp_path, kind, name, flags, written,
 def test_export_writes_a_report(evac, plan, tmp_path):
     evac("run", plan, "--out", tmp_path / "out", "--set", "run.max_time=1")
     assert evac("export", tmp_path / "out", "--format", "report", "--out", tmp_path / "r.html")[0] == 0
-    assert "Evacuation time: none: the time limit was reached at 1.0 s" in (tmp_path / "r.html").read_text(
-        "utf-8"
-    )
+    assert "Evacuation time: none: the time limit was reached at 1.0 s" in (tmp_path / "r.html").read_text("utf-8")
 
 
 @pytest.mark.parametrize(

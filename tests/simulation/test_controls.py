@@ -56,10 +56,33 @@ def test_check_and_run_agree_on_a_room_that_a_one_way_door_traps(degrees, mirror
         assert ["One-way 'door'" in each and "'all'" in each for each in messages] == [True] * (way == 1)
 
 
+def test_an_errand_behind_a_one_way_door_is_named_as_a_trap():
+    rooms = two_rooms(2, one_way=[-1, 0]) | {"zones": [{"id": "store", "polygon": box(0, 0, 2, 4)}]}
+    rooms["exits"].pop(0)
+    rooms["crowds"][0]["via"] = [{"zone": "store"}]
+    watched = run(scenario(rooms))
+    assert watched.outcomes == {"confined": 2}
+    assert "no way out for whoever enters it" in watched.record.warnings[0]
+    assert "One-way 'door' let 2 people through who then found no way out" in watched.record.warnings[-1]
+
+
 @pytest.mark.parametrize("movement", MOVEMENTS)
 def test_a_door_shuts_after_its_number_of_people(movement):
     watched = run(scenario(two_rooms(20, closes_after=7), movement=movement))
     assert [len(watched.crossings(name)) for name in ("near", "far")] == [7, 13]
+
+
+def test_a_wide_exit_shuts_after_exactly_its_number_though_many_reach_it_at_once():
+    exits = {"wide": {"line": [[0, 0], [0, 8]], "closes_after": 5}, "far": [[20, 3], [20, 5]]}
+    row = {"positions": [[1, 0.5 + 0.5 * place] for place in range(15)], "speed": 1.2}
+    watched = run(scenario(floor(box(0, 0, 20, 8), exits=exits, crowds=[row])))
+    assert [len(watched.crossings(name)) for name in exits] == [5, 10]
+
+
+def test_people_wait_for_the_only_stair_to_open():
+    building = two_flights(opens_at=140)
+    building["stairs"].pop()
+    assert 140 < run(plan_of(building), every=50).time < 155
 
 
 def test_of_two_leaves_in_opposite_directions_only_one_counts_toward_the_design_flow():

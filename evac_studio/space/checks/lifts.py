@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.checks.places import about, narrowness
+from evac_studio.space.checks.places import about, narrowness, spoken
 from evac_studio.space.passages import Ends
 from evac_studio.space.problems import Problem
 from evac_studio.space.topology import Topology
@@ -19,7 +19,10 @@ def problems(topology: Topology) -> Iterator[Problem]:
                 yield about("error", message, stop.floor, "lifts", lift, stop.line)
                 continue
             if lobby.is_free_standing:
-                fault = "has the same open floor on both sides, so people wait on its left. Put it on its shaft's wall."
+                fault = (
+                    f"has floor on both sides, and people will wait at {spoken(lobby.spot + topology.layout.origin)}. "
+                    "To settle the side, draw the shaft behind it as an obstacle."
+                )
             elif narrow := narrowness(lobby.width):
                 fault = f"is {lobby.width:.2f} m wide, {narrow}"
             elif stop.floor == lift.discharge and not _leads_out(topology, lobby.floor, lobby.spot):

@@ -93,5 +93,11 @@ def test_a_stop_on_no_floor_is_refused():
         with_values(plan, [("lifts.lift.stops.1.floor", "roof")])
 
 
+def test_a_door_with_floor_on_both_sides_is_named_until_its_shaft_is_drawn():
+    plan = with_values(storeys(people(1), lifts={}), [("lifts.lift.stops.1.line", [[6, 7], [7, 7]])])
+    assert "has floor on both sides, and people will wait at (6.5, 7.5)" in messages(plan)[0]
+    assert not messages(with_values(plan, [("floors.level-1.obstacles", [{"polygon": box(5.5, 7, 7.5, 8)}])]))
+
+
 def test_the_grid_says_why_it_has_no_lifts():
     assert "nobody can take lift 'lift'" in messages(storeys(people(1), lifts={}, movement="grid"))[0]
