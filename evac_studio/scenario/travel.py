@@ -1,4 +1,4 @@
-"""The way that a flight is travelled, for the arrows that show it."""
+"""The way that a flight is travelled."""
 
 from evac_studio.scenario.building import Stair
 

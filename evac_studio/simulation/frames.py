@@ -70,7 +70,7 @@ UPPER_LAYER, INTERFACE, TIME_LEFT = 5, 10, 11
 # With lifts, `Frame.traits[CARS]` has a row for each car, lift by lift: the middle of its floor, the direction that its
 # door faces, and how far that is open, from 0 to 1.
 CARS = "lift_cars"
-CAR_X, CAR_Y, CAR_Z, CAR_HEADING, CAR_DOOR = range(5)
+CAR_Z, CAR_HEADING, CAR_DOOR = range(2, 5)
 
 Status = Literal["running", "complete", "timed_out"]
 # Columns by name.

@@ -8,7 +8,7 @@ from evac_studio.simulation.crossings import CrossingLog, end_visit
 from evac_studio.simulation.people import BURNED, MOVING, TRAPPED, WAITING, People, PersonLog
 from evac_studio.space.barriers import Barriers
 from evac_studio.space.heights import Relief, height_at
-from evac_studio.space.lattice import Lattice, slot_of
+from evac_studio.space.lattice import Lattice, slot_of, square_at
 from evac_studio.space.raster import Raster, cell_at
 
 _WAITING_SPEED = 0.2
@@ -80,7 +80,9 @@ def settle(
         _log_step(person, people, log, x, y, height_at(relief, surface, x, y), tick)
         end_visit(crossings, person, x, y)
         if people.state[person] <= TRAPPED:
-            cell = people.cell[person] = cell_at(raster, barriers, is_open, surface, x, y)
+            if not (people.coasting[person] and square_at(raster.lattice, surface, x, y) == people.cell[person] >= 0):
+                people.cell[person] = cell_at(raster, barriers, is_open, surface, x, y)
+            cell = people.cell[person]
             if cell >= 0 and is_burning[cell]:
                 people.state[person], people.exit[person], log.end_time[person] = BURNED, -1, time
         if people.state[person] > TRAPPED:

@@ -7,7 +7,7 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned, wide
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.space.barriers import BEYOND, KIND, REACH, Barriers, is_solid, nearby, offset_from, trace
+from evac_studio.space.barriers import BEYOND, KIND, REACH, Barriers, nearby, nearest_distance, trace
 from evac_studio.space.boundaries import PORTAL, THRESHOLD
 
 _BIN_WIDTH, _ROW_HEIGHT = 0.35, 0.7
@@ -18,7 +18,7 @@ _ROW_BITS, _SURFACE_STRIDE = 15, 7919
 class Bins(NamedTuple):
     """People sorted into hashed rows of bins, so that memory follows the crowd and not the site.
 
-    A row's bins are consecutive in `starts`. The arrays from `person` on are in sorted order; `elbow_room` is
+    A row's bins are consecutive in `starts`. The arrays from `person` on are in sorted order; `clearance` is
     the distance to the nearest wall or stair end, by person.
     """
 
@@ -26,7 +26,7 @@ class Bins(NamedTuple):
     columns: int
     mask: int
     starts: Indices
-    elbow_room: Floats
+    clearance: Floats
     person: Indices
     row: Indices
     x: Floats
@@ -70,7 +70,7 @@ def sort_into_bins(bins: Bins, persons: Indices, people: People, barriers: Barri
     for person in persons:
         x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
         starts[_bin_of(bins, _row_of(surface, y), x) + 2] += 1
-        bins.elbow_room[person] = _elbow_room(barriers, passable, surface, x, y)
+        bins.clearance[person] = nearest_distance(barriers, passable, 1 << PORTAL, surface, x, y)
     total = np.int32(0)
     for index in range(len(starts)):
         total += starts[index]
@@ -82,19 +82,6 @@ def sort_into_bins(bins: Bins, persons: Indices, people: People, barriers: Barri
         slot = starts[cursor]
         starts[cursor] += 1
         bins.person[slot], bins.row[slot], bins.x[slot], bins.y[slot] = person, row, x, y
-
-
-@inlined
-def _elbow_room(barriers: Barriers, passable: Flags, surface: int, x: float, y: float) -> float:
-    nearest = REACH * REACH
-    first, last = nearby(barriers, surface, x, y)
-    if first == last:
-        return REACH
-    for segment in barriers.listed[first:last]:
-        if barriers.role[segment, KIND] == PORTAL or is_solid(barriers, segment, surface, passable, -1):
-            east, north = offset_from(barriers, segment, x, y)
-            nearest = min(nearest, east * east + north * north)
-    return math.sqrt(nearest)
 
 
 @kernel
@@ -122,7 +109,7 @@ def people_within(
     for other in found[:count]:
         other_x, other_y = people.position[other, 0], people.position[other, 1]
         # Two circles without walls in them cover the line between their centres, which saves tracing it.
-        clear = (other_x - x) ** 2 + (other_y - y) ** 2 < (bins.elbow_room[person] + bins.elbow_room[other]) ** 2
+        clear = (other_x - x) ** 2 + (other_y - y) ** 2 < (bins.clearance[person] + bins.clearance[other]) ** 2
         if (clear and people.surface[other] == surface) or _in_view(people, barriers, passable, person, other):
             found[kept] = other
             kept += 1

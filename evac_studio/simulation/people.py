@@ -47,6 +47,8 @@ class People(NamedTuple):
     pace: Floats
     speed: Floats
     room: Floats
+    # Those `coasting` creep in a queue, and the movement will not ask what they want in the coming tick.
+    coasting: Flags
     # How far the smoke where they are lets them see.
     visibility: Floats
 

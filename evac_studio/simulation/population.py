@@ -98,6 +98,7 @@ def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, Peopl
         pace=np.ones(count),
         speed=np.zeros(count),
         room=np.full(count, REACH),
+        coasting=np.zeros(count, dtype=bool),
         visibility=np.full(count, np.inf),
     )
     log = PersonLog(

@@ -102,7 +102,7 @@ class World:
         people.position[persons], people.surface[persons], people.velocity[persons] = points, floor, 0.0
         people.cell[persons] = self.terrain.cells_at(points, people.surface[persons], self.gates.open)
         self.log.last_place[persons] = self.terrain.in_space(points, people.surface[persons])
-        self.navigator.courses.way[persons] = -1
+        self.navigator.courses.way[persons], people.coasting[persons] = -1, False
         self.set_going(persons)
         self.handed_over += persons.tolist()
         self.regroupings += 1

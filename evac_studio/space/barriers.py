@@ -22,6 +22,8 @@ from evac_studio.space.topology import Topology
 REACH = 1.0
 _BUCKET = 0.8
 _SLACK = 1e-9
+# Sets of kinds of segment, with a bit for each.
+ALL_KINDS, ALL_BUT_NECKS = (2 << NECK) - 1, (1 << NECK) - 1
 
 # The columns of `Barriers.shape`: start, direction, length, and the direction of the wall before the start.
 X, Y, ALONG_X, ALONG_Y, LENGTH, BEFORE_X, BEFORE_Y = range(7)
@@ -409,12 +411,12 @@ def reached_surface(
 
 
 @inlined
-def wall_distance(barriers: Barriers, surface: int, x: float, y: float) -> float:
-    """To the nearest wall, up to `REACH`."""
+def nearest_distance(barriers: Barriers, passable: Flags, kinds: int, surface: int, x: float, y: float) -> float:
+    """To the nearest segment that is solid or of some `kinds`, which has a bit for each; up to `REACH`."""
+    first, lines, necks = nearby_with_necks(barriers, surface, x, y)
     nearest = REACH * REACH
-    first, last = nearby(barriers, surface, x, y)
-    for index in range(first, last):
-        if barriers.role[barriers.listed[index], KIND] == WALL:
-            east, north = offset_from(barriers, barriers.listed[index], x, y)
+    for segment in barriers.listed[first : necks if kinds >> NECK & 1 else lines]:
+        if kinds >> barriers.role[segment, KIND] & 1 or is_solid(barriers, segment, surface, passable, -1):
+            east, north = offset_from(barriers, segment, x, y)
             nearest = min(nearest, east * east + north * north)
     return math.sqrt(nearest)

@@ -15,19 +15,28 @@ from evac_studio.space.walls import TOUCHING
 
 # An obstacle whose diagonal is shorter than this, in metres, is a post: routes do not part round it.
 _POST = 1.5
+# The shortest chord through a point is sought in so many directions.
+_DIRECTIONS = 36
 
 
 def find_gaps(
-    floor: int, walkable: BaseGeometry, walls: Ends, openings: Sequence[Passage], may_shut: Container[int]
+    floor: int,
+    walkable: BaseGeometry,
+    walls: Ends,
+    openings: Sequence[Passage],
+    may_shut: Container[int],
+    ways_out: int,
 ) -> list[Passage]:
-    """`may_shut` holds the lines that are ever solid."""
+    """`may_shut` holds the lines that are ever solid. The first so many lines are `ways_out`."""
     if not len(walls):
         return []
     corners, posts = jutting_corners(walls), _posts(walkable)
     gaps = _of_their_own(find_necks(corners, walls, walls), walkable, openings)
     on_post = np.zeros(len(gaps), dtype=bool)
     on_post[posts.query(shapely.points(gaps).ravel(), "dwithin", distance=1e-6)[0] // 2] = True
-    slits = _of_their_own(_slits(corners, walls, openings, may_shut), walkable, openings)
+    inner_exits = [each for each in openings if each.kind == "doorway" and min(each.lines, default=ways_out) < ways_out]
+    slits = np.concatenate([_slits(corners, walls, openings, may_shut), _nooks(inner_exits, gaps, walkable)])
+    slits = _of_their_own(slits, walkable, openings)
     return [
         *(Passage("gap", floor, (Stretch(ends),), beside_post=post) for ends, post in zip(gaps, on_post, strict=True)),
         *(Passage("slit", floor, (Stretch(ends),)) for ends in slits),
@@ -57,6 +66,37 @@ def _necks_to(faces: Ends, corners: Corners, walls: Ends, solid: Ends) -> Ends:
     ends = ends.chosen(np.setdiff1d(np.arange(len(ends.point)), on_wall))
     to_faces = find_necks(corners, faces, solid, WIDE_FOR_ALL)
     return np.concatenate([to_faces, find_necks(ends, np.concatenate([walls, faces]), solid, WIDE_FOR_ALL)])
+
+
+def _nooks(exits: Sequence[Passage], gaps: Ends, walkable: BaseGeometry) -> Ends:
+    """An exit on open floor may end in a nook that is too narrow for a body, with no neck before it.
+
+    The shortest chord through that end closes the nook. An exit from wall to wall is such a chord itself, unless it
+    runs through a narrower gap.
+    """
+    narrow = shapely.STRtree(shapely.linestrings(gaps[widths(gaps) < WIDE_FOR_ALL]))
+    chords = [
+        _shortest_chord(end, each.ends[1] - each.ends[0], walkable)
+        for each in exits
+        if each.has_free_end or narrow.query(shapely.LineString(each.ends), "crosses").size
+        for end in each.ends
+    ]
+    return np.reshape([chord for chord in chords if chord is not None], (-1, 2, 2))
+
+
+def _shortest_chord(point: Ends, along: Ends, walkable: BaseGeometry) -> Ends | None:
+    """From solid to solid, if any is too narrow for some body. Directions count from `along`, not from north."""
+    angles = np.arctan2(along[1], along[0]) + np.pi * (np.arange(_DIRECTIONS) + 0.5) / _DIRECTIONS
+    reach = WIDE_FOR_ALL * np.column_stack([np.cos(angles), np.sin(angles)])
+    near = walkable & shapely.box(*(point - 2 * WIDE_FOR_ALL), *(point + 2 * WIDE_FOR_ALL))
+    parts = shapely.get_parts(
+        shapely.intersection(shapely.linestrings(np.stack([point - reach, point + reach], 1)), near)
+    )
+    lengths = shapely.length(parts)
+    parts = parts[
+        shapely.dwithin(parts, shapely.Point(point), 1e-6) & (lengths > TOUCHING) & (lengths < WIDE_FOR_ALL - 1e-6)
+    ]
+    return shapely.get_coordinates(min(parts, key=shapely.length))[[0, -1]] if len(parts) else None
 
 
 def _leaves_that_shut(openings: Sequence[Passage], may_shut: Container[int]) -> Iterator[Ends]:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby
 from typing import Literal, NamedTuple
 
@@ -65,7 +66,7 @@ class Passage:
     def ends(self) -> Ends:
         return np.array([self.stretches[0].ends[0], self.stretches[-1].ends[1]])
 
-    @property
+    @cached_property
     def width(self) -> float:
         """The clear width with every door open."""
         return self.width_of(self.stretches)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.space.barriers import REACH, Barriers, nearby, offset_from, reached_surface, wall_distance
+from evac_studio.space.barriers import ALL_BUT_NECKS, REACH, Barriers, nearest_distance, reached_surface
 from evac_studio.space.lattice import TILE, Lattice, build_lattice, square
 
 CELL_SIZE = 0.2
@@ -41,13 +41,14 @@ def build_raster(surfaces: list[BaseGeometry], barriers: Barriers, lines: int, s
     surface = np.repeat(np.arange(len(surfaces), dtype=np.int32), [len(squares) for squares in covered])
     column, row = np.ascontiguousarray(np.concatenate(covered).T, dtype=np.int32)
     clearance, plain = np.empty(len(surface), dtype=np.float32), np.empty(len(surface), dtype=bool)
-    _measure(barriers, size, surface, column, row, clearance, plain)
+    all_open = np.ones(lines, dtype=bool)
+    _measure(barriers, all_open, size, surface, column, row, clearance, plain)
     kept = clearance > _LEAST_CLEARANCE
     surface, column, row = surface[kept], column[kept], row[kept]
     lattice = build_lattice(size, len(surfaces), surface, column, row)
     links = np.full((len(surface), 4), -1, dtype=np.int32)
     raster = Raster(lattice, surface, column, row, links, clearance[kept], plain[kept])
-    _link(raster, barriers, np.ones(lines, dtype=bool))
+    _link(raster, barriers, all_open)
     return raster
 
 
@@ -101,17 +102,20 @@ def centre(raster: Raster, cell: int) -> tuple[float, float]:
 
 @kernel
 def _measure(
-    barriers: Barriers, size: float, surface: Indices, column: Indices, row: Indices, clearance: Singles, plain: Flags
+    barriers: Barriers,
+    all_open: Flags,
+    size: float,
+    surface: Indices,
+    column: Indices,
+    row: Indices,
+    clearance: Singles,
+    plain: Flags,
 ) -> None:
     for cell in range(len(surface)):
         x, y = centre_of(size, column[cell], row[cell])
-        clearance[cell] = wall_distance(barriers, surface[cell], x, y)
-        plain[cell] = size < REACH
-        first, last = nearby(barriers, surface[cell], x, y)
-        for index in range(first, last):
-            east, north = offset_from(barriers, barriers.listed[index], x, y)
-            if east * east + north * north < (0.72 * size) ** 2:
-                plain[cell] = False
+        clearance[cell] = nearest_distance(barriers, all_open, 0, surface[cell], x, y)
+        to_any = nearest_distance(barriers, all_open, ALL_BUT_NECKS, surface[cell], x, y)
+        plain[cell] = size < REACH and to_any >= 0.72 * size
 
 
 @kernel

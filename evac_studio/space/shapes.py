@@ -38,11 +38,11 @@ def edges(geometry: BaseGeometry) -> NDArray[np.float64]:
     return np.asarray(pairs[np.linalg.norm(pairs[:, 1] - pairs[:, 0], axis=1) > 1e-9])
 
 
-def without_holes(room: shapely.Polygon, least_area: float) -> shapely.Polygon:
+def slit_open(room: shapely.Polygon, least_area: float) -> shapely.Polygon:
     """A crowd's polygon has none, so a corridor that goes round other rooms is slit open. Small holes are filled."""
     holes = [ring for ring in room.interiors if shapely.Polygon(ring).area >= least_area]
     if not holes:
         return shapely.Polygon(room.exterior)
     slit = min((shapely.shortest_line(ring, room.exterior) for ring in holes), key=lambda line: line.length)
     rest = as_polygons(shapely.Polygon(room.exterior, holes) - slit.buffer(0.01, cap_style="square"))
-    return without_holes(max(rest.geoms, key=lambda part: part.area), least_area)
+    return slit_open(max(rest.geoms, key=lambda part: part.area), least_area)

@@ -31,7 +31,7 @@ _CORNERS_EACH_SIDE, _MOST_SHORTCUTS = 3, 3
 _HAZARD_STEP = 0.12
 # Hazards are sampled, so going on from just beside a node may seem to cost up to this much more than going to it.
 _REACHED, _SAMPLING_ERROR = 0.3, 5.0
-_OPEN, _VERIFIED, _CLOSED = range(3)
+_OPEN, _VERIFIED, _CLOSED, _UNEXPOSED = range(4)
 
 
 class Costs(NamedTuple):
@@ -127,10 +127,11 @@ def exposure(
     surface: int,
     x: float,
     y: float,
+    to: int,
     to_x: float,
     to_y: float,
 ) -> float:
-    """What hazards add to a straight walk."""
+    """What hazards add to a free, straight walk that ends on surface `to`."""
     length = math.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
     east, north, walked, total, step = (to_x - x) / max(length, 1e-9), (to_y - y) / max(length, 1e-9), 0.0, 0.0, 0.0
     while total < UNREACHED:
@@ -143,7 +144,8 @@ def exposure(
             total += 0.5 * smoke * following
             break
         step = following
-        surface = trace(barriers, costs.all_open, wide(-1), surface, x, y, x + step * east, y + step * north)[0]
+        if surface != to:
+            surface = trace(barriers, costs.all_open, wide(-1), surface, x, y, x + step * east, y + step * north)[0]
         x, y, walked = x + step * east, y + step * north, walked + step
     return total
 
@@ -161,7 +163,7 @@ def _extra(
         return UNREACHED, 0.0, max(-1 - reached, -1)
     exposed = 0.0
     if paths.costs.hazard[rules] >= 0:
-        exposed = exposure(paths.raster, paths.barriers, paths.costs, rules, surface, x, y, to_x, to_y)
+        exposed = exposure(paths.raster, paths.barriers, paths.costs, rules, surface, x, y, to, to_x, to_y)
     return extra + exposed, exposed, -1
 
 
@@ -266,15 +268,25 @@ class Frontier(NamedTuple):
 
 
 @kernel
-def solve(paths: Paths, way: int, seeds: Indices, are_goals: bool, frontier: Frontier) -> None:
-    """Fill a way with the paths to the `seeds` if they `are_goals`, else to the segments that they stand before."""
+def solve(
+    paths: Paths, way: int, seeds: Indices, are_goals: bool, frontier: Frontier, plain: int, has_hazard: Flags
+) -> None:
+    """Fill a way with the paths to the `seeds` if they `are_goals`, else to the segments that they stand before.
+
+    `plain` is -1, or the same way without hazards. They only ever add to a cost, so its paths that meet none are
+    still the best. `has_hazard` says on which surfaces there may be any.
+    """
     roadmap, size = paths.roadmap, 0
     key, state, value, waypoint, heap = frontier
     for node in range(paths.ways[way, FIRST_NODE], paths.ways[way, LAST_NODE]):
         key[node], state[node], value[node], waypoint[node] = UNREACHED, _OPEN, UNREACHED, NOWHERE
         slot = slot_in(paths, way, node)
         paths.value[slot], paths.waypoint[slot] = UNREACHED, NOWHERE
+    if plain >= 0:
+        size = _keep_unexposed(paths, way, plain, has_hazard, frontier)
     for node in seeds:
+        if state[node] == _CLOSED:
+            continue
         key[node], waypoint[node] = 0.0, -2 - roadmap.segment[node]
         if are_goals:
             state[node], value[node], waypoint[node] = _VERIFIED, 0.0, node
@@ -298,6 +310,47 @@ def solve(paths: Paths, way: int, seeds: Indices, are_goals: bool, frontier: Fro
         paths.value[slot], paths.waypoint[slot] = value[node], waypoint[node]
         paths.end[slot] = end_of(paths, way, waypoint[node])
         size = _offer(paths, way, node, frontier, size)
+
+
+@inlined
+def _keep_unexposed(paths: Paths, way: int, plain: int, has_hazard: Flags, frontier: Frontier) -> int:
+    """Close the nodes whose plain path meets no hazard, and let them offer it. Returns the size of the heap."""
+    roadmap, state, size = paths.roadmap, frontier.state, 0
+    first, last = paths.ways[way, FIRST_NODE], paths.ways[way, LAST_NODE]
+    for node in range(first, last):
+        if _leads_on(paths, plain, node) and not _is_exposed(paths, way, plain, node, has_hazard):
+            state[node] = _UNEXPOSED
+    for node in range(first, last):
+        along = wide(node)
+        while along >= 0 and state[along] == _UNEXPOSED:
+            along = next_waypoint(paths, plain, along)
+        if along < 0 or state[along] == _CLOSED:
+            slot, old = slot_in(paths, way, node), slot_in(paths, plain, node)
+            state[node], paths.end[slot] = _CLOSED, paths.end[old]
+            paths.value[slot] = frontier.value[node] = frontier.key[node] = paths.value[old]
+            paths.waypoint[slot] = frontier.waypoint[node] = paths.waypoint[old]
+        else:
+            state[node] = _OPEN
+    for node in range(first, last):
+        for edge in range(roadmap.first_edge[node], roadmap.first_edge[node + (state[node] != _CLOSED)]):
+            other = wide(roadmap.neighbour[edge])
+            if slot_in(paths, way, other) >= 0 and state[other] == _CLOSED and frontier.key[other] >= 0.0:
+                # A key below zero marks those that have made their offer.
+                size, frontier.key[other] = _offer(paths, way, other, frontier, size), -1.0
+    return size
+
+
+@inlined
+def _is_exposed(paths: Paths, way: int, plain: int, node: int, has_hazard: Flags) -> bool:
+    """Whether hazards add anything to the first leg of a node's plain path."""
+    waypoint, surface = wide(paths.waypoint[slot_in(paths, plain, node)]), wide(paths.roadmap.surface[node])
+    x, y, to = paths.roadmap.place[node, 0], paths.roadmap.place[node, 1], surface_of(paths, waypoint)
+    if to == surface and not has_hazard[surface]:
+        return False
+    to_x, to_y = place_of(paths, waypoint, x, y)
+    return (
+        exposure(paths.raster, paths.barriers, paths.costs, paths.ways[way, RULES], surface, x, y, to, to_x, to_y) > 0.0
+    )
 
 
 @inlined

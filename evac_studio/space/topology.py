@@ -11,13 +11,14 @@ from numpy.typing import ArrayLike, NDArray
 
 from evac_studio.scenario.building import Controlled, Door, Opening, Stair
 from evac_studio.scenario.mobility import Steps
+from evac_studio.scenario.travel import only_direction
 from evac_studio.space.bodies import least_gap
 from evac_studio.space.faces import Faces, find_faces
 from evac_studio.space.gaps import find_gaps
 from evac_studio.space.lanes import closed_lines, least_lane
 from evac_studio.space.layout import FloorShape, Layout
 from evac_studio.space.lift_lobbies import Lobby, lobbies
-from evac_studio.space.openings import Drawn, lay_openings
+from evac_studio.space.openings import WAYS_OUT, Drawn, lay_openings
 from evac_studio.space.passages import Ends, Line, LineKind, Passage, Stretch
 from evac_studio.space.reachability import Reachability, find_reachability
 from evac_studio.space.rooms import Rooms, find_rooms
@@ -138,10 +139,11 @@ def build_topology(layout: Layout) -> Topology:
         on_floor[floor].append(Drawn(number, kind, ends))
     laid = [lay_openings(layout, floor, own, len(drawn)) for floor, own in enumerate(on_floor)]
     openings = [passage for each in laid for passage in each.passages]
+    ways_out = sum(kind in WAYS_OUT for _, kind, *_ in drawn)
     gaps = [
         gap
         for floor, each in enumerate(laid)
-        for gap in find_gaps(floor, layout.floors[floor].walkable, each.walls, each.passages, may_shut)
+        for gap in find_gaps(floor, layout.floors[floor].walkable, each.walls, each.passages, may_shut, ways_out)
     ]
     clear = _clear_widths(len(drawn) + len(layout.flights), openings)
     lines = [
@@ -160,7 +162,7 @@ def build_topology(layout: Layout) -> Topology:
 
 def _is_one_way(control: Controlled) -> bool:
     if isinstance(control, Stair):
-        return bool(control.end and (control.one_way or control.belt_speed))
+        return bool(control.end and only_direction(control, rise=0.0))
     return isinstance(control, Door) and control.one_way is not None
 
 

@@ -17,7 +17,7 @@ from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.layout import build_layout
-from evac_studio.space.shapes import as_polygons, without_holes
+from evac_studio.space.shapes import as_polygons, slit_open
 from evac_studio.space.topology import build_topology
 
 USUAL_LOAD = 10.0
@@ -74,7 +74,7 @@ def _rooms_of(
     for name, shape in named:
         for floor in (reached, cut_off):
             for part in opened(shape.buffer(-0.02, join_style="mitre") & floor, _NARROWEST).geoms:
-                outline = as_polygons(shapely.set_precision(without_holes(part.simplify(0.01), _SMALLEST_ROOM), 1e-3))
+                outline = as_polygons(shapely.set_precision(slit_open(part.simplify(0.01), _SMALLEST_ROOM), 1e-3))
                 if part.area >= _SMALLEST_ROOM and len(outline.geoms) == 1:
                     has_door = part.dwithin(doors, _NARROWEST)
                     yield Room(name, storey.level.name, outline.geoms[0], part.area, floor is reached, has_door)

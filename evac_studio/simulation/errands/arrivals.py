@@ -5,29 +5,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Floats, Indices
+from evac_studio.kernels.compiler import Indices
 from evac_studio.phrases import counted
 from evac_studio.scenario.crowd import Crowd
+from evac_studio.simulation.errands.free_space import distance_to_bodies
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.world import World
 from evac_studio.space.placement import arrival_places
 
 # An inflow that falls this many seconds behind is reported.
 _NOTABLE_LAG = 5.0
-
-
-def elbow_room(world: World, floor: int, spots: Floats) -> Floats:
-    """The distance from each spot to the nearest body, up to a metre or more."""
-    from scipy.spatial import KDTree
-
-    people = world.people
-    near = world.present[people.surface[world.present] == floor]
-    places = people.position[near]
-    near = near[((places > spots.min(axis=0) - 1.5) & (places < spots.max(axis=0) + 1.5)).all(axis=1)]
-    if not near.size:
-        return np.ones(len(spots))
-    apart, nearest = KDTree(people.position[near]).query(spots)
-    return np.asarray(apart - people.radius[near[nearest]])
 
 
 class _Inflow:
@@ -43,7 +30,7 @@ class _Inflow:
     def admit(self, world: World) -> None:
         while (waiting := self.persons[self.admitted : self.due.searchsorted(world.time + 1e-9, side="right")]).size:
             spots = world.people.position[waiting[:1]] if self.spots is None else np.roll(self.spots, -self.admitted, 0)
-            spots = spots[elbow_room(world, self.floor, spots) >= self.radius][: len(waiting)]
+            spots = spots[distance_to_bodies(world, self.floor, spots) >= self.radius][: len(waiting)]
             if not spots.size:
                 return
             world.log.appears_at[waiting[: len(spots)]] = world.time

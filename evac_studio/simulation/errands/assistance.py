@@ -22,7 +22,7 @@ _NO_WAY, _CUT_OFF = 3.0, 60.0
 _MOST_ATTEMPTS = 3
 # Those who stand by look for work this often, in seconds.
 _INTERVAL = 3.0
-_TOO_FEW, _NOWHERE_TO_GO = 1, 2
+_TOO_FEW, _NOWHERE_TO_GO, _GIVEN_UP = 1, 2, 3
 
 
 @dataclass
@@ -147,13 +147,29 @@ class Assistance:
             return
         self._dispatch_at, self._has_reported[newcomers] = world.time + _INTERVAL, True
         guidance.take(newcomers, Task.STANDING_BY)
-        free = guidance.doing(Task.STANDING_BY, self._helpers)
+        free, patients = guidance.doing(Task.STANDING_BY, self._helpers), self._patients_to_fetch()
+        goals, distance = self._ways_to(patients, free)
         on_their_way = self._helpers[(people.state[self._helpers] <= TRAPPED) | (people.state[self._helpers] >= RIDING)]
         later = np.count_nonzero((guidance.task[on_their_way] == Task.HELPING) | ~self._has_reported[on_their_way])
-        patients = np.setdiff1d(guidance.doing(Task.AWAITING_HELP, self.patients), list(self._teams)).astype(np.int32)
-        has_way = self._has_way(patients) & (self._attempts[patients] < _MOST_ATTEMPTS)
-        self._left_because[patients] = np.where(has_way, 0, _NOWHERE_TO_GO)
-        patients = patients[has_way]
+        has_hope = np.isfinite(distance).sum(axis=1) + later >= self._needed[patients]
+        self._left_because[patients[~has_hope]] = _TOO_FEW
+        is_open = self._send_teams(patients, goals, free, distance) & has_hope
+        is_wanted = np.isfinite(distance[is_open]).any(axis=0) | (people.state[self.patients] == EXPECTED).any()
+        stands_by = guidance.task[free] == Task.STANDING_BY
+        guidance.halt(free[stands_by & is_wanted])
+        guidance.hand_back(free[stands_by & ~is_wanted])
+
+    def _patients_to_fetch(self) -> Indices:
+        """Those without a team who can be taken anywhere. Notes why the others are left."""
+        awaiting = self._guidance.doing(Task.AWAITING_HELP, self.patients)
+        patients = np.setdiff1d(awaiting, list(self._teams)).astype(np.int32)
+        reasons = [~self._has_way(patients), self._attempts[patients] >= _MOST_ATTEMPTS]
+        self._left_because[patients] = np.select(reasons, [_NOWHERE_TO_GO, _GIVEN_UP])
+        return np.asarray(patients[self._left_because[patients] == 0])
+
+    def _ways_to(self, patients: Indices, free: Indices) -> tuple[list[Goal], Floats]:
+        """Each patient's place, and each free helper's distance from it."""
+        guidance, people = self._guidance, self._guidance.world.people
         nodes = [
             guidance.node_at(people.surface[each], people.position[each]) for each in patients.tolist() if free.size
         ]
@@ -162,13 +178,7 @@ class Assistance:
         for row, goal in zip(distance, goals, strict=False):
             reach = guidance.reach(free, goal)
             row[reach.found] = reach.distance[reach.found]
-        has_hope = np.isfinite(distance).sum(axis=1) + later >= self._needed[patients]
-        self._left_because[patients[~has_hope]] = _TOO_FEW
-        is_open = self._send_teams(patients, goals, free, distance) & has_hope
-        is_wanted = np.isfinite(distance[is_open]).any(axis=0) | (people.state[self.patients] == EXPECTED).any()
-        stands_by = guidance.task[free] == Task.STANDING_BY
-        guidance.halt(free[stands_by & is_wanted])
-        guidance.hand_back(free[stands_by & ~is_wanted])
+        return goals, distance
 
     def _send_teams(self, patients: Indices, goals: list[Goal], free: Indices, distance: Floats) -> Flags:
         """Returns which patients are left without one."""
@@ -199,6 +209,8 @@ class Assistance:
         reasons = {
             _TOO_FEW: "too few helpers could get to them. Add helpers, or open a way for them there and back",
             _NOWHERE_TO_GO: "there was nowhere to take them. Add a ramp, a large enough lift, or a refuge with room",
+            _GIVEN_UP: f"{_MOST_ATTEMPTS} teams in turn were cut off or lost their way. Look for fire, smoke or a shut "
+            "door on the way to them and back",
         }
         is_bed = roster.values(lambda crowd: crowd.mobility == "bed", bool)
         caveat = (

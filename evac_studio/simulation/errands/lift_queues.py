@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
-from evac_studio.simulation.errands.arrivals import elbow_room
+from evac_studio.simulation.errands.free_space import distance_to_bodies
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.errands.lift_cars import Bank, Car
 from evac_studio.simulation.frames import CAR_DOOR, CAR_HEADING, CAR_Z
@@ -87,7 +87,7 @@ class Queues:
         assert lobby.spot is not None
         spots = lobby.spot + _STEPS_OUT @ np.array([lobby.outward, left_of(lobby.outward)])
         spots = spots[guidance.in_view(person, lobby.floor, lobby.spot, spots) | ~_STEPS_OUT.any(axis=1)]
-        room = elbow_room(world, lobby.floor, spots)
+        room = distance_to_bodies(world, lobby.floor, spots)
         if room.max() < world.people.radius[person] and not pushing:
             return 0
         party = self._party(car.riders.pop())

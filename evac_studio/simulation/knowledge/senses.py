@@ -22,6 +22,6 @@ class Senses:
     def among(self, persons: Indices) -> Bins:
         """Some people, sorted for searching. Valid until the next call."""
         # Those who search need not be among them, and must not rely on the room that they once had.
-        self._bins.elbow_room[:] = 0.0
+        self._bins.clearance[:] = 0.0
         sort_into_bins(self._bins, persons, self._world.people, self.around.barriers, self.around.is_open)
         return self._bins

@@ -54,7 +54,7 @@ class Movement(Part):
     def _walk(self, time: float) -> None:
         world, hindered = self.world, self._hindered
         people, barriers = world.people, world.terrain.barriers
-        moves = (world.present, people, self.velocity, self.step, barriers, self._room, hindered)
+        moves = (world.present, people, self.velocity, self.step, barriers, world.gates.open, self._room, hindered)
         for first, last in world.threads.run(self._walk_freely.call, len(world.present), *moves):
             if last > first:
                 log = (world.crossings.log(), world.log.end_time)

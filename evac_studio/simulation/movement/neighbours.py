@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from evac_studio.simulation.world import World
 
 _FIRST_WIDTH = 16
+# Those who are `coasting` keep their list for up to so many ticks, or until they have used up half of the slack.
+_PATIENCE = 40
 
 
 class Neighbours(NamedTuple):
@@ -25,12 +27,20 @@ class Neighbours(NamedTuple):
     of: Indices
 
 
+class _Listings(NamedTuple):
+    """Where and in which tick each person's own list was made."""
+
+    place: Floats
+    tick: Indices
+
+
 class NeighbourSearch:
     def __init__(self, world: World, reach: float, skin: float, slack: float) -> None:
         """Lists everybody within `reach` and up to `skin` further, until somebody has moved `slack`."""
         self._world, self._radius, self._slack = world, reach + skin, slack
         self._bins = empty_bins(world.terrain.barriers, world.count)
-        self._listed_at = np.zeros((world.count, 2))
+        self._sorted_at = np.zeros((world.count, 2))
+        self._listings = _Listings(np.zeros((world.count, 2)), np.zeros(world.count, np.int32))
         self._versions = (-1, -1)
         self._sort, self._list = Repeated(sort_into_bins), Repeated(_list)
         self.lists = Neighbours(np.zeros(world.count, np.int32), np.zeros((world.count, _FIRST_WIDTH), np.int32))
@@ -39,15 +49,16 @@ class NeighbourSearch:
         """`persons` may shrink from call to call, and grow only with `world.regroupings`."""
         world, people = self._world, self._world.people
         versions = (world.gates.period, world.regroupings)
-        if self._versions == versions and not _anybody_moved(persons, people.position, self._listed_at, self._slack):
+        if self._versions == versions and not _anybody_moved(persons, people.position, self._sorted_at, self._slack):
             return
-        self._versions = versions
-        self._listed_at[:] = people.position
+        if self._versions != versions:
+            self._versions, self._listings.tick[:] = versions, -_PATIENCE
+        self._sorted_at[:] = people.position
         surroundings = (people, world.terrain.barriers, world.gates.open)
         self._sort.call(self._bins, persons, *surroundings)
-        while not all(
-            world.threads.run(self._list.call, len(persons), self._bins, *surroundings, self._radius, self.lists)
-        ):
+        given = (self._bins, *surroundings, self._radius, self._listings, world.ticks, self._slack / 2)
+        while not all(world.threads.run(self._list.call, len(persons), *given, self.lists)):
+            self._listings.tick[:] = -_PATIENCE
             self.lists = self.lists._replace(of=np.zeros((world.count, 2 * self.lists.of.shape[1]), np.int32))
         for patient, helpers in world.escorts.items():
             others = [each for each in self.lists.of[patient, : self.lists.number[patient]] if each not in helpers]
@@ -101,10 +112,18 @@ def _list(
     barriers: Barriers,
     passable: Flags,
     radius: float,
+    listings: _Listings,
+    tick: int,
+    slack: float,
     lists: Neighbours,
 ) -> bool:
     """Returns whether the lists were wide enough."""
     for person in bins.person[first:last]:
+        x, y = people.position[person, 0], people.position[person, 1]
+        moved = (x - listings.place[person, 0]) ** 2 + (y - listings.place[person, 1]) ** 2
+        if people.coasting[person] and tick - listings.tick[person] < _PATIENCE and moved < slack * slack:
+            continue
+        listings.place[person, 0], listings.place[person, 1], listings.tick[person] = x, y, tick
         count = people_within(bins, people, barriers, passable, wide(person), radius, lists.of[person])
         if count == lists.of.shape[1]:
             return False

@@ -10,6 +10,7 @@ from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
 from evac_studio.simulation.crossings import CrossingLog, has_ticket, note_crossing, take_ticket
 from evac_studio.simulation.people import EVACUATED, OFF_PLAN, TRAPPED, People, own_line
 from evac_studio.space.barriers import (
+    ALL_KINDS,
     ALONG_X,
     ALONG_Y,
     BEYOND,
@@ -20,11 +21,9 @@ from evac_studio.space.barriers import (
     Barriers,
     beside,
     carries,
-    crossed_at,
     is_solid,
-    nearby_with_necks,
+    nearest_distance,
     next_crossing,
-    offset_from,
 )
 from evac_studio.space.boundaries import PORTAL, THRESHOLD
 
@@ -56,6 +55,7 @@ def walk_freely(
     velocity: Floats,
     step: float,
     barriers: Barriers,
+    is_open: Flags,
     room: Floats,
     hindered: Indices,
 ) -> tuple[int, int]:
@@ -78,25 +78,13 @@ def walk_freely(
         to_x, to_y = x + step * east, y + step * north
         room[person] -= stride
         if room[person] < _SKIN:
-            meets, distance = _look_round(barriers, people.surface[person], x, y, to_x, to_y)
-            room[person] = distance - stride
-            if meets:
+            surface = people.surface[person]
+            room[person] = nearest_distance(barriers, is_open, ALL_KINDS, surface, x, y) - stride
+            if room[person] < _SKIN and next_crossing(barriers, surface, x, y, to_x, to_y, -1.0, -1)[0] >= 0:
                 hindered[end], end = person, end + 1
                 continue
         people.position[person, 0], people.position[person, 1] = to_x, to_y
     return first, end
-
-
-@inlined
-def _look_round(barriers: Barriers, surface: int, x: float, y: float, to_x: float, to_y: float) -> tuple[bool, float]:
-    """Whether a move crosses any segment, and the distance from its start to the nearest, up to `REACH`."""
-    first, _, last = nearby_with_necks(barriers, surface, x, y)
-    meets, nearest = False, REACH * REACH
-    for segment in barriers.listed[first:last]:
-        east, north = offset_from(barriers, segment, x, y)
-        nearest = min(nearest, east * east + north * north)
-        meets |= crossed_at(barriers, segment, x, y, to_x, to_y) >= 0.0
-    return meets, math.sqrt(nearest)
 
 
 @kernel

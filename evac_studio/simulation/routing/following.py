@@ -180,6 +180,11 @@ def is_current(paths: Paths, courses: Courses, person: int, way: int) -> bool:
 
 
 @inlined
+def _has_direction(paths: Paths, courses: Courses, person: int, way: int) -> bool:
+    return is_current(paths, courses, person, way) and bool(courses.waypoint[person] != NOWHERE)
+
+
+@inlined
 def _squared(people: People, person: int, places: Floats) -> float:
     return float(
         (people.position[person, 0] - places[person, 0]) ** 2 + (people.position[person, 1] - places[person, 1]) ** 2
@@ -224,6 +229,10 @@ def follow_ways(
         if people.state[person] > TRAPPED:
             continue
         way = wide(people.via[person] if people.via[person] >= 0 else people.way[person])
+        if people.coasting[person] and way >= 0 and _has_direction(paths, courses, person, way):
+            people.direction[person, 0] = courses.direction[person, 0]
+            people.direction[person, 1] = courses.direction[person, 1]
+            continue
         east, north, blocked = 0.0, 0.0, False
         for _ in range(3 if way >= 0 else 0):
             if blocked or _is_due(paths, courses, people, person, way, tick):

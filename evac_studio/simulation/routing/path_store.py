@@ -65,6 +65,7 @@ class PathStore:
         self._solved: dict[int, Rules] = {}
         self._used = 0
         self._near_hazard = np.empty(0, dtype=np.int32)
+        self._has_hazard = np.zeros(len(terrain.layout.surfaces), dtype=bool)
         self._cell_of_node: Indices | None = None
 
     def follow_doors(self) -> None:
@@ -78,6 +79,8 @@ class PathStore:
         free_run = np.where(self._cell_of_node >= 0, -surcharge[:, self._cell_of_node].max(axis=0), 0.0)
         is_smoky = smoke[:, self._cell_of_node].any(axis=0) if smoke.size else False
         self._near_hazard = np.flatnonzero((free_run < roadmap.longest_edge) | is_smoky).astype(np.int32)
+        is_costly = (surcharge > 0).any(axis=0) | (smoke.any(axis=0) if smoke.size else False)
+        self._has_hazard = np.bincount(self._terrain.raster.surface[is_costly], minlength=len(self._has_hazard)) > 0
         self.paths = self.paths._replace(costs=self.paths.costs._replace(surcharge=surcharge, smoke=smoke))
         self._priced = {rules for rules in self._priced if not rules.heed_hazard}
         self._solved = {way: rules for way, rules in self._solved.items() if not rules.heed_hazard}
@@ -108,6 +111,9 @@ class PathStore:
             self._ways[key] = self._add_way(first, last)
         way = self._ways[key]
         if self._solved.get(way) != rules:
+            plain = -1
+            if rules.heed_hazard and room is None:
+                plain = self._way((key, "plain"), goals, rules._replace(heed_hazard=False), room, to_nodes=to_nodes)
             row = self._price(rules)
             self._solved[way], paths = rules, self.paths
             paths.ways[way, RULES], paths.ways[way, STAMP] = row, paths.ways[way, STAMP] + 1
@@ -115,7 +121,7 @@ class PathStore:
                 first, last = paths.ways[way, :2].tolist()
                 usable = goals[np.isfinite(paths.costs.arrival[row, goals])]
                 goals = first + np.flatnonzero(np.isin(paths.roadmap.segment[first:last], usable))
-            shortest_paths.solve(paths, way, goals.astype(np.int32), to_nodes, self._frontier)
+            shortest_paths.solve(paths, way, goals.astype(np.int32), to_nodes, self._frontier, plain, self._has_hazard)
         return way
 
     def values(self, way: int) -> Singles:

@@ -13,7 +13,7 @@ from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.presets import OccupantLoad
 from evac_studio.space.layout import EXIT_TOLERANCE, build_layout
-from evac_studio.space.shapes import without_holes
+from evac_studio.space.shapes import slit_open
 
 _SMALLEST_INNER_ROOM = 0.25
 
@@ -37,7 +37,7 @@ def filling(sheet: Sheet, rooms: list[Rings], load: OccupantLoad) -> Filling:
     for room in (shapely.Polygon(rings[0], rings[1:]) for rings in rooms):
         if (room & walkable).area < _SMALLEST_INNER_ROOM:
             continue
-        ring = rings_of(without_holes(room, _SMALLEST_INNER_ROOM))[0]
+        ring = rings_of(slit_open(room, _SMALLEST_INNER_ROOM))[0]
         own = known.get(frozenset(ring))
         is_taken = len(rooms) > 1 and not own and any(_stands_in(crowd, room) for crowd in sheet.floor.crowds)
         if is_taken or (room & usable).area < _SMALLEST_INNER_ROOM:

@@ -14,6 +14,7 @@ from evac_studio.simulation.movement.headway.leavers import Leavers
 from evac_studio.simulation.movement.headway.mouths import find_mouths
 from evac_studio.simulation.movement.headway.speed_and_direction import ABREAST, SIGHT, HeadwayState, Parameters, stride
 from evac_studio.simulation.movement.headway.spreading import no_streams, spread_out
+from evac_studio.simulation.movement.headway.step_control import StepLimits, single_steps
 from evac_studio.simulation.movement.headway.wall_avoidance import WallParameters
 from evac_studio.simulation.movement.neighbours import NeighbourSearch
 from evac_studio.simulation.world import World
@@ -22,6 +23,7 @@ from evac_studio.simulation.world import World
 _SKIN = 0.35
 # Set so that a long, crowded flight of any width just reaches the default `stair_flow`.
 _STAIR_CROWDING = 0.78
+LONG_STEPS = StepLimits(ticks=8, distance=0.05, error=0.005, speed=0.3, neighbours=12, seconds=10.0)
 
 
 class HeadwayMovement(Movement):
@@ -33,9 +35,12 @@ class HeadwayMovement(Movement):
             density_scale=_density_scales(world, parameters),
             largest_radius=float(world.people.radius.max(initial=0.0)),
             walls=WallParameters(float(parameters.wall_gap), float(parameters.wall_foresight)),
+            # Whoever asks for a finer time step gets it everywhere.
+            steps=LONG_STEPS if self.steps == 1 else LONG_STEPS._replace(ticks=1),
         )
         self._stride = Repeated(stride)
         self._state = HeadwayState._make((*np.zeros((4, world.count)), np.zeros(world.count, dtype=bool)))
+        self._steps = single_steps(world.count)
         self._leavers = Leavers(world, self._state.outside)
         self._spread_out, self._mouths = Repeated(spread_out), find_mouths(world.terrain, world.gates.openings)
         self._streams, self._tally = no_streams(world.count), ranks.no_tally(len(world.terrain.segments))
@@ -60,6 +65,7 @@ class HeadwayMovement(Movement):
             self._walkers,
             world.people,
             self._state,
+            self._steps,
             self._streams,
             self._search.lists,
             world.terrain.barriers,

@@ -7,6 +7,7 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single, unsigned
 from evac_studio.simulation.movement.headway.spreading import Streams
+from evac_studio.simulation.movement.headway.step_control import StepLimits, Steps, plan_step
 from evac_studio.simulation.movement.headway.wall_avoidance import WallParameters, beside_walls
 from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
 from evac_studio.simulation.people import TRAPPED, People
@@ -40,6 +41,8 @@ _PATIENCE, _EDGING_SPEED = 2.0, 0.3
 _TRYING, _WEDGED_SHARE = 0.05, 0.2
 # After this many seconds they twist free, within one more.
 _TWISTING = 10.0
+# Whoever is nearer to an opening than this, on the scale of `Streams.at_mouth`, decides its flow.
+_FRONT_OF_QUEUE = 0.5
 
 
 class Parameters(NamedTuple):
@@ -60,6 +63,7 @@ class Parameters(NamedTuple):
     density_scale: Floats
     largest_radius: float
     walls: WallParameters
+    steps: StepLimits
 
 
 class HeadwayState(NamedTuple):
@@ -197,6 +201,7 @@ def stride(
     persons: Indices,
     people: People,
     state: HeadwayState,
+    steps: Steps,
     streams: Streams,
     neighbours: Neighbours,
     barriers: Barriers,
@@ -206,28 +211,64 @@ def stride(
     velocity: Floats,
 ) -> None:
     """Each person reads the others' old state and their own state, so the order does not matter."""
-    adapting = 1.0 - math.exp(-step / _REACTION)
+    usual = 1.0 - math.exp(-step / _REACTION)
     for listed in persons[first:last]:
         person = unsigned(listed)
-        ahead_x, ahead_y = _turned(people.direction[person, 0], people.direction[person, 1], state.turn[person])
-        in_sight, nearest = bring_forward(person, people, neighbours, SIGHT, (ahead_x, ahead_y), False)
-        outlook = _look_ahead(
-            person, people, state, streams, neighbours.of[person, :in_sight], parameters, ahead_x, ahead_y
-        )
-        state.speed[person] += adapting * (
-            _aimed_speed(person, people, state, streams, outlook, parameters, step) - state.speed[person]
-        )
-        east, north = state.speed[person] * ahead_x, state.speed[person] * ahead_y
-        if nearest < (people.radius[person] + parameters.largest_radius) ** 2:
-            others = neighbours.of[person, : neighbours.number[person]]
-            push_x, push_y = _jostle(person, people, state, streams, others, ahead_x, ahead_y)
-            yielding = 1.0 - max(state.wedged[person] - _TWISTING, 0.0)
-            east, north = east + yielding * push_x, north + yielding * push_y
-        turn = min(max(outlook.turn, -_SHARPEST_TURN), _SHARPEST_TURN)
-        if not state.outside[person]:
-            east, north, turn = beside_walls(person, people, barriers, is_open, parameters.walls, east, north, turn)
-        state.turn[person] += adapting * (turn - state.turn[person])
-        velocity[person, 0], velocity[person, 1] = east, north
+        steps.taken[person] += 1
+        if not people.coasting[person] or people.speed[person] == 0.0 or state.outside[person]:
+            elapsed = steps.taken[person] * step
+            adapting = usual if steps.taken[person] == 1 else 1.0 - math.exp(-elapsed / _REACTION)
+            east, north = _new_velocity(
+                person, people, state, streams, neighbours, barriers, is_open, parameters, elapsed, adapting
+            )
+            is_hemmed_in = _is_hemmed_in(person, people, state, streams, neighbours, parameters.steps)
+            plan_step(steps, parameters.steps, person, east, north, is_hemmed_in, step)
+        people.coasting[person] = steps.taken[person] + 1 < steps.planned[person]
+        velocity[person, 0], velocity[person, 1] = steps.velocity[person, 0], steps.velocity[person, 1]
+
+
+@inlined
+def _is_hemmed_in(
+    person: int, people: People, state: HeadwayState, streams: Streams, neighbours: Neighbours, limits: StepLimits
+) -> bool:
+    """Within a queue that moves one way: not at its front, nor wedged, nor face to face with anybody."""
+    is_calm = (state.held_up[person] == 0.0) & (state.wedged[person] < 1.0) & (people.speed[person] > 0.0)
+    is_within = (neighbours.number[person] >= limits.neighbours) & (streams.at_mouth[person] < _FRONT_OF_QUEUE)
+    return bool(is_calm & is_within)
+
+
+@inlined
+def _new_velocity(
+    person: int,
+    people: People,
+    state: HeadwayState,
+    streams: Streams,
+    neighbours: Neighbours,
+    barriers: Barriers,
+    is_open: Flags,
+    parameters: Parameters,
+    step: float,
+    adapting: float,
+) -> tuple[float, float]:
+    ahead_x, ahead_y = _turned(people.direction[person, 0], people.direction[person, 1], state.turn[person])
+    in_sight, nearest = bring_forward(person, people, neighbours, SIGHT, (ahead_x, ahead_y), False)
+    outlook = _look_ahead(
+        person, people, state, streams, neighbours.of[person, :in_sight], parameters, ahead_x, ahead_y
+    )
+    state.speed[person] += adapting * (
+        _aimed_speed(person, people, state, streams, outlook, parameters, step) - state.speed[person]
+    )
+    east, north = state.speed[person] * ahead_x, state.speed[person] * ahead_y
+    if nearest < (people.radius[person] + parameters.largest_radius) ** 2:
+        others = neighbours.of[person, : neighbours.number[person]]
+        push_x, push_y = _jostle(person, people, state, streams, others, ahead_x, ahead_y)
+        yielding = 1.0 - max(state.wedged[person] - _TWISTING, 0.0)
+        east, north = east + yielding * push_x, north + yielding * push_y
+    turn = min(max(outlook.turn, -_SHARPEST_TURN), _SHARPEST_TURN)
+    if not state.outside[person]:
+        east, north, turn = beside_walls(person, people, barriers, is_open, parameters.walls, east, north, turn)
+    state.turn[person] += adapting * (turn - state.turn[person])
+    return east, north
 
 
 @inlined

@@ -64,7 +64,7 @@ class Streams(NamedTuple):
     their distance from it, and `at_mouth` says from 0 to 1 how near they are to an opening in a wall. `aim` is the
     direction that it gave them when they were at `aimed_at`. `share` is their place in the stream as the walls have
     it and `rank` as the others do, and `by_rank` says from 0 to 1 which they go by. `passed` is the mouth
-    that they have just come through, or -1.
+    that they have just come through, or -1. `direction` is what all this last made of their own.
     """
 
     crowding: Floats
@@ -78,11 +78,12 @@ class Streams(NamedTuple):
     by_rank: Floats
     aim: Floats
     aimed_at: Floats
+    direction: Floats
 
 
 def no_streams(count: int) -> Streams:
     mouth, chosen_at, passed = np.full((3, count), -1, dtype=np.int32)
-    return Streams(np.zeros(count), mouth, chosen_at, passed, *np.zeros((5, count)), *np.zeros((2, count, 2)))
+    return Streams(np.zeros(count), mouth, chosen_at, passed, *np.zeros((5, count)), *np.zeros((3, count, 2)))
 
 
 @kernel
@@ -106,10 +107,17 @@ def spread_out(
         person = wide(listed)
         in_crowd = min(max((neighbours[person] - _ALONE) / (_CROWD - _ALONE), 0.0), 1.0)
         streams.crowding[person] += tick / _ADAPTING * (in_crowd - streams.crowding[person])
+        at_mouth = streams.at_mouth[person]
         streams.at_mouth[person] *= 1.0 - tick / _ADAPTING
         share, on_way = streams.crowding[person], people.way[person] >= 0 and courses.waypoint[person] != NOWHERE
         if share < 0.01 or not on_way or people.speed[person] == 0.0:
             streams.mouth[person] = streams.chosen_at[person] = streams.passed[person] = -1
+            streams.direction[person, 0] = math.inf
+            continue
+        if people.coasting[person] and streams.direction[person, 0] != math.inf:
+            people.direction[person, 0] = streams.direction[person, 0]
+            people.direction[person, 1] = streams.direction[person, 1]
+            streams.at_mouth[person] = at_mouth
             continue
         x, y, mouth = people.position[person, 0], people.position[person, 1], wide(streams.mouth[person])
         is_past = mouth >= 0 and beside(paths.barriers, mouth, x, y)[1] < 0.0
@@ -137,6 +145,7 @@ def spread_out(
         if is_on_way and streams.passed[person] >= 0 and not is_in_bend:
             east, north = _swing_out(person, people, paths.barriers, is_open, openings, streams, east, north)
         people.direction[person, 0], people.direction[person, 1] = east, north
+        streams.direction[person, 0], streams.direction[person, 1] = east, north
 
 
 @inlined
