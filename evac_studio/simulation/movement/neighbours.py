@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from evac_studio.simulation.world import World
 
 _FIRST_WIDTH = 16
-# Those who are `coasting` keep their list for up to so many ticks, or until they have used up half of the slack.
+# Those in a slow queue keep their list for up to so many ticks, or until they have used up half of the slack.
 _PATIENCE = 40
 
 
@@ -28,19 +28,21 @@ class Neighbours(NamedTuple):
 
 
 class _Listings(NamedTuple):
-    """Where and in which tick each person's own list was made."""
+    """Where and in which tick each person's own list was made, and who is in a slow queue."""
 
     place: Floats
     tick: Indices
+    is_queuing: Flags
 
 
 class NeighbourSearch:
-    def __init__(self, world: World, reach: float, skin: float, slack: float) -> None:
+    def __init__(self, world: World, reach: float, skin: float, slack: float, is_queuing: Flags | None = None) -> None:
         """Lists everybody within `reach` and up to `skin` further, until somebody has moved `slack`."""
         self._world, self._radius, self._slack = world, reach + skin, slack
         self._bins = empty_bins(world.terrain.barriers, world.count)
         self._sorted_at = np.zeros((world.count, 2))
-        self._listings = _Listings(np.zeros((world.count, 2)), np.zeros(world.count, np.int32))
+        is_queuing = np.zeros(world.count, dtype=bool) if is_queuing is None else is_queuing
+        self._listings = _Listings(np.zeros((world.count, 2)), np.zeros(world.count, np.int32), is_queuing)
         self._versions = (-1, -1)
         self._sort, self._list = Repeated(sort_into_bins), Repeated(_list)
         self.lists = Neighbours(np.zeros(world.count, np.int32), np.zeros((world.count, _FIRST_WIDTH), np.int32))
@@ -121,7 +123,7 @@ def _list(
     for person in bins.person[first:last]:
         x, y = people.position[person, 0], people.position[person, 1]
         moved = (x - listings.place[person, 0]) ** 2 + (y - listings.place[person, 1]) ** 2
-        if people.coasting[person] and tick - listings.tick[person] < _PATIENCE and moved < slack * slack:
+        if listings.is_queuing[person] and tick - listings.tick[person] < _PATIENCE and moved < slack * slack:
             continue
         listings.place[person, 0], listings.place[person, 1], listings.tick[person] = x, y, tick
         count = people_within(bins, people, barriers, passable, wide(person), radius, lists.of[person])

@@ -45,7 +45,7 @@ class HeadwayMovement(Movement):
         self._spread_out, self._mouths = Repeated(spread_out), find_mouths(world.terrain, world.gates.openings)
         self._streams, self._tally = no_streams(world.count), ranks.no_tally(len(world.terrain.segments))
         self._walkers = world.present
-        self._search = NeighbourSearch(world, SIGHT, _SKIN, _SKIN)
+        self._search = NeighbourSearch(world, SIGHT, _SKIN, _SKIN, self._steps.is_queuing)
 
     def prepare(self) -> None:
         self._walkers = self._leavers.with_present()

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Floats, Indices, inlined
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined
 
 
 class StepLimits(NamedTuple):
@@ -27,16 +27,24 @@ class StepLimits(NamedTuple):
 
 
 class Steps(NamedTuple):
-    """By person: the ticks that their step has taken and is to take, its velocity, and their seconds in a queue."""
+    """By person: the ticks that their step has taken and is to take, its velocity, their seconds in a queue,
+    and whether those are enough for long steps."""
 
     taken: Indices
     planned: Indices
     velocity: Floats
     queued: Floats
+    is_queuing: Flags
 
 
 def single_steps(count: int) -> Steps:
-    return Steps(np.zeros(count, np.int32), np.ones(count, np.int32), np.zeros((count, 2)), np.zeros(count))
+    return Steps(
+        np.zeros(count, np.int32),
+        np.ones(count, np.int32),
+        np.zeros((count, 2)),
+        np.zeros(count),
+        np.zeros(count, bool),
+    )
 
 
 @inlined
@@ -48,7 +56,8 @@ def plan_step(
     is_creeping = is_hemmed_in and squared < limits.speed**2
     queued = steps.queued[person] + (taken * tick if is_creeping else -taken * tick)
     steps.queued[person] = min(max(queued, 0.0), 2.0 * limits.seconds)
-    if is_creeping and queued > limits.seconds:
+    steps.is_queuing[person] = is_creeping and queued > limits.seconds and limits.ticks > 1
+    if steps.is_queuing[person]:
         change = math.sqrt((east - steps.velocity[person, 0]) ** 2 + (north - steps.velocity[person, 1]) ** 2)
         seconds = math.sqrt(
             min(2.0 * limits.error * taken * tick / (change + 1e-9), limits.distance**2 / (squared + 1e-9))
