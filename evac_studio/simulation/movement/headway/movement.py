@@ -23,7 +23,9 @@ from evac_studio.simulation.world import World
 _SKIN = 0.35
 # Set so that a long, crowded flight of any width just reaches the default `stair_flow`.
 _STAIR_CROWDING = 0.78
-LONG_STEPS = StepLimits(ticks=8, distance=0.05, error=0.005, speed=0.3, neighbours=12, seconds=10.0)
+LONG_STEPS = StepLimits(
+    ticks=8, error=0.005, creep=0.05, speed=0.3, queue_neighbours=12, seconds=10.0, walk=0.3, open_neighbours=6
+)
 
 
 class HeadwayMovement(Movement):

@@ -11,7 +11,7 @@ from evac_studio.simulation.movement.headway.step_control import StepLimits, Ste
 from evac_studio.simulation.movement.headway.wall_avoidance import WallParameters, beside_walls
 from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
 from evac_studio.simulation.people import TRAPPED, People
-from evac_studio.space.barriers import Barriers
+from evac_studio.space.barriers import Barriers, nearby
 
 # People react to others within this many metres.
 SIGHT = 1.6
@@ -218,23 +218,21 @@ def stride(
         if not people.coasting[person] or people.speed[person] == 0.0 or state.outside[person]:
             elapsed = steps.taken[person] * step
             adapting = usual if steps.taken[person] == 1 else 1.0 - math.exp(-elapsed / _REACTION)
-            east, north = _new_velocity(
+            new = _new_velocity(
                 person, people, state, streams, neighbours, barriers, is_open, parameters, elapsed, adapting
             )
-            is_hemmed_in = _is_hemmed_in(person, people, state, streams, neighbours, parameters.steps)
-            plan_step(steps, parameters.steps, person, east, north, is_hemmed_in, step)
+            company = neighbours.number[person] * _goes_with_the_crowd(person, people, state, streams)
+            walls = nearby(barriers, people.surface[person], people.position[person, 0], people.position[person, 1])
+            plan_step(steps, parameters.steps, person, new, company, walls[0] == walls[1], step)
         people.coasting[person] = steps.taken[person] + 1 < steps.planned[person]
         velocity[person, 0], velocity[person, 1] = steps.velocity[person, 0], steps.velocity[person, 1]
 
 
 @inlined
-def _is_hemmed_in(
-    person: int, people: People, state: HeadwayState, streams: Streams, neighbours: Neighbours, limits: StepLimits
-) -> bool:
-    """Within a queue that moves one way: not at its front, nor wedged, nor face to face with anybody."""
+def _goes_with_the_crowd(person: int, people: People, state: HeadwayState, streams: Streams) -> bool:
+    """Not at the front of a queue, nor wedged, nor face to face with anybody, nor at rest."""
     is_calm = (state.held_up[person] == 0.0) & (state.wedged[person] < 1.0) & (people.speed[person] > 0.0)
-    is_within = (neighbours.number[person] >= limits.neighbours) & (streams.at_mouth[person] < _FRONT_OF_QUEUE)
-    return bool(is_calm & is_within)
+    return bool(is_calm & (streams.at_mouth[person] < _FRONT_OF_QUEUE) & (not state.outside[person]))
 
 
 @inlined
