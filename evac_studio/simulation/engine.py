@@ -31,6 +31,7 @@ from evac_studio.simulation.overview import Overview
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import EVACUATED, EXPECTED, MOVING, OFF_PLAN, TRAPPED
 from evac_studio.simulation.routing.base import Routing
+from evac_studio.simulation.snapshots import Snapshots
 from evac_studio.simulation.stalls import StallWatch
 from evac_studio.simulation.world import World
 from evac_studio.space.checks import examine
@@ -73,6 +74,7 @@ class Simulation:
             if recorded
             else World(terrain, threads)
         )
+        self._snapshots = Snapshots(world.people, world.log, world.sheltered)
         report("Planning routes")
         self._sense()
         self.routings = _routings(world)
@@ -192,22 +194,21 @@ class Simulation:
         return {key: values for part in self.parts for key, values in part.traits().items()}
 
     def frame(self) -> Frame:
-        world, people = self.world, self.world.people
-        line_states = np.where(world.gates.usable, LineState.OPEN, LineState.CLOSED).astype(np.uint8)
+        world, people = self.world, self._snapshots.take()
+        # The first two of `LineState`.
+        line_states = (~world.gates.usable).view(np.uint8)
         for line in range(world.terrain.way_out_count if world.fire.version else 0):
             if world.navigator.raster.is_burned(line, world.fire.flame_distance):
                 line_states[line] = LineState.BURNED
-        velocity = people.velocity.astype(np.float32) * (people.state <= TRAPPED)[:, None]
-        facing = world.log.facing.astype(np.float32)
+        derived = {"state": people.state, "crowd": world.roster.crowd, "speed": people.speed}
         return Frame(
             time=world.time,
-            position=world.log.last_place.astype(np.float32),
-            velocity=velocity,
-            heading=np.arctan2(facing[:, 1], facing[:, 0]),
-            surface=people.surface.astype(np.int16),
-            state=world.states(),
-            traits=self._overview.derived_traits(velocity)
-            | {key: values.copy() for key, values in self._traits().items()},
+            position=people.position,
+            velocity=people.velocity,
+            heading=people.heading,
+            surface=people.surface,
+            state=people.state,
+            traits=derived | {key: values.copy() for key, values in self._traits().items()},
             burning=world.fire.burning,
             ignition_times=world.fire.ignition_times,
             line_states=line_states,

@@ -64,11 +64,6 @@ class Overview(Part):
     def traits(self) -> dict[str, NDArray[Any]]:
         return {"exit": self.world.people.exit}
 
-    def derived_traits(self, velocity: NDArray[np.float32]) -> dict[str, NDArray[Any]]:
-        """Values to colour by that follow from the rest of a frame."""
-        speed = np.sqrt(velocity[:, 0] ** 2 + velocity[:, 1] ** 2)
-        return {"state": self.world.states(), "crowd": self.world.roster.crowd, "speed": speed}
-
     def colourings(self) -> Iterable[Legend]:
         world = self.world
         fastest = float(np.ceil(2 * world.people.free_speed.mean() + 0.2) / 2) if world.count else 1.0

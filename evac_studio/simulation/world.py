@@ -90,7 +90,9 @@ class World:
 
     def states(self) -> NDArray[np.uint8]:
         """Everybody's `State`, as frames have it."""
-        return np.where(self.sheltered & (self.people.state <= TRAPPED), np.uint8(State.SHELTERED), self.people.state)
+        return np.where(
+            self.sheltered & (self.people.state <= TRAPPED), np.uint8(State.SHELTERED.value), self.people.state
+        )
 
     def set_going(self, persons: Indices) -> None:
         """Those whose delay is over move, and the others wait."""

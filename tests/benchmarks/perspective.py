@@ -89,7 +89,7 @@ def colleges():
 
 
 def crowded():
-    compare("30 crowded buildings", crowded_building, 30)
+    compare("150 crowded buildings", crowded_building, 150)
 
 
 def buildings():

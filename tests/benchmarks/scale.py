@@ -19,6 +19,7 @@ SECONDS = 30
 PLANS = {
     "hall, 10,000 people": lambda: hall(10_000),
     "hall, 100,000 people": lambda: hall(100_000),
+    "hall, 220,000 people": lambda: hall(220_000),
     "stadium": lambda: evac_studio.load("stadium"),
     "tower": lambda: evac_studio.load("tower"),
     "sparse site, 5,000 people": lambda: sparse_site(5_000),

@@ -36,6 +36,9 @@ def main():
         for name, command in commands.items():
             print(f"{name}: {sorted(timed('-m', 'evac_studio', *command) for _ in range(5))[2]:.2f} s", flush=True)
         print(f"first example moving, nothing compiled: {timed('-c', FIRST_MOVE, EVAC_STUDIO_CACHE=folder):.1f} s")
+        installing = timed("-c", "import launch; launch.compile_models()", EVAC_STUDIO_CACHE=str(Path(folder, "new")))
+        first = timed("-c", FIRST_MOVE, EVAC_STUDIO_CACHE=str(Path(folder, "new")))
+        print(f"the same after the launcher has installed: {first:.1f} s; it compiled for {installing:.0f} s")
 
 
 if __name__ == "__main__":

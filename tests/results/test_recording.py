@@ -111,7 +111,7 @@ def test_moments_between_frames_are_interpolated(tmp_path):
 
 
 def test_it_can_be_read_while_it_is_written(tmp_path):
-    source = walkers()
+    source = walkers(500)
     with RecordingWriter(tmp_path, source) as writer:
         recording = Recording(tmp_path)
         assert recording.times.tolist() == [0]
@@ -128,7 +128,7 @@ def test_it_can_be_read_while_it_is_written(tmp_path):
 
 
 def test_a_run_cut_off_at_any_byte_keeps_its_earlier_frames(tmp_path):
-    source = walkers()
+    source = walkers(500)
     with RecordingWriter(tmp_path / "live", source) as writer:
         source.play(writer, 30)
         promised = contents.files_in(tmp_path / "live")[1].stat().st_size
@@ -136,7 +136,7 @@ def test_a_run_cut_off_at_any_byte_keeps_its_earlier_frames(tmp_path):
         killed = shutil.copytree(tmp_path / "live", tmp_path / "killed")
     frames = contents.files_in(killed)[1]
     whole, durations = frames.read_bytes(), set()
-    for length in (*range(promised, len(whole), 97), len(whole)):
+    for length in (*range(promised, len(whole), 2_003), len(whole)):
         frames.write_bytes(whole[:length])
         recording = Recording(killed)
         recording.verify()

@@ -4,7 +4,7 @@ import pytest
 
 from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
 from tests.equipped_buildings import equipped_building
-from tests.plans import box, floor, run, scenario, stair
+from tests.plans import box, floor, moved, run, scenario, stair
 from tests.random_buildings import awkward_building
 
 # Each of these has shown a fault.
@@ -115,3 +115,23 @@ def test_a_lone_walker_rounds_the_newel_of_a_winding_stair():
 @pytest.mark.parametrize("seed", [8, 28, 31, 32, 1116, 1166])
 def test_buildings_with_lifts_helpers_and_all_the_rest(seed):
     assert verdict(equipped_building(seed), {}) == PASSED
+
+
+@pytest.mark.parametrize(
+    ("tip", "neck", "radius", "angle"),
+    [
+        ([2.9, 3.69], 0.1, 0.2, 0),
+        ([3.03, 3.64], 0.1, 0.2, 117),
+        ([2.9, 3.8], 0.45, 0.4, 200),
+        ([3.1, 3.72], 0.25, 0.25, 45),
+    ],
+)
+def test_an_exit_that_ends_in_a_narrow_nook_is_taken_where_there_is_room(tip, neck, radius, angle):
+    wedge = moved([[0.8, -0.08], [0.13, 0.26], [0, 0]], 0, 3 + neck, 3.57)
+    storey = floor(
+        box(3, 0, 9, 8),
+        obstacles=[wedge],
+        exits={"out": [[3.6 + 2 * neck, 3.0], tip]},
+        crowds=[{"positions": [[3.5, 6]], "radius": radius}],
+    )
+    assert run(scenario(moved(storey, angle))).outcomes == {"evacuated": 1}

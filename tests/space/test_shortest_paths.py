@@ -4,7 +4,9 @@ import shapely
 from scipy.sparse.csgraph import dijkstra
 
 from evac_studio.simulation.engine import Simulation
-from tests.plans import box, floor, moved, scenario
+from evac_studio.space.fields import UNREACHED
+from evac_studio.space.shortest_paths import solve
+from tests.plans import box, floor, moved, random_building, scenario
 
 
 def by_visibility_graph(free, starts, goal):
@@ -31,3 +33,22 @@ def test_walking_distances_agree_with_a_visibility_graph(seed):
     found = world.navigator.walking_distances(world.people.position, world.people.surface)
     assert (found > exact - 0.01).all()
     np.testing.assert_allclose(found, exact, rtol=0.02, atol=0.1)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_paths_round_a_fire_cost_what_a_search_from_scratch_finds(seed):
+    floors, stairs = random_building(seed, fire=True, second_stair=True)
+    simulation = Simulation(scenario(*floors, stairs=stairs).changed(run={"min_time": 20}))
+    while simulation.time < 12:
+        simulation.advance()
+    navigator = simulation.world.navigator
+    store, way = navigator.store, navigator.way(navigator.exits, 0)
+    plain = store.values(navigator.way(navigator.exits, 0, heed_fire=False)).copy()
+    kept, paths = store.values(way).copy(), store.paths
+    seeds = np.flatnonzero(np.isin(paths.roadmap.segment, navigator._segments_of(navigator.exits))).astype(np.int32)
+    solve(paths, way, seeds, False, store._frontier, -1, store._has_hazard)
+    anew = store.values(way)
+    assert (kept == plain).any()
+    assert (kept > plain + 1).any()
+    assert ((kept < UNREACHED) == (anew < UNREACHED)).all()
+    assert np.quantile(np.abs(kept / np.maximum(anew, 1) - 1)[(anew > 1) & (anew < UNREACHED)], 0.99) < 0.03

@@ -28,8 +28,9 @@ _SHADES = 200
 _FRAME_RATES = ((20_000, 5), (math.inf, 2))
 _FINE_FRAME_RATE = 10
 
-_FRAMES_IN_CLIP = 20
-_MOST_ROWS_IN_CLIP = 1_000_000
+# Writing a clip has a fixed cost, so those of small crowds are longer.
+_FRAMES_IN_CLIP, _MOST_FRAMES_IN_CLIP = 20, 100
+_LEAST_ROWS_IN_CLIP, _MOST_ROWS_IN_CLIP = 10_000, 1_000_000
 _TICKS_BETWEEN_RECORDS = 30 * TICKS_PER_SECOND
 # The record grows with the run, so it is renewed ever more seldom, and its share of the cost stays level.
 _RECORD_GROWTH = 1.1
@@ -65,8 +66,10 @@ class RecordingWriter:
         scales = (legend for legend in source.stage.colourings if not legend.categories and legend.high > legend.low)
         self._shade_steps = {contents.TRAIT + each.key: (each.high - each.low) / _SHADES for each in scales}
         self._ticks_between_frames = TICKS_PER_SECOND // rate
-        self._frames_in_clip = min(_FRAMES_IN_CLIP, max(2, _MOST_ROWS_IN_CLIP // max(people, 1)))
+        rows = min(max(_FRAMES_IN_CLIP * people, _LEAST_ROWS_IN_CLIP), _MOST_ROWS_IN_CLIP)
+        self._frames_in_clip = min(max(rows // max(people, 1), 2), _MOST_FRAMES_IN_CLIP)
         self._pending: list[Frame] = []
+        self._shapes: list[tuple[str, tuple[int, ...]]] = []
         self._last_tick, self._next_record = -1, 0.0
         self._frames_written = self._cells_written = 0
         with self._reporting_failure():
@@ -121,8 +124,10 @@ class RecordingWriter:
             return
         self._last_tick = self._source.ticks
         frame = self._source.frame()
-        if self._pending and _shapes(frame) != _shapes(self._pending[-1]):
+        shapes = [(key, values.shape) for key, values in frame.traits.items()]
+        if shapes != self._shapes:
             self._write_clip()
+            self._shapes = shapes
         self._pending.append(frame)
         if len(self._pending) >= self._frames_in_clip:
             self._write_clip()
@@ -186,10 +191,6 @@ class RecordingWriter:
 def _is_varying(rows: NDArray[Any]) -> bool:
     """Whether these are fractions that change from frame to frame, and none too odd to be rounded."""
     return rows.dtype.kind == "f" and bool((rows[0] != rows[-1]).any() and rows.min() > -1e4 and rows.max() < 1e4)
-
-
-def _shapes(frame: Frame) -> list[tuple[str, tuple[int, ...]]]:
-    return [(key, values.shape) for key, values in frame.traits.items()]
 
 
 def _write_file(path: Path, facts: dict[str, Any], arrays: Arrays, *, deflate: bool = False) -> None:
