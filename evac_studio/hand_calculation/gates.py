@@ -14,7 +14,7 @@ from evac_studio.space.bodies import LEAST_GAP, walking_gap
 from evac_studio.space.design_flows import design_flow
 
 # In metres of detour. Nobody edges sideways or waits at a shut door while there is another way, as in a run.
-_SQUEEZE_TOLL, _WAITING_TOLL, _ANY_TOLL = 100.0, 10_000.0, 1e-3
+SQUEEZE_TOLL, _WAITING_TOLL, _ANY_TOLL = 100.0, 10_000.0, 1e-3
 # A gap that is narrower than this is taken only to save some metres, since it passes few people.
 _COMFORTABLE, _TIGHT_TOLL = 0.8, 10.0
 _USUAL_GAP = float(walking_gap(0.2))
@@ -123,7 +123,7 @@ def _opening_time(drawn: Opening | Stair) -> float:
 
 def _tolls(crossing: Crossing, width: float) -> list[float]:
     """From its first side and from its second."""
-    toll = _ANY_TOLL + _SQUEEZE_TOLL * (width < _USUAL_GAP)
+    toll = _ANY_TOLL + SQUEEZE_TOLL * (width < _USUAL_GAP)
     if crossing.portal.passage.kind == "gap":
         toll += _TIGHT_TOLL * max(_COMFORTABLE - width, 0.0) / (_COMFORTABLE - _USUAL_GAP)
     if any(map(_opening_time, crossing.objects)):

@@ -49,6 +49,7 @@ def _at_points(storey: Storey, positions: tuple[Point, ...]) -> list[Spread]:
     return found
 
 
+@lru_cache(maxsize=1024)
 def _in_polygon(storey: Storey, ring: tuple[Point, ...]) -> tuple[list[Spread], float]:
     rooms = np.sort(storey.tree.query(_polygon(ring), "intersects")).tolist()
     parts = [(room, *part) for room in rooms if (part := _part_in(storey.rooms[room], ring))]

@@ -2,6 +2,7 @@
 
 import heapq
 from collections import defaultdict
+from collections.abc import Iterator
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import connected_components
 
 from evac_studio.hand_calculation import occupants, sfpe
+from evac_studio.hand_calculation.banks import Bank, find_banks
 from evac_studio.hand_calculation.gates import Gate, Gates
 from evac_studio.hand_calculation.network import LEVEL, SLOPES, Network
 from evac_studio.hand_calculation.room_walks import Floats, Indices
@@ -60,9 +62,15 @@ class Evacuation:
         self.routes = {goal: Routes(network, self.gates, goal) for goal in goals}
         self._first_leg = {goal: index * len(network.twin) for index, goal in enumerate(goals)}
         self._legs = _Legs(*map(np.concatenate, zip(*map(self._legs_of, goals), strict=True)))
+        self._banks = {
+            first + node: bank._replace(nodes=first + bank.nodes)
+            for goal, first in self._first_leg.items()
+            for node, bank in find_banks(network, self.gates, self.routes[goal]).items()
+        }
         self._speeds = np.concatenate(
             [np.empty((0, len(SLOPES))), *(occupants.own_speeds(crowd) for _, crowd in crowds)]
         )
+        self._free_paces = 1 / np.minimum(self._speeds, sfpe.FREE_SPEED)
         self.head_counts: dict[str, int] = {}
         self.stranded = 0.0
         self.in_room: dict[int, dict[str, float]] = defaultdict(dict)
@@ -128,20 +136,18 @@ class Evacuation:
 
     def _still_to_walk(self, parcels: Floats) -> Floats:
         """In seconds, at the free speed."""
-        speeds = np.minimum(self._speeds[parcels[:, WALKER].astype(np.intp)], sfpe.FREE_SPEED)
-        return np.asarray((self._legs.ahead[parcels[:, LEG].astype(np.intp)] / speeds).sum(axis=1))
+        paces = self._free_paces.take(parcels[:, WALKER].astype(np.intp), axis=0)
+        return np.asarray(np.einsum("ij,ij->i", self._legs.ahead.take(parcels[:, LEG].astype(np.intp), axis=0), paces))
 
     def _pass_gates(self, parcels: Floats) -> None:
         """A gate's turn comes after those that feed it. Where routes run against each other, it may have several."""
-        keys, circular = _turns(self._legs, parcels[:, LEG].astype(np.intp))
+        keys, circular = _turns(self._legs, self._banks, parcels[:, LEG].astype(np.intp))
         waiting: dict[int, list[Floats]] = {}
         served: dict[int, Floats] = {}
         turns: list[tuple[tuple[int, float], int]] = []
         while True:
-            gates = self._legs.gate[parcels[:, LEG].astype(np.intp)]
-            order = np.argsort(gates, kind="stable")
-            bound_for, firsts = np.unique(gates[order], return_index=True)
-            for gate, own in zip(bound_for.tolist(), np.split(parcels[order], firsts[1:]), strict=False):
+            parcels = self._shared_out(parcels)
+            for gate, own in _grouped(parcels, self._legs.gate[parcels[:, LEG].astype(np.intp)]):
                 if gate not in waiting:
                     heapq.heappush(turns, (keys[gate], gate))
                 waiting.setdefault(gate, []).append(own)
@@ -154,13 +160,24 @@ class Evacuation:
                 served[gate] = parcels
             parcels = self._serve(gate, parcels, len(earlier))
 
+    def _shared_out(self, parcels: Floats) -> Floats:
+        """Those who come to a bank, divided among its ways."""
+        if not self._banks or self._banks.keys().isdisjoint(parcels[:, LEG].tolist()):
+            return parcels
+        parts = []
+        for leg, own in _grouped(parcels, parcels[:, LEG].astype(np.intp)):
+            nodes, shares = self._banks.get(leg, ((leg,), (1.0,)))
+            parts.append(np.repeat(own, len(nodes), axis=0))
+            parts[-1][:, LEG] = np.tile(nodes, len(own))
+            parts[-1][:, PEOPLE] *= np.tile(shares, len(own))
+        return np.concatenate(parts)
+
     def _serve(self, number: int, parcels: Floats, earlier: int) -> Floats:
         """Queue all who come to a gate, and send on those who have not been sent on before."""
         gate, people, onward = self.gates.all[number], parcels[:, PEOPLE], self._still_to_walk(parcels)
-        passed, alone = (
-            sfpe.departures(np.maximum(parcels[:, column], gate.opens_at), people, gate.flow)
-            for column in (TIME, UNHINDERED)
-        )
+        passed = alone = sfpe.departures(np.maximum(parcels[:, TIME], gate.opens_at), people, gate.flow)
+        if (parcels[:, TIME] != parcels[:, UNHINDERED]).any():
+            alone = sfpe.departures(np.maximum(parcels[:, UNHINDERED], gate.opens_at), people, gate.flow)
         self.time = max(self.time or 0.0, float((passed + onward).max()))
         of_floors = np.bincount(parcels[:, FLOOR].astype(np.intp), people)
         total, last = float(people.sum()), float(passed.max())
@@ -168,9 +185,8 @@ class Evacuation:
         flow = min(total / max(last - passed.min(), 1 / gate.flow), gate.flow) if total > 1 else 0.0
         fresh = parcels[earlier:].copy()
         fresh[:, TIME] = passed[earlier:]
-        np.add.at(
-            self.passed, self.network.crossing[fresh[:, LEG].astype(np.intp) % len(self.network.twin)], fresh[:, PEOPLE]
-        )
+        crossings = self.network.crossing.take(fresh[:, LEG].astype(np.intp), mode="wrap")
+        self.passed += np.bincount(crossings, fresh[:, PEOPLE], len(self.passed))
         return self._walk_on(fresh, flow, gate.flow)
 
     def _walk_on(self, parcels: Floats, flow: float, capacity: float) -> Floats:
@@ -186,23 +202,37 @@ class Evacuation:
         return _as_whole_people(parcels) if len(parcels) > _MANY + 2 * parcels[:, PEOPLE].sum() else parcels
 
 
-def _turns(legs: _Legs, starts: Indices) -> tuple[dict[int, tuple[int, float]], set[int]]:
+def _grouped(parcels: Floats, keys: Indices) -> Iterator[tuple[int, Floats]]:
+    """Each key with its parcels."""
+    if len(keys) and (keys == keys[0]).all():
+        return iter([(int(keys[0]), parcels)])
+    order = np.argsort(keys, kind="stable")
+    distinct, firsts = np.unique(keys[order], return_index=True)
+    return zip(distinct.tolist(), np.split(parcels[order], firsts[1:]), strict=False)
+
+
+def _turns(legs: _Legs, banks: dict[int, Bank], starts: Indices) -> tuple[dict[int, tuple[int, float]], set[int]]:
     """For each gate in use, a key that sorts it after those that feed it; and the gates that feed each other."""
-    following, used = legs.following.tolist(), {OUT}
-    for leg in set(starts.tolist()):
-        while leg not in used:
-            used.add(leg)
-            leg = following[leg]
-    own = np.array(sorted(used - {OUT}), dtype=np.intp)
-    inner, count = own[legs.following[own] != OUT], legs.gate.max(initial=0) + 1
-    first, second = legs.gate[inner], legs.gate[legs.following[inner]]
+
+    def ways(leg: int) -> list[int]:
+        return [] if leg == OUT else banks[leg].nodes.tolist() if leg in banks else [leg]
+
+    following, after = legs.following.tolist(), dict[int, list[int]]()
+    waiting = [way for leg in set(starts.tolist()) for way in ways(leg)]
+    while waiting:
+        if (leg := waiting.pop()) not in after:
+            after[leg] = ways(following[leg])
+            waiting += after[leg]
+    own, count = np.array(sorted(after), dtype=np.intp), legs.gate.max(initial=0) + 1
+    steps = np.array([(leg, way) for leg in after for way in after[leg]], dtype=np.intp).reshape(-1, 2)
+    first, second = legs.gate[steps].T
     circle = connected_components(
-        csr_array((np.ones(len(inner)), (first, second)), (count, count)), connection="strong"
+        csr_array((np.ones(len(steps)), (first, second)), (count, count)), connection="strong"
     )[1]
     sorter: TopologicalSorter[int] = TopologicalSorter(dict.fromkeys(circle[legs.gate[own]].tolist(), ()))
     is_circular = circle[first] == circle[second]
-    for before, after in zip(circle[first[~is_circular]].tolist(), circle[second[~is_circular]].tolist(), strict=True):
-        sorter.add(after, before)
+    for feeder, fed in zip(circle[first[~is_circular]].tolist(), circle[second[~is_circular]].tolist(), strict=True):
+        sorter.add(fed, feeder)
     rank = {each: index for index, each in enumerate(sorter.static_order())}
     farthest = np.zeros(count)
     np.maximum.at(farthest, legs.gate[own], legs.ahead[own].sum(axis=1))

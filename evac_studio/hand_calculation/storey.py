@@ -65,6 +65,12 @@ class Storey:
         return shapely.STRtree([room.floor for room in self.rooms])
 
     @cached_property
+    def portal_lines(self) -> tuple[Floats, Floats]:
+        """The ends of each portal's stretch, in the topology's own frame, and its `across`."""
+        ends = np.reshape([each.passage.stretches[each.place].ends for each in self.portals], (-1, 2, 2))
+        return ends, np.reshape([each.across for each in self.portals], (-1, 2))
+
+    @cached_property
     def spaces(self) -> Indices:
         """For each room, one that stands for all that a reader would call the same room."""
         solids = shapely.STRtree(self.topology.layout.floors[0].obstacles)

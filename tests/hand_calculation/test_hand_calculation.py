@@ -227,3 +227,56 @@ def test_an_unfinished_plan_has_no_time(plan):
     assert wording.brief(found).startswith("none")
     assert wording.judgement(found)[0] is not True
     assert all(room.people == 0 for room in found.travel.rooms)
+
+
+def behind_a_corridor(people=200, exits=None, **rest):
+    """All come from one door, so the shortest way on is the same for all."""
+    walls = [[[9, 0], [9, 10]], *rest.pop("walls", ())]
+    doors = {"wide": [[9, 0.2], [9, 4.7]], **rest.pop("doors", {})}
+    return hall(people, exits or {"east": [[20, 0], [20, 10]]}, walls=walls, doors=doors, **rest)
+
+
+@pytest.mark.parametrize("placed", [lambda data: data, lambda data: moved(mirrored(data), 53, 4e5, 5e6)])
+def test_a_row_of_turnstiles_passes_what_all_its_lanes_do(placed):
+    """One lane of 1.1 m and three of 0.7 m."""
+    barriers = [box(14, south, 16, north) for south, north in ((0, 5), (6.1, 6.4), (7.1, 7.4), (8.1, 8.4), (9.1, 10))]
+    found = by_hand(*placed([behind_a_corridor(obstacles=barriers)]))
+    queue = 200 / (1.3 * (0.8 + 3 * 0.4))
+    assert queue < found.time < queue + 20
+
+
+@pytest.mark.parametrize(("south", "people"), [(3.5, (74, 126)), (7, (200, 0))])
+def test_exits_are_shared_by_capacity_only_if_they_stand_side_by_side(south, people):
+    exits = {"near": [[20, 2], [20, 3]], "next": [[20, south], [20, south + 1.5]]}
+    found = by_hand(
+        behind_a_corridor(exits=exits, crowd={"polygon": box(0, 0, 8, 3)}, doors={"wide": [[9, 0.2], [9, 3]]})
+    )
+    assert (found.loads["near"].people, found.loads["next"].people) == people
+
+
+@pytest.mark.parametrize(
+    ("keys", "people"),
+    [
+        ({}, 60),
+        ({"kind": "escalator", "speed": 0.5}, 60),
+        ({"kind": "escalator", "speed": -0.5}, 0),
+        ({"one_way": "up"}, 0),
+        ({"opens_at": 30}, 0),
+    ],
+)
+def test_flights_side_by_side_are_shared_if_both_lead_out(keys, people):
+    upper = floor(box(0, 0, 10, 6), id="upper", elevation=3.5, crowds=[{"polygon": box(0, 0, 9, 2), "count": 120}])
+    lower = floor(box(15.5, 0, 20, 6), id="lower", exits={"out": [[20, 0], [20, 3]]})
+    flights = [
+        stair(name, "upper", [[10, y], [10, y + 1.3]], "lower", [[15.5, y], [15.5, y + 1.3]], **more)
+        for name, y, more in (("near", 1, {}), ("beside", 2.8, keys))
+    ]
+    found = by_hand(upper, lower, stairs=flights)
+    assert (found.loads["near"].people, found.loads["beside"].people) == (120 - people, people)
+    assert found.time == pytest.approx((120 - people) / 1.01 + 15, abs=7)
+
+
+def test_exits_side_by_side_are_not_shared_across_a_wall():
+    exits = {"near": [[20, 2], [20, 3]], "next": [[20, 3.5], [20, 5]]}
+    plan = behind_a_corridor(exits=exits, walls=[[[12, 3.25], [20, 3.25]]], doors={"wide": [[9, 0.2], [9, 2.5]]})
+    assert by_hand(plan).loads["near"].people == 200
