@@ -1,4 +1,4 @@
-"""What `study`, `reproduce` and `validate` share: their options, the runner with its bar, and their tables."""
+"""What the commands of many runs share: their options, the runner with its bar, and their tables."""
 
 import math
 import shutil
@@ -26,6 +26,7 @@ WorkersOption = Annotated[
 SchedulerOption = Annotated[
     str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on a dask cluster, as in tcp://HOST:8786.")
 ]
+ResumeOption = Annotated[bool, typer.Option("--resume", help="Do only the runs that the folder lacks.")]
 
 _MOST_FAILURES_LISTED = 10
 _GAP = "  "

@@ -23,7 +23,7 @@ def command(
     assignments: console.SetOption = None,
     workers: many_runs.WorkersOption = None,
     scheduler: many_runs.SchedulerOption = None,
-    resume: Annotated[bool, typer.Option("--resume", help="Do only the runs that the folder lacks.")] = False,
+    resume: many_runs.ResumeOption = False,
     overwrite: console.OverwriteOption = False,
     decimal_comma: console.DecimalCommaOption = False,
 ) -> None:

@@ -26,6 +26,10 @@ _MOST_QUEUES, _MOST_IN_A_ROW, _MOST_OBSTACLES = 4, 3, 2
 # Two queues are side by side if the second costs this share of the first.
 _AS_BAD = 0.3
 _SIZE_OF_REMOVAL = 0.2
+_MOSTLY = 2 / 3
+MOSTLY_DELAY = (
+    "Most of the critical people's time passes before they set off. Only an earlier alarm or a shorter delay cuts that."
+)
 
 # Widens one thing by so many metres, or says why not.
 Wider = Callable[[float], Change | str]
@@ -55,7 +59,8 @@ def find_candidates(evidence: Evidence, *, by_margin: bool) -> Candidates:
         kinds[:0] = [_singly(fire_safety.detectors(sites, zoning))]
         kinds[:0] = [fire_safety.closers(sites, zoning, worst)] * by_margin
     changes = tuple(filter(None, chain.from_iterable(zip_longest(*kinds))))
-    return Candidates(changes=changes, refused=tuple(dict.fromkeys(widenings.refused)))
+    refused = widenings.refused + [MOSTLY_DELAY] * (evidence.delay_share > _MOSTLY)
+    return Candidates(changes=changes, refused=tuple(dict.fromkeys(refused)))
 
 
 def _singly(changes: Iterable[Change]) -> Iterator[Changes]:

@@ -86,6 +86,7 @@ def begin_in(folder: Path, scenario: Scenario, runs: Journal) -> None:
 
 def save(advice: Advice, folder: Path, *, decimal_comma: bool = False) -> None:
     write_tables(advice, folder, decimal_comma=decimal_comma)
+    journal.note_measure(folder, advice.scenario, advice.measure)
     paragraphs = [advice.scenario.name, wording.summary(advice), "\n".join(wording.cautions(advice))]
     write_text(folder / SUMMARY_FILE, "\n\n".join(filter(None, paragraphs)) + "\n")
 

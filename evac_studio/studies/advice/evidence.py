@@ -15,7 +15,7 @@ from evac_studio.simulation.engine import Simulation
 from evac_studio.simulation.frames import OUTCOMES, TICKS_PER_SECOND, RunRecord, State
 from evac_studio.space.fields import UNREACHED
 
-# People count as critical if they are within this share of the evacuation's length of the last, or of the least margin.
+# People are critical if they have little more time to spare than the worst off: this share of that one's escape time.
 _CRITICAL_SHARE = 0.2
 # The ranking of bottlenecks passes over small sums of lost time, so the critical people are scaled to this many.
 _HEADS = 100.0
@@ -30,6 +30,7 @@ class Evidence:
     """By person: the `start` cell, a `weight` from 0 to 1 for being critical, and the seconds `lost` in queues.
 
     The `queues` are the worst first. The time lost in them and in the `holdups` is a critical person's, in the mean.
+    `delay_share` is the share of such a person's time that passes before setting off.
     """
 
     simulation: Simulation
@@ -39,12 +40,10 @@ class Evidence:
     lost: Floats
     queues: list[bottlenecks.Bottleneck]
     holdups: Holdups
+    delay_share: float
 
     def lost_beside(self, surface: int, shapes: NDArray[np.object_]) -> Floats:
-        """For each shape, the seconds lost in hold-ups that end beside it.
-
-        The `queues` will not do for this: they charge a hold-up to any door that is passed soon after it.
-        """
+        """For each shape, the seconds lost in hold-ups that end beside it."""
         own = np.flatnonzero(self.holdups.surface == surface)
         ends = shapely.points(self.holdups.position[own, :2].astype(np.float64))
         shape, near = shapely.STRtree(ends).query(shapes, "dwithin", distance=_BESIDE)
@@ -87,12 +86,13 @@ def observe(simulation: Simulation, *, by_margin: bool) -> Evidence:
     record = simulation.record()
     left = np.where(record.outcome == EVACUATED, record.end_time, record.simulated_time)
     slack, until = (visits and visits.least_margins(record)) or (-left, left)
-    window = max(_CRITICAL_SHARE * record.simulated_time, 1.0)
+    # Not the whole evacuation's time: one that ends long after a room is lost would drown that room's few people.
+    window = max(_CRITICAL_SHARE * until[slack.argmin()], 1.0) if slack.size else 1.0
     weight = np.clip(1 - (slack - slack.min(initial=np.inf)) / window, 0.0, 1.0)
     weight[record.outcome != EVACUATED] = 1.0
     # They wait where they are meant to, however long the others take.
     weight[record.outcome == OUTCOMES.index("sheltered")] = 0.0
-    return _with_queues(simulation, record, start, weight, _before(holdups.holdups(), until))
+    return _with_queues(simulation, record, start, weight, _before(holdups.holdups(), until), until)
 
 
 def _before(holdups: Holdups, until: Floats) -> Holdups:
@@ -100,14 +100,19 @@ def _before(holdups: Holdups, until: Floats) -> Holdups:
     return replace(holdups, lost=holdups.lost * (holdups.start <= until[holdups.person]))
 
 
-def _with_queues(simulation: Simulation, record: RunRecord, start: Indices, weight: Floats, held: Holdups) -> Evidence:
+def _with_queues(
+    simulation: Simulation, record: RunRecord, start: Indices, weight: Floats, held: Holdups, until: Floats
+) -> Evidence:
     scaled = held.lost * weight[held.person] * _HEADS / max(weight.sum(), 1e-9)
     kept = scaled > 0
     critical = Holdups(**{name: values[kept] for name, values in (vars(held) | {"lost": scaled}).items()})
-    ranked = bottlenecks.rank(simulation.stage, record, critical)
+    ranked = bottlenecks.rank(simulation.stage, record, critical, simulation.world.terrain.topology)
     queues = [replace(each, time_lost=each.time_lost / _HEADS) for each in ranked]
     lost = np.bincount(held.person, held.lost, len(start)).astype(np.float64)
-    return Evidence(simulation, record, start, weight, lost, queues, replace(critical, lost=critical.lost / _HEADS))
+    # Who never set off is trapped, not delayed.
+    delay_share = float(weight @ np.minimum(np.nan_to_num(record.start_time), until) / max(weight @ until, 1e-9))
+    holdups = replace(critical, lost=critical.lost / _HEADS)
+    return Evidence(simulation, record, start, weight, lost, queues, holdups, delay_share)
 
 
 class _RoomVisits:

@@ -42,6 +42,8 @@ class Experiment:
         # Not in the journal, so that resuming tries them again.
         self._failed: dict[tuple[str, int], Trial] = {}
         self._used: set[tuple[str, int]] = set()
+        # Whatever the search finds, these runs are needed. They keep workers busy at the end of each of its rounds.
+        self._certain = self._jobs([self.variant(())], dict.fromkeys(self.fresh_seeds))
 
     @property
     def run_count(self) -> int:
@@ -66,14 +68,9 @@ class Experiment:
     ) -> list[list[Trial]]:
         self._runner.require_wanted()
         wishes = {seed: (look or {}).get(seed) for seed in seeds}
-        jobs = {
-            (each.digest, seed): Job(each.scenario, seed, partial(take_trial, candidates_for=wish), each.label)
-            for each in variants
-            for seed, wish in wishes.items()
-            if each.scenario and not self._find(each, seed, wish)
-        }
+        jobs = {key: self._certain.pop(key, job) for key, job in self._jobs(variants, wishes).items()}
         keys = list(jobs)
-        for index, value in self._runner.as_finished(list(jobs.values()), title):
+        for index, value in self._runner.as_finished(list(jobs.values()), title, later=list(self._certain.values())):
             plan, seed = keys[index]
             if isinstance(value, Failure):
                 self._failed[plan, seed] = Trial(failed=value.message)
@@ -92,6 +89,17 @@ class Experiment:
             if not trial.has_run:
                 raise InputError(f"The plan as drawn cannot run with seed {seed}: {trial.invalid or trial.failed}")
         return trials
+
+    def _jobs(
+        self, variants: Sequence[Variant], wishes: Mapping[int, Measure | None]
+    ) -> dict[tuple[str, int], Job[Trial]]:
+        """Those that have yet to be run."""
+        return {
+            (each.digest, seed): Job(each.scenario, seed, partial(take_trial, candidates_for=wish), each.label)
+            for each in variants
+            for seed, wish in wishes.items()
+            if each.scenario and not self._find(each, seed, wish)
+        }
 
     def _find(self, variant: Variant, seed: int, wish: Measure | None) -> Trial | None:
         return self._journal.find(variant.digest, seed, wish) or self._failed.get((variant.digest, seed))

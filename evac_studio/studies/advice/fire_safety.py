@@ -29,11 +29,13 @@ def _fire_zones(sites: Sequence[Site], zoning: Zoning) -> Iterator[tuple[Site, i
 def closers(sites: Sequence[Site], zoning: Zoning, worst_room: int | None) -> Iterator[Changes]:
     """All doors of the fire's room, then single doors of it and of the room with the least margin.
 
-    Only the zone model lets doors hold smoke back.
+    Only the zone model lets doors hold smoke back. They gain nothing in the burning room itself.
     """
     if not isinstance(sites[0].layout.scenario.model.smoke, Zones):
         return
     for site, zone in list(_fire_zones(sites, zoning))[:_MOST_SINGLY]:
+        if zoning.room[zone] == worst_room:
+            continue
         burning = _open_doors(site, zoning.rooms[zoning.room[zone]])
         near = list(burning)
         if worst_room is not None and zoning.surface[zoning.room.searchsorted(worst_room)] == site.index:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from evac_studio.errors import InputError
 from evac_studio.results.plain import json_text
-from evac_studio.results.report.attachments import ADVICE_SCENARIO
+from evac_studio.results.report.attachments import ADVICE_HEADER, ADVICE_SCENARIO
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.storage.atomic import write_text
@@ -18,7 +18,7 @@ from evac_studio.studies.advice.trials import Measure, Trial
 from evac_studio.version import __version__
 
 FORMAT = 1
-FILES = HEADER_FILE, SCENARIO_FILE, RUNS_FILE = "advice.json", ADVICE_SCENARIO, "advice.jsonl"
+FILES = HEADER_FILE, SCENARIO_FILE, RUNS_FILE = ADVICE_HEADER, ADVICE_SCENARIO, "advice.jsonl"
 
 _MAX_BYTES = 2**30
 
@@ -98,6 +98,11 @@ class Journal:
         if obstacle:
             raise InputError(f"Cannot resume the advice in {folder}: {obstacle}, or start anew in another folder.")
         return journal
+
+
+def note_measure(folder: Path, scenario: Scenario, measure: Measure) -> None:
+    """For a report, since proposals.csv does not say what is saved."""
+    write_text(folder / HEADER_FILE, json_text(_header(scenario) | {"measure": measure}))
 
 
 def _header(scenario: Scenario) -> dict[str, object]:

@@ -66,7 +66,8 @@ class Search:
         sent = {edit.id for change in best.changes if change.kind == "send" for edit in change.edits}
         fresh = (each for each in _candidates(best.trials) if not (each[0].kind == "send" and each[0].object in sent))
         further = chain(runners_up[:2], fresh)
-        found = self._race("Combining the best", (joined(best.changes, each) for each in further), *_COMBINATIONS)
+        plans = (joined(best.changes, each) for each in further)
+        found = self._race("Combining the best", plans, *_COMBINATIONS, to_beat=best)
         return found[0] if found else None
 
     def measured(
@@ -77,13 +78,17 @@ class Search:
         self.tried |= {sentence_of(each.changes): each for each in found}
         return found
 
-    def _race(self, title: str, plans: Iterable[Changes], entered: int, kept: int) -> list[Tried]:
+    def _race(
+        self, title: str, plans: Iterable[Changes], entered: int, kept: int, to_beat: Tried | None = None
+    ) -> list[Tried]:
         seeds = self.experiment.search_seeds
+        early = len(seeds) // 2
         known = {_identity(each.changes) for each in self.tried.values()}
         fresh = {key: each for each in plans if (key := _identity(each)) not in known}
-        first = _ranked(self.measured(title, list(fresh.values())[:entered], seeds[: len(seeds) // 2]))
+        first = _ranked(self.measured(title, list(fresh.values())[:entered], seeds[:early]))
+        bar = self._judged(to_beat.changes, to_beat.trials[:early]).promise if to_beat else 0.0
         # The best goes on even if it gains nothing, since a second bottleneck may hide its gain.
-        hopeful = first[:1] + [each for each in first[1:] if each.promise > 0]
+        hopeful = first[:1] + [each for each in first[1:] if each.promise >= bar + LEAST_GAIN / 2]
         going_on = [each.changes for each in _varied(hopeful)[:kept]]
         return _ranked(self.measured(f"{title} again", going_on, seeds, look=True))
 
@@ -95,6 +100,8 @@ class Search:
         gained = fmean(gain(old, new, self.measure) for old, new in pairs)
         rescued = fmean(old.not_out - new.not_out for old, new in pairs)
         sooner = fmean(old.mean_time - new.mean_time for old, new in pairs)
+        # A door that holds smoke back may delay the alarm, and still gain margin.
+        sooner = max(sooner, 0.0) if self.measure == "margin" else sooner
         return Tried(
             changes, trials, "", gained, rescued, _SECONDS_PER_RESCUE * rescued + gained + _WEIGHT_OF_MEAN * sooner
         )

@@ -11,6 +11,7 @@ from evac_studio.scenario.building import Area, Stair
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.shapes import Named
 from evac_studio.space.checks.places import spoken
+from evac_studio.space.design_flows import DESIGN_STAIR_FLOW, design_flow
 from evac_studio.space.layout import Flight, Layout, build_flight
 from evac_studio.space.passages import Ends
 from evac_studio.space.shapes import strip, unit
@@ -24,6 +25,7 @@ STEP, USUAL_STEP = 0.3, 0.6
 _SHARES = (0.5, 0.0, 1.0)
 # A flight may overlap a solid by so many m², as drawings are not exact, and needs this depth of floor at its ends.
 _OVERLAP, _STEPPING_OFF = 0.02, 0.3
+_CAPPED = "its max_flow limits it, not its width"
 
 
 def widen(sites: Sequence[Site], name: str, extra: float) -> Change | str:
@@ -35,7 +37,9 @@ def widen(sites: Sequence[Site], name: str, extra: float) -> Change | str:
         for kind, noun in (("doors", "door"), ("exits", "exit")):
             if opening := next((each for each in getattr(site.floor, kind) if each.id == name), None):
                 old, what = layout.local(opening.line), f"{noun} '{name}'"
-                new = "it is locked" if site.is_locked(kind, name) else _longer(site, old, name, extra, kind == "exits")
+                is_capped = (opening.max_flow or math.inf) <= design_flow(math.dist(*old))
+                against = "it is locked" if site.is_locked(kind, name) else _CAPPED * is_capped
+                new = against or _longer(site, old, name, extra, kind == "exits")
                 if isinstance(new, str):
                     return f"{what[0].upper()}{what[1:]} cannot be widened: {new}."
                 edit = Edit(kind=kind, id=name, floor=site.floor.id, values={"line": site.placed(new)})
@@ -153,6 +157,8 @@ def _wider_staircase(sites: Sequence[Site], part: list[Named], width: float) -> 
         return "it is locked"
     if any(each.kind == "escalator" for each in flights):
         return "an escalator has the width that it was made with"
+    if any((each.max_flow or math.inf) <= design_flow(_width_of(part), DESIGN_STAIR_FLOW) for each in flights):
+        return _CAPPED
     for pivot in _SHARES:
         try:
             new = widened(flights, areas, width, pivot, tight=True)

@@ -1,9 +1,11 @@
 """One run as a piece of work: what it is given, and what comes back."""
 
+import hashlib
 import traceback
 from collections.abc import Callable
 from contextlib import AbstractContextManager, closing, suppress
 from dataclasses import dataclass
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
 from evac_studio.errors import OUT_OF_MEMORY, InputError, is_out_of_memory
@@ -71,14 +73,27 @@ def perform(job: Job[Value]) -> Value | Failure:
 
 
 def compile_kernels(scenario: Scenario) -> None:
-    """Take a first step, so that the scenario's kernels are in the cache that all workers read."""
+    """Take a first step, so that the scenario's kernels are in the cache that all workers read.
+
+    The other workers wait for this, so it is done once for each cache. If a kernel is lacking after all, each worker
+    compiles it for itself.
+    """
+    from evac_studio.kernels.cache import cache_folder, source_key
+    from evac_studio.simulation import engine
+
+    needed = repr((source_key(Path(engine.__file__).resolve()), kernels_needed(scenario)))
+    done = cache_folder() / f"compiled-{hashlib.sha256(needed.encode()).hexdigest()[:20]}"
+    if done.exists():
+        return
     # A scenario that cannot start is reported by its own runs.
     with suppress(Exception), simulating(scenario) as simulation:
         simulation.advance()
+        done.touch()
 
 
 def kernels_needed(scenario: Scenario) -> tuple[Any, ...]:
     """Equal for scenarios that use the same parts of the engine."""
     model = scenario.model
-    routings = frozenset((crowd.routing or model.routing).type for crowd in scenario.crowds())
-    return model.movement.type, routings, model.perception is None, any(floor.fires for floor in scenario.floors)
+    routings = sorted({(crowd.routing or model.routing).type for crowd in scenario.crowds()})
+    has_fire = any(floor.fires for floor in scenario.floors)
+    return model.movement.type, *routings, model.perception is None, has_fire, model.smoke and model.smoke.type

@@ -62,6 +62,8 @@ class Runner:
         self._cancelled = cancelled
         self._compile_first = compile_first
         self._compiled: set[tuple[Any, ...]] = set()
+        # By the identity of their jobs, which are kept with them.
+        self._begun_early: dict[int, tuple[Job[Any], Future[Any]]] = {}
         self._local_count = int(workers or usable_cores())
         self._workers: Workers | None = None if scheduler is None else ClusterWorkers(scheduler)
 
@@ -72,6 +74,7 @@ class Runner:
         if self._workers:
             self._workers.close()
             self._workers = None
+            self._begun_early.clear()
 
     def run(self, jobs: Sequence[Job[Value]], title: str = "Runs") -> list[Value | None]:
         """Each job's value, in the order of the jobs; None for a job that failed."""
@@ -85,14 +88,19 @@ class Runner:
         title = title or scenario.name
         return self.run([Job(scenario, seed, measure, title) for seed in range(1, runs + 1)], title)
 
-    def as_finished(self, jobs: Sequence[Job[Value]], title: str = "Runs") -> Iterator[tuple[int, Value | Failure]]:
-        """Each job's index with its value or failure, as soon as it is known."""
+    def as_finished(
+        self, jobs: Sequence[Job[Value]], title: str = "Runs", *, later: Sequence[Job[Any]] = ()
+    ) -> Iterator[tuple[int, Value | Failure]]:
+        """Each job's index with its value or failure, as soon as it is known.
+
+        `later` are the very jobs of some later batch. Workers that have no more to do in this one begin them.
+        """
         if not jobs:
             return
-        self._workers = workers = self._workers or LocalWorkers(self._local_count, at_first=len(jobs))
+        self._workers = workers = self._workers or LocalWorkers(self._local_count, at_first=len(jobs) + len(later))
         self._compile(workers, jobs)
         self.progress(title, 0, len(jobs))
-        for done, (index, future) in enumerate(self._finish(workers, perform, jobs), start=1):
+        for done, (index, future) in enumerate(self._finish(workers, perform, jobs, later), start=1):
             value = _value(jobs[index], future)
             if isinstance(value, Failure):
                 self.failures.append(value)
@@ -119,7 +127,7 @@ class Runner:
                 list(self._finish(workers, compile_kernels, [scenario]))
 
     def _finish(
-        self, workers: Workers, function: Callable[[Any], Any], arguments: Sequence[Any]
+        self, workers: Workers, function: Callable[[Any], Any], arguments: Sequence[Any], later: Sequence[Job[Any]] = ()
     ) -> Iterator[tuple[int, Future[Any]]]:
         finished: queue.SimpleQueue[Future[Any]] = queue.SimpleQueue()
         waiting = enumerate(arguments)
@@ -127,11 +135,13 @@ class Runner:
         while True:
             self.require_wanted()
             for index, argument in islice(waiting, max(0, _QUEUED_PER_WORKER * workers.count - len(under_way))):
-                future = workers.submit(function, argument)
+                early = self._begun_early.pop(id(argument), None)
+                future = early[1] if early else workers.submit(function, argument)
                 under_way[future] = index
                 future.add_done_callback(finished.put)
             if not under_way:
                 return
+            self._begin_early(workers, later, busy=len(under_way))
             try:
                 future = finished.get(timeout=_WAKE_EVERY_SECONDS)
             except queue.Empty:
@@ -139,6 +149,11 @@ class Runner:
             else:
                 workers.require_alive()
                 yield under_way.pop(future), future
+
+    def _begin_early(self, workers: Workers, jobs: Sequence[Job[Any]], busy: int) -> None:
+        idle = workers.count - busy - sum(not future.done() for _, future in self._begun_early.values())
+        for job in islice((each for each in jobs if id(each) not in self._begun_early), max(idle, 0)):
+            self._begun_early[id(job)] = job, workers.submit(perform, job)
 
 
 def require_run_count(runs: int) -> None:

@@ -1,5 +1,6 @@
 """A worker process, and the messages that pass between it and the process that started it."""
 
+import gc
 import os
 import pickle
 import queue
@@ -43,6 +44,8 @@ def serve() -> None:
     requests: queue.SimpleQueue[bytes] = queue.SimpleQueue()
     # Imported at once, so that this worker gets ready while another compiles.
     import_module("evac_studio.simulation.engine")
+    # The modules stay for good, so the collector need not look through them again in every run.
+    gc.freeze()
     threading.Thread(target=_listen, args=(questions, requests), daemon=True).start()
     while True:
         request = requests.get()

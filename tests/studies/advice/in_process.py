@@ -11,7 +11,7 @@ class InProcess(Runner):
         super().__init__(1)
         self.done, self._most, self._perform = [], most, perform
 
-    def as_finished(self, jobs, title=""):
+    def as_finished(self, jobs, title="", *, later=()):
         for index, job in enumerate(jobs):
             if len(self.done) == self._most:
                 raise Cancelled

@@ -99,6 +99,23 @@ def smoky(**options):
     return built(ground, smoke={"type": "zones"}, max_time=90, no_exit=[box(-1, -1, 16, 5)], **options)
 
 
+def fire_among_the_cooks():
+    """Two cooks are slow to leave the burning kitchen. The guests have 16 s more to spare, and a guard leaves last."""
+    ground = floor(
+        box(0, 0, 16, 4),
+        id="ground",
+        height=2.6,
+        walls=[wall("kitchen-wall", [6, 0], [6, 4])],
+        doors={"kitchen": [[6, 1.5], [6, 2.5]]},
+        exits={"out": [[16, 1], [16, 3]]},
+        fires=[{"position": [0.5, 0.5], "spread_speed": 0, "growth": "fast", "peak": 300}],
+        crowds=[crowd("cooks", box(4, 2, 5.5, 4), 2, delay=25), crowd("guests", box(12, 0, 15, 4), 8, delay=48)],
+    )
+    lodge = floor(box(20, 0, 23, 3), id="lodge", exits={"gate": [[23, 1], [23, 2]]})
+    lodge["crowds"] = [crowd("guard", box(20, 0, 22, 3), 1, delay=140)]
+    return built(ground, lodge, smoke={"type": "zones"}, max_time=150, alarm_distance=0.5)
+
+
 def sealed_room(**options):
     """Three of five people are behind a wall without a door."""
     ground = floor(

@@ -5,8 +5,11 @@ import shapely
 
 from evac_studio.simulation.gates import design_flow
 from evac_studio.studies.advice import wording
+from evac_studio.studies.advice.candidates import MOSTLY_DELAY, find_candidates
 from evac_studio.studies.advice.conduct import Question, advise
+from evac_studio.studies.advice.evidence import observe
 from evac_studio.studies.advice.journal import Journal
+from evac_studio.studies.running.jobs import simulating
 from tests.studies.advice import plans
 from tests.studies.advice.in_process import InProcess
 
@@ -96,3 +99,13 @@ def test_a_way_out_for_the_confined_comes_first_although_it_saves_no_time():
     assert best.saving.mean < 0
     assert "gets 3 more people out" in best.sentence
     assert "Up to 3 people did not get out." in wording.summary(advice)
+
+
+def test_the_few_with_the_least_margin_are_critical_and_their_delay_is_named():
+    with simulating(plans.fire_among_the_cooks()) as simulation:
+        evidence = observe(simulation, by_margin=True)
+        found = find_candidates(evidence, by_margin=True)
+    assert (evidence.weight > 0).tolist() == [True] * 2 + [False] * 9
+    assert found.refused == (MOSTLY_DELAY,)
+    # Shutting the kitchen's door would only keep the smoke in with them.
+    assert {change.kind for changes in found.changes for change in changes} == {"add_exit"}

@@ -5,6 +5,7 @@ import pytest
 import shapely
 
 from evac_studio.scenario import files
+from evac_studio.scenario.overrides import with_values
 from evac_studio.space.checks import examine
 from evac_studio.space.layout import build_layout
 from evac_studio.studies.advice.changes import applied, sentence_of
@@ -47,6 +48,13 @@ def rooms(**options):
 def test_a_door_grows_to_the_side_that_has_room_and_no_further(placing):
     assert widths_after(rooms(**placing), "door", 0.6) == {"door": 1.6, "out": 1.0}
     assert widths_after(rooms(**placing), "door", 1.2).startswith("Door 'door' cannot be widened")
+
+
+@pytest.mark.parametrize(("most", "is_refused"), [(0.5, True), (1.5, False)])
+def test_what_a_cap_limits_is_not_widened(most, is_refused):
+    for scenario, path in ((rooms(), "floors.ground.doors.door"), (plans.narrow_stair(), "stairs.flight")):
+        outcome = widths_after(with_values(scenario, [(f"{path}.max_flow", most)]), path.rpartition(".")[2], 0.3)
+        assert ("max_flow limits it" in outcome) == is_refused
 
 
 def test_locks_and_marked_places_are_respected():

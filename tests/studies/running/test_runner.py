@@ -4,13 +4,18 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import nullcontext
+from importlib import import_module
 from pathlib import Path
+from unittest.mock import Mock
 
 import psutil
 import pytest
 
 from evac_studio.errors import InputError
+from evac_studio.kernels import cache
 from evac_studio.scenario.files import load
+from evac_studio.studies.running import jobs
 from evac_studio.studies.running.jobs import Job
 from evac_studio.studies.running.runner import Cancelled, Runner
 
@@ -110,3 +115,27 @@ def test_impossible_workers_are_refused(workers, scheduler):
 def test_a_worker_waits_for_jobs_elsewhere_than_on_standard_input(runner, office):
     """On Windows a library that loads in mid-job would wait for that read."""
     assert runner.repeat(office, 1, lambda _: os.read(0, 1)) == [b""]
+
+
+def test_a_worker_with_nothing_to_do_begins_a_later_job_which_is_then_not_run_again(runner, office, tmp_path):
+    def wait_for_the_later_one(scenario):
+        deadline = time.monotonic() + 60
+        while not any(tmp_path.iterdir()) and time.monotonic() < deadline:
+            time.sleep(0.01)
+        return any(tmp_path.iterdir())
+
+    later = Job(office, 2, lambda scenario: (tmp_path / "once").touch(exist_ok=False) or "done")
+    assert list(runner.as_finished([Job(office, 1, wait_for_the_later_one)], later=[later])) == [(0, True)]
+    assert runner.run([later]) == ["done"]
+
+
+def test_the_kernels_are_prepared_once_for_each_cache_and_set_of_models(office, tmp_path, monkeypatch):
+    prepared = []
+    # The engine is loaded first, so that its kernels keep their own folder.
+    import_module("evac_studio.simulation.engine")
+    monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
+    monkeypatch.setattr(jobs, "simulating", lambda each: prepared.append(each) or nullcontext(Mock()))
+    without_smoke = office.changed(model=office.model.changed(smoke=None))
+    for scenario in (office, office.with_seed(2), without_smoke):
+        jobs.compile_kernels(scenario)
+    assert prepared == [office, without_smoke]
