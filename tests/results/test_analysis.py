@@ -153,6 +153,14 @@ def test_the_narrow_door_is_the_worst_bottleneck():
     assert ranked[0].time_lost > 2 * sum(each.time_lost for each in ranked[1:])
 
 
+def test_a_queue_at_a_doorless_gap_is_not_charged_to_the_exit_behind_it():
+    walls, crowds = [[[6, 0], [6, 2.6]], [[6, 3.4], [6, 6]]], [{"polygon": box(1, 0.5, 5.5, 5.5), "count": 25}]
+    room = floor(box(0, 0, 9, 6), exits={"out": [[9, 2], [9, 4]]}, walls=walls, crowds=crowds)
+    worst, *others = analyse(simulate(scenario(room))).bottlenecks
+    assert (worst.line, worst.position) == ("", pytest.approx((6, 3), abs=1))
+    assert sum(each.time_lost for each in others) < worst.time_lost / 5
+
+
 def test_a_narrow_stair_is_found():
     upper = floor(box(0, 0, 14, 8), id="up", elevation=3, crowds=[{"polygon": box(8, 1, 13, 7), "count": 45}])
     lower = floor(box(0, 0, 14, 8), id="down", exits={"out": [[0, 1], [0, 7]]})

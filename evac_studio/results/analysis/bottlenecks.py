@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from evac_studio.results.analysis.holdups import Holdups
 from evac_studio.results.statistics import Table
 from evac_studio.simulation.frames import Line, RunRecord, Stage
+from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.layout import Layout
+from evac_studio.space.topology import Topology, build_topology
 
 MOST = 20
 
@@ -19,6 +21,8 @@ MOST = 20
 _EARLIEST_PASSAGE, _LATEST_PASSAGE = -1.0, 4.0
 # The last of a long queue get free further from its head. They have this share of their wait as well, up to a limit.
 _TAIL_SHARE, _LONGEST_TAIL = 0.2, 6.0
+# A doorless gap may have caused the hold-ups that end within so many metres of it.
+_AT_GAP = 2.0
 # Other hold-ups form one place if they end within so many metres.
 _RADIUS = 3.0
 _NEAR = 6.0
@@ -47,9 +51,11 @@ class Bottleneck:
     queue: NDArray[np.intp]
 
 
-def rank(stage: Stage, record: RunRecord, holdups: Holdups) -> list[Bottleneck]:
-    """The worst first."""
+def rank(stage: Stage, record: RunRecord, holdups: Holdups, topology: Topology | None = None) -> list[Bottleneck]:
+    """The worst first. The stage's `topology` is worked out unless it is given."""
     lines = _lines_passed(stage, record, holdups)
+    if (lines >= 0).any():
+        lines[_at_gaps(stage, topology or build_topology(stage.layout), holdups, lines)] = -1
     lost = np.bincount(lines[lines >= 0], holdups.lost[lines >= 0], len(stage.lines))
     groups: list[tuple[NDArray[np.intp], Line | None]] = [
         (np.flatnonzero(lines == index), stage.lines[index]) for index in np.argsort(-lost)[:MOST] if lost[index]
@@ -90,6 +96,30 @@ def _lines_passed(stage: Stage, record: RunRecord, holdups: Holdups) -> NDArray[
     layout = stage.layout
     stairs = np.array([-1] * len(layout.floors) + [by_id.get(flight.stair.id, -1) for flight in layout.flights])
     return np.where(stairs[holdups.surface] >= 0, stairs[holdups.surface], lines)
+
+
+def _at_gaps(stage: Stage, topology: Topology, holdups: Holdups, lines: NDArray[np.intp]) -> NDArray[np.intp]:
+    """The hold-ups whose line merely comes soon after a narrower doorless gap.
+
+    The last of a door's own queue may get free beside some gap too, so a gap must have cost more than the door.
+    """
+    gaps = [each for each in topology.passages if each.kind == "gap" and each.width >= LEAST_GAP]
+    on_floor = (lines >= 0) & (holdups.surface < len(stage.layout.floors))
+    found = [np.empty(0, dtype=np.intp)]
+    for index in np.unique(lines[on_floor]).tolist():
+        line, own = stage.lines[index], np.flatnonzero(on_floor & (lines == index))
+        narrower = [each.ends for each in gaps if each.surface == line.surface and each.width < line.width - 0.01]
+        if not narrower:
+            continue
+        ends = shapely.points(holdups.position[own, :2].astype(np.float64))
+        tree = shapely.STRtree(shapely.linestrings(narrower))
+        (row, gap), distance = tree.query_nearest(ends, _AT_GAP, return_distance=True, all_matches=False)
+        is_nearer = distance < shapely.distance(ends[row], shapely.LineString(line.ends))
+        members, gap = own[row[is_nearer]], gap[is_nearer]
+        at_line = holdups.lost[own].sum() - holdups.lost[members].sum()
+        if np.bincount(gap, holdups.lost[members], 1).max() > at_line:
+            found.append(members)
+    return np.concatenate(found)
 
 
 def _clusters(holdups: Holdups, rest: NDArray[np.intp]) -> Iterator[NDArray[np.intp]]:
