@@ -53,7 +53,8 @@ class _Legs(NamedTuple):
 
 class Evacuation:
     """`time` is None if nobody gets out. `unhindered` is the time without any queue, and `stranded` counts those
-    who have no way out. `passed` has the people through each crossing of the network."""
+    who have no way out. `passed` has the people through each crossing of the network, and `shares_banks` says
+    whether any came to ways side by side."""
 
     def __init__(self, network: Network, shut: frozenset[str]) -> None:
         self.network, self.shut, self.gates = network, shut, Gates(network, shut)
@@ -78,6 +79,7 @@ class Evacuation:
         parcels = np.concatenate([np.empty((0, 6)), *own])
         self.unhindered = float((parcels[:, TIME] + self._still_to_walk(parcels)).max(initial=0.0))
         self.time: float | None = None
+        self.shares_banks = False
         self.queues: dict[int, Queue] = {}
         self.passed = np.zeros(len(network.crossings))
         self._pass_gates(parcels)
@@ -164,7 +166,7 @@ class Evacuation:
         """Those who come to a bank, divided among its ways."""
         if not self._banks or self._banks.keys().isdisjoint(parcels[:, LEG].tolist()):
             return parcels
-        parts = []
+        self.shares_banks, parts = True, []
         for leg, own in _grouped(parcels, parcels[:, LEG].astype(np.intp)):
             nodes, shares = self._banks.get(leg, ((leg,), (1.0,)))
             parts.append(np.repeat(own, len(nodes), axis=0))

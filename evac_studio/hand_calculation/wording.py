@@ -45,26 +45,27 @@ def brief(calculation: HandCalculation, alarm_time: float | None = None) -> str:
     return f"{time_text(calculation, alarm_time)}, limited by {limit_text(calculation)}{left_out}"
 
 
-def working(calculation: HandCalculation) -> str:
+def working(calculation: HandCalculation, alarm_time: float | None = None) -> str:
     """The sum, for a reader to check."""
     limit, unhindered = calculation.limit, calculation.evacuation.unhindered
     if calculation.time is None:
         return ""
+    alarm = f"The alarm sounds after {alarm_time:.0f} s. " if alarm_time else ""
     if limit is None:
-        return f"The last to set off needs {unhindered:.0f} s for delay and walk, and no single queue adds much."
+        return f"{alarm}The last to set off needs {unhindered:.0f} s for delay and walk, and no single queue adds much."
     queue, floor = limit.people / limit.flow, calculation.scenario.floors[limit.floor].id
     return (
-        f"{_people(limit.people)} pass {limit.name} on '{floor}', {limit.width:.2f} m wide, at {limit.flow:.2f} "
+        f"{alarm}{_people(limit.people)} pass {limit.name} on '{floor}', {limit.width:.2f} m wide, at {limit.flow:.2f} "
         f"persons/s. That takes {queue:,.0f} s; delays, walking and other queues add "
         f"{max(math.ceil(calculation.time) - round(queue), 0):,} s."
     )
 
 
-def without_widest(calculation: HandCalculation) -> str:
+def without_widest(calculation: HandCalculation, alarm_time: float | None = None) -> str:
     if other := calculation.without_widest:
         names = all_of([f"'{name}'" for name in sorted(other.lost)])
         limited = f", limited by {limit_text(other)}" if other.time is not None else ""
-        return f"With the widest exit lost ({names}): {time_text(other)}{limited}."
+        return f"With the widest exit lost ({names}): {time_text(other, alarm_time)}{limited}."
     return "There is only one exit. If it is lost, nobody gets out." if calculation.exits else ""
 
 

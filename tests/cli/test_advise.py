@@ -2,6 +2,8 @@ import csv
 
 import pytest
 
+from evac_studio.results.report.attachments import find_attachments
+from evac_studio.results.report.first_page import best_changes
 from evac_studio.scenario import files
 from tests.studies.advice import plans
 
@@ -27,6 +29,13 @@ def test_proposals_are_written_with_their_scenarios_and_resuming_repeats_them(ev
     assert 0 < float(row["ci_low"]) < float(row["saving"]) < float(row["ci_high"])
     assert files.load(out / row["scenario"]).floors[0].obstacles == ()
     assert plan.read_bytes() == written
+    attached = find_attachments(files.load(plan), tmp_path, None, None)
+    _, best = best_changes(attached, has_smoke=True)
+    assert [(words, float(gain)) for words, gain, _ in best.rows] == [
+        ("Remove obstacle '=1+1'", pytest.approx(float(row["saving"]), abs=0.06))
+    ]
+    assert best.caption.startswith("The evacuation time saved.")
+    assert not attached.doubts
 
     assert "--resume" in evac("advise", plan, "--out", out)[2]
     status, again, notes = evac("advise", plan, "--out", out, "--runs", 3, "--resume")

@@ -1,6 +1,7 @@
 import pytest
 
 import evac_studio
+from evac_studio.results.report.comparison import in_other_mode
 from evac_studio.scenario.files import save
 from tests.results.samples import read_csv
 from tests.studies.samples import COUNT, room
@@ -39,6 +40,10 @@ def test_a_study_from_the_command_line_matches_python_whatever_the_workers(comma
     assert study.rows() == evac_studio.Study.load(out).rows()
     again = evac_studio.simulate(study.scenario_of(rows[-1]["variant"], 3), record=False)
     assert again.evacuation_time == float(rows[-1]["evacuation_time"]) == study.dataframe().evacuation_time.iloc[-1]
+
+    design = evac_studio.simulate(in_other_mode(study.scenario_of(rows[0]["variant"], 1)), record=False)
+    assert evac_studio.Study.load(out).other_mode.evacuation_time == design.evacuation_time
+    assert f"and {design.evacuation_time:.1f} s in design mode" in (out / "report.html").read_text(encoding="utf-8")
 
     assert command("export", out, "--format", "report", "--out", tmp_path / "study.pdf")[0] == 0
     assert (tmp_path / "study.pdf").read_bytes().startswith(b"%PDF")

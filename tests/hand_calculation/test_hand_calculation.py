@@ -280,3 +280,8 @@ def test_exits_side_by_side_are_not_shared_across_a_wall():
     exits = {"near": [[20, 2], [20, 3]], "next": [[20, 3.5], [20, 5]]}
     plan = behind_a_corridor(exits=exits, walls=[[[12, 3.25], [20, 3.25]]], doors={"wide": [[9, 0.2], [9, 2.5]]})
     assert by_hand(plan).loads["near"].people == 200
+
+
+def test_beside_a_run_the_time_with_an_exit_lost_counts_from_the_same_moment():
+    found = by_hand(hall(exits={"west": WEST, "east": EAST}))
+    assert f": {math.ceil(found.without_widest.time + 30)} s" in wording.without_widest(found, 30.0)

@@ -59,9 +59,9 @@ def test_advice_for_another_scenario_is_doubted(tmp_path):
 
 
 def test_no_advice_is_told_from_advice_that_found_nothing(tmp_path):
-    assert "evac-studio advise" in best_changes(find_attachments(queue(), tmp_path, None, None).changes, False)[0].text
+    assert "evac-studio advise" in best_changes(find_attachments(queue(), tmp_path, None, None), False)[0].text
     write_advice(tmp_path, [])
-    assert "none of them helped" in best_changes(find_attachments(queue(), None, tmp_path, None).changes, False)[1].text
+    assert "none was shown to help" in best_changes(find_attachments(queue(), None, tmp_path, None), False)[1].text
 
 
 @pytest.mark.parametrize(

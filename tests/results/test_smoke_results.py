@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
+import shapely
 
 import evac_studio
 from evac_studio.cli.main import main
@@ -13,6 +14,7 @@ from evac_studio.render.renderer import Renderer
 from evac_studio.render.scene.shots import Shot
 from evac_studio.render.settings import ViewSettings
 from evac_studio.results.analysis.maps import FloorMaps
+from evac_studio.results.report.first_page import _worst_room
 from tests.plans import box, scenario
 from tests.render.samples import colour_at, is_near
 from tests.results.samples import read_csv
@@ -81,3 +83,9 @@ def test_smoke_darkens_the_picture_but_not_the_people(result):
         )
     assert colour_at(smoky, (4, 3.5, 0)).sum() < colour_at(clear, (4, 3.5, 0)).sum() - 0.5
     assert is_near(colour_at(smoky, person), colour_at(clear, person))
+
+
+def test_the_first_page_marks_the_room_with_the_least_margin(result):
+    marked = _worst_room(result)
+    assert marked.area.contains(shapely.Point(result.stage.layout.local((14, 1))))
+    assert marked.area.area < result.stage.layout.floors[0].walkable.area - 5

@@ -10,6 +10,7 @@ from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.studies.background import BackgroundWork
 from evac_studio.gui.studies.widgets import open_in_browser, runner_for
 from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.results.report.attachments import is_advice_for
 from evac_studio.studies.running.runner import Runner
 from evac_studio.studies.sweeps.conduct import conduct, starting_point
 from evac_studio.studies.sweeps.design import Design
@@ -46,11 +47,13 @@ class StudySession(BackgroundWork):
     def export_report(self, path: Path) -> None:
         """The file dialog has asked about replacing a file."""
         if study := self.study:
-            self._begin(
-                "The report",
-                lambda task: study.save_report(path, overwrite=True),
-                lambda _: open_in_browser(self._shell, path),
-            )
+            advice = self._shell.advice_folder
+
+            def work(task: Task) -> None:
+                is_own = advice and is_advice_for(study.design.scenario, advice)
+                study.save_report(path, overwrite=True, advice=advice if is_own else None)
+
+            self._begin("The report", work, lambda _: open_in_browser(self._shell, path))
 
     def _conduct(self, start: Study, runner: Runner, folder: Path) -> None:
         """On the task's thread: hands the window a copy of the study now and then, and at the end."""
@@ -65,7 +68,7 @@ class StudySession(BackgroundWork):
                 self._advanced.emit(replace(start, readings=dict(readings)), folder)
 
         try:
-            conduct(start, runner, folder, watch=watch)
+            start = conduct(start, runner, folder, watch=watch)
         finally:
             if latest is not None:
                 self._advanced.emit(replace(start, readings=latest), folder)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -37,8 +37,17 @@ _MOST_LABELS, _MOST_DOORS_NAMED = 16, 10
 _DOOR_INK = "#9a6a00"
 _NARROWEST_LABELLED = 0.12
 _TREAD = 0.3
+_MARKED: dict[str, Any] = {"facecolor": (FIRE, 0.3), "edgecolor": "none"}
 # In inches: a page holds one figure of several floors, or two of one.
 _TALLEST_FIGURE, _TALLEST_SINGLE_FIGURE = 8.4, 4.35
+
+
+class Marked(NamedTuple):
+    """An area to point out on a surface, with its title in the legend."""
+
+    surface: int
+    area: BaseGeometry
+    title: str
 
 
 def draw_plan(
@@ -95,6 +104,7 @@ def plan_figure(
     width: float = WIDTH,
     tallest: float = _TALLEST_FIGURE,
     labels: bool = True,
+    marked: Marked | None = None,
 ) -> Figure:
     """A finished picture of some floors, with a legend. By default, one of each kind of storey."""
     groups = {group[0]: group for group in alike(layout)}
@@ -104,11 +114,14 @@ def plan_figure(
         draw_plan(axes, layout, floor, labels=labels)
         if labels:
             _name_doors(axes, layout, floor)
+        if marked and marked.surface in surfaces_of(layout, floor):
+            fill(axes, marked.area, zorder=WALL_ORDER - 1, **_MARKED)
         if len(group := groups.get(floor, ())) > 1 and not set(group[1:]) & set(floors):
             first = shortened(layout.floors[floor].floor.id)
             axes.set_title(f"{first}, and {len(group) - 1} more like it", fontsize=9, weight="normal")
-    if keys := _legend(layout):
-        chart.legend(handles=keys, loc="outside lower center", ncols=max(2, int(width)), columnspacing=1.4)
+    if keys := _legend(layout) + ([Patch(label=marked.title, **_MARKED)] if marked else []):
+        rows = math.ceil(len(keys) / max(2, int(width)))
+        chart.legend(handles=keys, loc="outside lower center", ncols=math.ceil(len(keys) / rows), columnspacing=1.4)
     return chart
 
 

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import json
 import os
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,7 @@ from evac_studio.storage.text import read_text
 
 ADVICE_FOLDER, FIRE_FOLDER = "advice", "worst-fire"
 PROPOSALS_FILE, ADVICE_SCENARIO, _STUDY_SCENARIO = "proposals.csv", "advice-scenario.json", "study-scenario.json"
+ADVICE_HEADER = "advice.json"
 
 Row = TypeVar("Row", bound=BaseModel)
 
@@ -37,11 +39,15 @@ class Change(BaseModel):
 
 @dataclass(frozen=True)
 class Attachments:
-    """None where that command has not been run. `doubts` say what may not belong to this scenario."""
+    """None where that command has not been run. `doubts` say what may not belong to this scenario.
+
+    `measure` is what the changes gain, `time` or `margin`, if the advice's folder says so.
+    """
 
     changes: list[Change] | None = None
     fires: list[RoomFire] | None = None
     doubts: tuple[str, ...] = ()
+    measure: str = ""
 
 
 def find_attachments(scenario: Scenario, results: Path | None, advice: Path | None, fires: Path | None) -> Attachments:
@@ -55,7 +61,15 @@ def find_attachments(scenario: Scenario, results: Path | None, advice: Path | No
     if proposals and not is_advice_for(scenario, proposals.parent):
         doubts.append("The changes were tried on a scenario that differs from this one. Ask for advice again.")
     changes = sorted(_read(proposals, Change), key=lambda each: each.rank) if proposals else None
-    return Attachments(changes, _read(rooms, RoomFire) if rooms else None, tuple(doubts))
+    measure = _measure(proposals.with_name(ADVICE_HEADER)) if proposals else ""
+    return Attachments(changes, _read(rooms, RoomFire) if rooms else None, tuple(doubts), measure)
+
+
+def _measure(header: Path) -> str:
+    try:
+        return str(json.loads(read_text(header))["measure"])
+    except (InputError, ValueError, TypeError, KeyError, RecursionError):
+        return ""
 
 
 def is_advice_for(scenario: Scenario, folder: Path) -> bool:

@@ -37,6 +37,10 @@ def other_mode_name(scenario: Scenario) -> str:
     return "measured" if scenario.model.door_mode == "design" else "design"
 
 
+def in_other_mode(scenario: Scenario) -> Scenario:
+    return scenario.changed(model=scenario.model.changed(door_mode=other_mode_name(scenario)))
+
+
 def run_other_mode(result: Result, progress: Progress) -> OtherMode:
     if result.status == "stopped":
         return OtherMode(None, "this run was stopped")
@@ -46,9 +50,8 @@ def run_other_mode(result: Result, progress: Progress) -> OtherMode:
         if simulation.ticks % _TICKS_BETWEEN_REPORTS == 0:
             progress(min(simulation.time / span, 1.0))
 
-    other = scenario.changed(model=scenario.model.changed(door_mode=other_mode_name(scenario)))
     try:
-        return OtherMode(simulate(other, record=False, watch=watch))
+        return OtherMode(simulate(in_other_mode(scenario), record=False, watch=watch))
     except InputError as error:
         return OtherMode(None, str(error).rstrip("."))
 
@@ -134,7 +137,7 @@ def _if_faster(calculation: HandCalculation, not_out: float) -> Iterator[str]:
     if calculation.scenario.lifts:
         yield "By hand, nobody takes a lift."
     if calculation.limit:
-        yield f"By hand, all whose shortest way it is queue at {calculation.limit.name}, even if another is free."
+        yield f"By hand, all whose shortest way it is queue at {calculation.limit.name}, even if one elsewhere is free."
     else:
         yield "By hand, the last to set off also has the longest way, and walks it at 1.19 m/s or slower."
 
@@ -144,6 +147,8 @@ def _if_slower(calculation: HandCalculation) -> Iterator[str]:
         yield f"The hand calculation leaves out {all_of(left_out)}."
     if calculation.stranded:
         yield f"By hand, {wording.people(calculation.stranded)} have no way out and are not counted."
+    if calculation.evacuation.shares_banks:
+        yield "By hand, doors, turnstiles and flights side by side are shared. In a run, all may take the nearest."
     if calculation.limit:
         yield "Simulated people also hinder each other at corners, between furniture and where streams meet."
     yield "A simulation ends with its slowest or latest person. By hand, people walk at their group's mean speed."

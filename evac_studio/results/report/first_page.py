@@ -1,6 +1,10 @@
 """The page that a client can read alone: the verdict, the plan, and the three best changes."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator
+
+import numpy as np
+import shapely
 
 from evac_studio.hand_calculation import wording as by_hand
 from evac_studio.hand_calculation.calculation import HandCalculation
@@ -14,7 +18,7 @@ from evac_studio.results.report.document import Block, Heading, Highlights, Noti
 from evac_studio.results.report.hand_sections import limits_notice
 from evac_studio.results.report.worst_fire import fire_notice
 from evac_studio.results.result import Result
-from evac_studio.results.storeys import alike
+from evac_studio.results.storeys import alike, storeys, surfaces_of
 from evac_studio.simulation.smoke.verdict import LEADS
 from evac_studio.space.layout import Layout
 
@@ -24,6 +28,7 @@ _THREE_TIMES = (
     "The times are until the last person is out. Design mode keeps doors and stairs to cautious design flows, measured "
     "mode is as fast as volunteers in a laboratory, and the hand calculation is a check without simulation."
 )
+_GAINS = {"time": "The evacuation time saved", "margin": "The gain in the least margin"}
 _MOST_PLANS = 4
 # In inches: what the page leaves for the plan, less a share for each notice.
 _ROOM_FOR_PLAN, _PER_NOTICE, _LEAST_FOR_PLAN = 4.3, 0.55, 1.8
@@ -42,30 +47,45 @@ def first_page(result: Result, other: OtherMode, calculation: HandCalculation, a
     blocks: list[Block] = [*notices[:1], Highlights(list(_figures(result, other, hand))), *notices[1:]]
     blocks.insert(2, Text(_THREE_TIMES))
     blocks += [
-        plan_at_a_glance(result.stage.layout, len(notices)),
-        *best_changes(attached.changes, result.record.has_smoke),
+        plan_at_a_glance(result.stage.layout, len(notices), _worst_room(result)),
+        *best_changes(attached, result.record.has_smoke),
     ]
     return Section("In brief", blocks)
 
 
-def plan_at_a_glance(layout: Layout, notices: int) -> Picture:
+def plan_at_a_glance(layout: Layout, notices: int, marked: plan.Marked | None = None) -> Picture:
     """As large as a page with so many notices allows."""
     height = max(_ROOM_FOR_PLAN - _PER_NOTICE * notices, _LEAST_FOR_PLAN)
     kinds = [group[0] for group in alike(layout)]
-    part = f" The lowest {_MOST_PLANS} of {len(kinds)} different storeys." if len(kinds) > _MOST_PLANS else ""
-    chart = plan.plan_figure(layout, kinds[:_MOST_PLANS], tallest=height, labels=len(kinds) == 1)
+    shown = kinds[:_MOST_PLANS]
+    homes = [floor for floor in storeys(layout) if marked and marked.surface in surfaces_of(layout, floor)]
+    if homes and not set(homes) & set(shown):
+        shown = [*shown[: _MOST_PLANS - 1], homes[0]]
+    part = f" Not all of its {len(kinds)} different storeys are shown." if set(kinds) - set(shown) else ""
+    chart = plan.plan_figure(layout, shown, tallest=height, labels=len(shown) == 1, marked=marked)
     return Picture(style.png(chart), f"The plan as simulated.{part}")
 
 
-def best_changes(changes: Sequence[Change] | None, has_smoke: bool) -> list[Block]:
-    if changes is None:
-        how = f"“evac-studio advise SCENARIO --out RESULTS/{ADVICE_FOLDER}”"
-        return [Text(f"No changes to the building have been tried. To list the best here, run {how} and export again.")]
+def _worst_room(result: Result) -> plan.Marked | None:
+    """The verdict names it by its coordinates at times, which a client cannot find."""
+    places = result.stage.places
+    if not places or result.record.notes.get("margin") is None:
+        return None
+    own = np.flatnonzero(places.room == np.nanargmin(result.record.tables["rooms"]["margin"]))
+    corners = places.triangles[np.isin(places.of_triangle, own)][..., :2].astype(np.float64)
+    area = shapely.union_all(shapely.make_valid(shapely.polygons(corners)))
+    return plan.Marked(int(places.surface[own[0]]), area, "Least margin")
+
+
+def best_changes(attached: Attachments, has_smoke: bool) -> list[Block]:
+    if (changes := attached.changes) is None:
+        how = f"press Advise or run “evac-studio advise SCENARIO --out RESULTS/{ADVICE_FOLDER}”"
+        return [Text(f"No changes to the building have been tried. To list the best here, {how}, and export again.")]
     if not changes:
-        return [Heading("The best changes"), Text("Changes to the building were tried, and none of them helped.")]
+        return [Heading("The best changes"), Text("Changes to the building were sought, and none was shown to help.")]
     rows = [(each.change, wording.number(each.saving), _interval(each)) for each in changes[:_BEST]]
-    gain = "The margin gained, or the time saved where the smoke sets no margin" if has_smoke else "The time saved"
-    caption = f"{gain}. Each row stands alone: gains do not add up."
+    either = "The margin gained, or the time saved where the smoke sets no margin" if has_smoke else _GAINS["time"]
+    caption = f"{_GAINS.get(attached.measure, either)}. Each row stands alone: gains do not add up."
     return [Heading("The best changes"), Table(("Change", "Gain (s)", "95 % interval"), rows, caption)]
 
 
@@ -83,7 +103,7 @@ def _figures(result: Result, other: OtherMode, hand: float | None) -> Iterator[t
     yield "Evacuated", f"{result.outcomes['evacuated']:,} of {len(result.record.outcome):,}"
     for run in filter(None, (result, other.result)):
         yield f"{run.scenario.model.door_mode.capitalize()} mode", wording.number(run.evacuation_time, 1, "s")
-    yield "By hand", wording.number(hand, 0, "s")
+    yield "By hand", wording.number(hand and math.ceil(hand), 0, "s")
 
 
 def _verdict(result: Result) -> Iterator[Notice]:

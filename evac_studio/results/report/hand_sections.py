@@ -17,19 +17,22 @@ _MOST_ROWS, _MOST_STOREYS = 20, 3
 _METHOD = (
     "SFPE's hydraulic method, with no simulation: everybody takes the shortest way to the nearest or assigned exit, at "
     "1.19 m/s or slower. Doors pass 1.3 persons/s and stairs 1.01 for each metre of their width less 0.3 m.",
+    "Doors, turnstiles and flights side by side are shared in proportion to their capacities.",
     "Gaps between the loose furniture that people start among lengthen their walk, but hold no queue.",
 )
 
 
-def hand_sections(calculation: HandCalculation, layout: Layout, comparison: Sequence[Block]) -> list[Section]:
-    """`comparison` sets the simulated times beside it."""
+def hand_sections(
+    calculation: HandCalculation, layout: Layout, comparison: Sequence[Block], alarm_time: float | None
+) -> list[Section]:
+    """`comparison` sets the simulated times beside it. All times are on their clock, with its `alarm_time`."""
     if calculation.time is None:
         return []
     notes = Bullets([*cautions(calculation), *_METHOD])
     return [
-        Section("Hand calculation", [*comparison, Text(wording.working(calculation)), notes]),
+        Section("Hand calculation", [*comparison, Text(wording.working(calculation, alarm_time)), notes]),
         Section("Travel distances", list(_travel(calculation, layout))),
-        Section("People against capacity", list(_capacity(calculation))),
+        Section("People against capacity", list(_capacity(calculation, alarm_time))),
     ]
 
 
@@ -64,9 +67,9 @@ def _travel(calculation: HandCalculation, layout: Layout) -> Iterator[Block]:
     yield _judged(wording.TRAVEL_HEADER, rows, "rooms with the longest walks", "")
 
 
-def _capacity(calculation: HandCalculation) -> Iterator[Block]:
+def _capacity(calculation: HandCalculation, alarm_time: float | None) -> Iterator[Block]:
     yield from limits_notice(calculation)
-    yield Text(wording.without_widest(calculation))
+    yield Text(wording.without_widest(calculation, alarm_time))
     rows = [wording.load_cells(load, calculation) for load in wording.ranked_loads(calculation)]
     caption = "Needs: the time for its people to pass. Widest lost: its people when that exit is lost."
     yield _judged(wording.LOAD_HEADER, rows, "most loaded", caption)

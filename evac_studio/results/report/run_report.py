@@ -82,11 +82,11 @@ def run_report(
     attached: Attachments | None = None,
 ) -> Document:
     result, scenario, attached = findings.result, findings.result.scenario, attached or Attachments()
-    calculation = calculate(scenario)
+    calculation, alarm = calculate(scenario), result.record.notes.get("alarm_time")
     parts: list[Callable[[], list[Section]]] = [
         lambda: [first_page(result, other, calculation, attached), _summary(findings)],
         lambda: [tenability.tenability_section(result), *_worst_fire(scenario, attached)],
-        lambda: hand_sections(calculation, result.stage.layout, compare_run(result, other, calculation)),
+        lambda: hand_sections(calculation, result.stage.layout, compare_run(result, other, calculation), alarm),
         lambda: input_sections(result.stage.layout, result.version),
         lambda: [_flows(findings)],
         lambda: [places_section(result.record), _times(findings)],

@@ -147,6 +147,8 @@ def _rejected(search: Search, measured: Sequence[Proposal], doubts: dict[str, st
             yield Rejected(each.object, sentence, None if each.objection else each.saving.mean, len(each.after), doubt)
     for sentence, tried in search.tried.items():
         if sentence not in doubts:
-            reason = tried.objection or ("Others gained more." if tried.improves_on(None) else "It gained nothing.")
+            reason = tried.objection or (
+                "Others gained more on the same seeds." if tried.improves_on(None) else "It gained nothing."
+            )
             saving = None if tried.objection else tried.gain
             yield Rejected(objects_of(tried.changes), sentence, saving, len(tried.trials), reason)

@@ -8,6 +8,7 @@ from typing import Any
 
 from evac_studio.errors import InputError
 from evac_studio.results.plain import plain
+from evac_studio.results.report.comparison import in_other_mode
 from evac_studio.scenario import files
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks import find_problems
@@ -17,7 +18,7 @@ from evac_studio.studies.running.jobs import Failure, Job
 from evac_studio.studies.running.runner import Progress, Runner
 from evac_studio.studies.sweeps import journal
 from evac_studio.studies.sweeps.design import Design, value_text
-from evac_studio.studies.sweeps.readings import failed_reading, take_reading
+from evac_studio.studies.sweeps.readings import Reading, failed_reading, take_reading
 from evac_studio.studies.sweeps.study import FILES, Study
 from evac_studio.version import __version__
 
@@ -71,7 +72,7 @@ def starting_point(design: Design, folder: Path | None, resume: bool = False, ov
     earlier = Study.load(folder)
     if obstacle := _obstacle_to_resuming(earlier, design):
         raise InputError(f"Cannot resume the study in {folder}: {obstacle}, or start anew in another folder.")
-    return Study(design, earlier.readings)
+    return Study(design, earlier.readings, other_mode=earlier.other_mode)
 
 
 @locking("folder")
@@ -90,11 +91,12 @@ def conduct(
     _require_runnable(start.design, runner)
     variants, keys, readings = start.design.variants, start.unfinished, dict(start.readings)
     jobs = [Job(variants[index].scenario, seed, take_reading, variants[index].label) for index, seed in keys]
+    for_report = _in_other_mode(start) if folder else []
     if folder:
         start.begin_in(folder)
     try:
         watch(readings)
-        for index, value in runner.as_finished(jobs):
+        for index, value in runner.as_finished(jobs, later=for_report):
             key = keys[index]
             readings[key] = failed_reading(value) if isinstance(value, Failure) else value
             if folder:
@@ -105,9 +107,20 @@ def conduct(
         if folder:
             finished.write_tables(folder, decimal_comma)
     if folder:
+        for reading in runner.run(for_report, "The other door mode"):
+            finished = replace(finished, other_mode=reading)
+            journal.write(folder, finished.design, finished.version, readings, reading)
         runner.announce("Drawing the charts and the report")
         finished.write_presentation(folder)
     return finished
+
+
+def _in_other_mode(start: Study) -> list[Job[Reading]]:
+    """The first run, unless the study has both door modes already."""
+    first, *others = start.design.variants
+    if start.other_mode or any(each.scenario.model.door_mode != first.scenario.model.door_mode for each in others):
+        return []
+    return [Job(in_other_mode(first.scenario), start.design.seeds[0], take_reading, "The other door mode")]
 
 
 def _listed(path: str, values: Iterable[Any]) -> list[Any]:

@@ -40,6 +40,7 @@ class _Header(BaseModel):
     vary: dict[str, list[Any]]
     block_exits: bool
     fire_places: tuple[FirePlace, ...] = ()
+    other_door_mode: Reading | None = None
 
 
 class _Line(BaseModel):
@@ -52,7 +53,7 @@ def holds_study(folder: Path) -> bool:
     return os.path.lexists(folder / DESIGN_FILE)
 
 
-def write(folder: Path, design: Design, version: str, readings: Readings) -> None:
+def write(folder: Path, design: Design, version: str, readings: Readings, other_mode: Reading | None = None) -> None:
     header = _Header(
         version=version,
         runs=design.runs,
@@ -60,6 +61,7 @@ def write(folder: Path, design: Design, version: str, readings: Readings) -> Non
         block_exits=design.block_exits,
         block_stairs=design.block_stairs,
         fire_places=design.fire_places,
+        other_door_mode=other_mode,
     )
     write_text(folder / RUNS_FILE, "".join(_line(key, reading) for key, reading in sorted(readings.items())))
     files.save(design.scenario, folder / SCENARIO_FILE)
@@ -76,8 +78,8 @@ def append(folder: Path, key: Key, reading: Reading) -> None:
         ) from error
 
 
-def read(folder: Path) -> tuple[Design, str, Readings]:
-    """The design, the version that ran it, and the finished runs."""
+def read(folder: Path) -> tuple[Design, str, Readings, Reading | None]:
+    """The design, the version that ran it, the finished runs, and the first of them in the other door mode."""
     if not holds_study(folder):
         raise InputError(f"{folder} holds no study ({DESIGN_FILE} is missing). Choose the folder that a study wrote.")
     with _damage_reported(folder / DESIGN_FILE):
@@ -103,7 +105,7 @@ def read(folder: Path) -> tuple[Design, str, Readings]:
         *whole, _ = read_bytes(folder / RUNS_FILE, _MAX_BYTES).split(b"\n")
         lines = [_Line.model_validate_json(line) for line in whole]
     ours = (line for line in lines if line.variant in variants and line.seed in design.seeds)
-    return design, header.version, {(line.variant, line.seed): line.reading for line in ours}
+    return design, header.version, {(line.variant, line.seed): line.reading for line in ours}, header.other_door_mode
 
 
 def _line(key: Key, reading: Reading) -> str:

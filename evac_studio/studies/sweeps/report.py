@@ -1,5 +1,6 @@
 """A study as a report that can be handed on."""
 
+from collections.abc import Iterator
 from pathlib import Path
 
 from evac_studio.hand_calculation.calculation import HandCalculation, calculate
@@ -8,7 +9,7 @@ from evac_studio.phrases import counted, first_of
 from evac_studio.results import wording
 from evac_studio.results.charts.style import png
 from evac_studio.results.report.attachments import Attachments, find_attachments
-from evac_studio.results.report.comparison import explain_gap
+from evac_studio.results.report.comparison import explain_gap, other_mode_name
 from evac_studio.results.report.document import (
     Badge,
     Block,
@@ -30,12 +31,14 @@ from evac_studio.results.report.inputs import input_sections
 from evac_studio.results.report.tenability import TONES
 from evac_studio.results.report.worst_fire import fire_notice, worst_fire_section
 from evac_studio.simulation.frames import possible_outcomes
+from evac_studio.simulation.smoke.verdict import LEADS
 from evac_studio.space.layout import Layout, build_layout
 from evac_studio.storage.atomic import replacing
 from evac_studio.studies.statistics import FEWEST_RUNS, TOLERANCE, Estimate
 from evac_studio.studies.sweeps import safety
 from evac_studio.studies.sweeps.charts import CHARTS, study_chart, worst_fire_chart
 from evac_studio.studies.sweeps.design import value_text
+from evac_studio.studies.sweeps.readings import Reading
 from evac_studio.studies.sweeps.stairways import stairways
 from evac_studio.studies.sweeps.summary import HEADER, advice
 from evac_studio.studies.sweeps.tables import StudyTables
@@ -81,7 +84,7 @@ def _document(study: StudyTables, pictures: dict[str, bytes], attached: Attachme
         *([worst_fire_section(study.room_fires, pictures["worst_fire"])] if "worst_fire" in pictures else []),
         Section("Variants side by side", charts),
         Section("Outcomes", _outcomes(study)),
-        *hand_sections(calculation, layout, _against_hand(study, calculation)),
+        *hand_sections(calculation, layout, _against_hand(study, calculation), first.alarm_time),
         Section("What was run", _what_was_run(study)),
         *input_sections(layout),
     ]
@@ -106,6 +109,7 @@ def _in_brief(study: StudyTables, layout: Layout, calculation: HandCalculation, 
     else:
         lead = Notice("Smoke was not simulated, so these times do not show that people are out in time.", "neutral")
     notices = [*([fire_notice(study.room_fires)] if study.room_fires else []), *limits_notice(calculation)]
+    notices += _worse_in_other_mode(study)
     remarks = list(attached.doubts)
     if len(study.readings) < total:
         remarks.append(f"The study is unfinished: {len(study.readings):,} of {total:,} runs are done.")
@@ -115,7 +119,24 @@ def _in_brief(study: StudyTables, layout: Layout, calculation: HandCalculation, 
         remarks.append(advice(summaries))
     notices += [Notice(" ".join(remarks))] if remarks else []
     picture = plan_at_a_glance(layout, 1 + len(notices))
-    return [lead, Highlights(_highlights(study)), *notices, picture, *best_changes(attached.changes, study.has_smoke)]
+    return [lead, Highlights(_highlights(study)), *notices, picture, *best_changes(attached, study.has_smoke)]
+
+
+def _time_of(reading: Reading) -> str:
+    if reading.status == "timed_out":
+        return f"over {_time(reading.simulated_time)}"
+    return _time(reading.evacuation_time) + f" ({reading.not_out:,} not out)" * bool(reading.not_out)
+
+
+def _worse_in_other_mode(study: StudyTables) -> Iterator[Notice]:
+    if not ((other := study.other_mode) and (own := study.summaries[0].readings[0])):
+        return
+    where = f"In {other_mode_name(study.design.variants[0].scenario)} mode, seed {study.design.seeds[0]}"
+    ranks = list(LEADS)
+    if own.safety and other.safety and ranks.index(other.safety) < ranks.index(own.safety):
+        yield Notice(f"{where} comes out worse: {LEADS[other.safety].lower()}.", TONES[other.safety])
+    elif own.status != "failed" and other.not_out > own.not_out:
+        yield Notice(f"{where} has {other.not_out - own.not_out:,} fewer reach an exit.", "bad")
 
 
 def _against_hand(study: StudyTables, calculation: HandCalculation) -> list[Block]:
@@ -124,7 +145,13 @@ def _against_hand(study: StudyTables, calculation: HandCalculation) -> list[Bloc
     which = f" for the first variant ({first.variant.label})" if len(study.summaries) > 1 else ""
     by_hand = time_text(calculation, first.alarm_time)
     text = f"By hand{which}: {by_hand}, limited by {limit_text(calculation)}. The simulated mean is {_time(mean)}."
-    if len({each.scenario.model.door_mode for each in study.design.variants}) == 1:
+    if (other := study.other_mode) and (own := first.readings[0]):
+        scenario = first.variant.scenario
+        text += (
+            f" Seed {study.design.seeds[0]} takes {_time_of(own)} in {scenario.model.door_mode} mode and "
+            f"{_time_of(other)} in {other_mode_name(scenario)} mode. To compare more seeds, vary model.door_mode."
+        )
+    elif len({each.scenario.model.door_mode for each in study.design.variants}) == 1:
         text += " For the time in both door modes, vary model.door_mode, or see the report of a single run."
     exits = {name: first.exit_count(name).mean for name in study.exit_ids}
     hand = time_from_start(calculation, first.alarm_time)
@@ -162,6 +189,9 @@ def _highlights(study: StudyTables) -> list[tuple[str, str]]:
         timed_out = any(each.statuses["timed_out"] for each in summaries)
         longest = "timed out" if timed_out else _time(max(means, default=None))
         figures += [("Variants", str(len(summaries))), ("Longest mean time", longest)]
+    if other := study.other_mode:
+        mode = other_mode_name(summaries[0].variant.scenario).capitalize()
+        figures.append((f"{mode} mode, first run", _time_of(other)))
     worst = max((reading.not_out for reading in study.readings.values()), default=0)
     return [*figures, ("Not out, at worst", f"{worst:,}")]
 

@@ -24,8 +24,8 @@ class Study(StudyTables):
     @classmethod
     def load(cls, folder: str | os.PathLike[str]) -> Self:
         """Open a saved study, also one that was cancelled or killed."""
-        design, version, readings = journal.read(Path(folder))
-        return cls(design, readings, version)
+        design, version, readings, other_mode = journal.read(Path(folder))
+        return cls(design, readings, version, other_mode)
 
     @locking("folder")
     def save(self, folder: str | os.PathLike[str], *, decimal_comma: bool = False, overwrite: bool = False) -> None:
@@ -54,7 +54,7 @@ class Study(StudyTables):
         """Earlier tables and pictures go first, so that none is ever taken for this study's."""
         outputs.make_folder(folder)
         outputs.remove(folder, DERIVED_FILES)
-        journal.write(folder, self.design, self.version, self.readings)
+        journal.write(folder, self.design, self.version, self.readings, self.other_mode)
 
     def write_tables(self, folder: Path, decimal_comma: bool) -> None:
         tables = {f"{table}.csv": self.rows(table) for table in TABLES}

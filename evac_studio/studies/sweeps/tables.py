@@ -26,11 +26,15 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class StudyTables:
-    """The runs of a study, as far as it has come. `version` is the release that ran them."""
+    """The runs of a study, as far as it has come. `version` is the release that ran them.
+
+    `other_mode` is the first run once more in the other door mode, for the report.
+    """
 
     design: Design
     readings: journal.Readings
     version: str = __version__
+    other_mode: Reading | None = None
 
     def __repr__(self) -> str:
         return f"<Study of {self.design.scenario.name!r}: {len(self.summaries)} variants, {len(self.readings)} runs>"

@@ -4,7 +4,14 @@ from PySide6.QtCore import QPoint, Qt
 
 from evac_studio.gui.advice import feature, session
 from evac_studio.gui.advice.window import AdviceWindow
+from evac_studio.gui.analysis import feature as analysis
 from evac_studio.gui.editor.model import edits
+from evac_studio.gui.playback import feature as playback
+from evac_studio.gui.playback.player import player_of
+from evac_studio.gui.toolkit.tasks import Task
+from evac_studio.results.report.attachments import find_attachments
+from evac_studio.results.report.first_page import best_changes
+from evac_studio.results.simulate import simulate
 from tests.studies.advice import plans
 from tests.studies.advice.in_process import InProcess
 
@@ -110,3 +117,26 @@ def test_errors_in_the_plan_and_in_the_target_are_named(advise, qtbot):
     assert "Crowd 'guests' does not fit" in window.problem.text()
     qtbot.keyClicks(window.form.target, "soon\r")
     assert window.problem.text().startswith("Target: 'soon' is not a number")
+
+
+def test_the_report_of_a_run_takes_the_advice_for_its_own_plan_only(
+    advise, bare_shell, qtbot, tmp_path, chosen_paths, monkeypatch
+):
+    def first_page_only(result, path, progress, *, advice):
+        blocks = best_changes(find_attachments(result.scenario, None, advice, None), has_smoke=False)
+        path.write_text(repr(blocks), encoding="utf-8")
+
+    # The rest of the report has tests of its own, and takes most of the time.
+    monkeypatch.setattr("evac_studio.results.report.run_report.write_run_report", first_page_only)
+    for each in (playback, analysis):
+        each.install(bare_shell)
+    scenario, player = plans.detour("obstacle"), player_of(bare_shell)
+    changed = advise(scenario).offers.chosen.scenario
+    for plan, words in ((scenario.with_seed(5), "Remove obstacle 'counter'"), (changed, "No changes")):
+        run = simulate(plan, threads=1)
+        player.open_results(run.folder)
+        qtbot.waitUntil(lambda run=run: bool(player.result) and player.result.folder == run.folder, timeout=PATIENCE)
+        chosen_paths.append(tmp_path / "report.html")
+        bare_shell.actions["export_report"].trigger()
+        qtbot.waitUntil(lambda: not bare_shell.findChildren(Task), timeout=PATIENCE)
+        assert words in (tmp_path / "report.html").read_text(encoding="utf-8")

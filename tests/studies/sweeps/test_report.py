@@ -3,6 +3,7 @@ import pypdfium2
 from evac_studio.studies.sweeps.charts import CHARTS, study_chart
 from evac_studio.studies.sweeps.design import Design
 from evac_studio.studies.sweeps.readings import Reading
+from evac_studio.studies.sweeps.report import _worse_in_other_mode
 from evac_studio.studies.sweeps.study import DERIVED_FILES, Study
 from tests.studies.samples import COUNT, complete, room, timed_out
 
@@ -69,3 +70,12 @@ def test_long_labels_keep_what_tells_the_variants_apart():
     chart = study_chart(Study(design, {(0, 1): complete(5)}), "times")
     assert chart.axes[0].get_yticklabels()[-1].get_text() == "6 | [1.25,2] | east blocked"
     assert chart.get_suptitle().endswith("by guests.count | bin.position")
+
+
+def test_the_first_page_says_when_the_other_door_mode_comes_out_worse():
+    def notices(other):
+        study = Study(Design(room(), 1), {(0, 1): complete(20)}, other_mode=other)
+        return " ".join(each.text for each in _worse_in_other_mode(study))
+
+    assert notices(complete(40)) == ""
+    assert "2 fewer reach an exit" in notices(complete(40, burned=2))
