@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from evac_studio.hand_calculation.network import Crossing, Network, flight_flow
+from evac_studio.hand_calculation.network import Crossing, Network
 from evac_studio.hand_calculation.room_walks import Floats
 from evac_studio.scenario.building import Opening, Stair
 from evac_studio.space.bodies import LEAST_GAP, walking_gap
@@ -39,7 +39,13 @@ class Gates:
 
     def __init__(self, network: Network, shut: Collection[str]) -> None:
         self._network, self._shut = network, shut
-        self._flight_flows = {flight.stair.id: flight_flow(flight) for flight in network.flights}
+        self._flight_flows = dict(
+            zip(
+                (each.stair.id for each in network.flights),
+                network.room_flow[len(network.rooms) :].tolist(),
+                strict=True,
+            )
+        )
         self._lengths: Counter[Hashable] = Counter()
         for crossing in network.crossings:
             for each in crossing.objects:
@@ -65,7 +71,7 @@ class Gates:
     def _runs(self, crossing: Crossing) -> list[range]:
         """The open stretches of its passage."""
         passage, topology = crossing.portal.passage, self._network.storeys[crossing.floor].topology
-        if len(passage.stretches) == 1 or self._has_one_way_leaf(crossing):
+        if self._has_one_way_leaf(crossing):
             return [range(crossing.portal.place, crossing.portal.place + 1)]
         is_open = dict.fromkeys(passage.lines, True)
         is_open |= {line: self._is_open(topology.openings[line]) for line in passage.lines & topology.openings.keys()}
@@ -86,6 +92,8 @@ class Gates:
         passage, place = crossing.portal.passage, crossing.portal.place
         if not all(map(self._is_open, crossing.objects)):
             return 0.0
+        if len(passage.stretches) == 1:
+            return crossing.portal.width
         runs = (run for run in self._runs(crossing) if place in run)
         return sum(passage.width_of(passage.stretches[run.start : run.stop]) for run in runs)
 
@@ -95,6 +103,8 @@ class Gates:
         first = gate.crossings[0]
         if (passage := first.portal.passage).kind == "gap":
             widths = [each.portal.share * each.portal.width for each in gate.crossings]
+        elif len(passage.stretches) == 1:
+            widths = [first.portal.width]
         else:
             widths = [passage.width_of(passage.stretches[run.start : run.stop]) for run in self._runs(first)]
         gate.width = sum(widths)

@@ -9,7 +9,7 @@ from typing import cast
 import numpy as np
 
 from evac_studio.hand_calculation import sfpe
-from evac_studio.hand_calculation.room_walks import Floats, Indices
+from evac_studio.hand_calculation.room_walks import Floats, Indices, finite_pairs
 from evac_studio.hand_calculation.storey import Portal, Storey, storey_of
 from evac_studio.scenario.building import Opening, Stair
 from evac_studio.scenario.scenario import Scenario
@@ -81,14 +81,11 @@ class Network:
     @cached_property
     def walks(self) -> tuple[Indices, Indices, Floats]:
         """From one node to another of the same room, with the metres between."""
-        firsts, seconds, lengths = [np.empty(0, np.intp)], [np.empty(0, np.intp)], [np.empty(0)]
-        for room, start in enumerate(self.first_node[:-1]):
-            between = self.rooms[room].between_doors if room < len(self.rooms) else self._along_flight(room)
-            first, second = np.nonzero(between < np.inf)
-            firsts.append(first + start)
-            seconds.append(second + start)
-            lengths.append(between[first, second])
-        return np.concatenate(firsts), np.concatenate(seconds), np.concatenate(lengths)
+        on_flights = map(self._along_flight, range(len(self.rooms), len(self.first_node) - 1))
+        walks = [*(room.between_doors for room in self.rooms), *map(finite_pairs, on_flights)]
+        starts = np.repeat(self.first_node[:-1], [len(lengths) for *_, lengths in walks])
+        firsts, seconds, lengths = map(np.concatenate, zip(finite_pairs(np.empty((0, 0))), *walks, strict=True))
+        return firsts + starts, seconds + starts, lengths
 
     @cached_property
     def k(self) -> Floats:

@@ -82,6 +82,7 @@ def _walks_from(room: RoomWalks, points: bytes) -> Floats:
     return room.from_points(shapely.get_coordinates(nearest)[::2])
 
 
+@lru_cache(maxsize=1024)
 def start_times(crowd: Crowd, people: int) -> tuple[Floats, Floats]:
     """Some delays, and the share of the crowd that has each. The last is that of the last person, and has no share."""
     is_spread = isinstance(crowd.delay, Distribution) or crowd.arrival is not None
@@ -95,6 +96,7 @@ def start_times(crowd: Crowd, people: int) -> tuple[Floats, Floats]:
     return delays, np.append(np.full(bands, 1 / bands), 0.0)
 
 
+@lru_cache(maxsize=1024)
 def own_speeds(crowd: Crowd) -> Floats:
     """For each of the `SLOPES`: the crowd's mean speed, and that of its slowest group."""
     speeds = np.array([_mean_speeds(walker, crowd) for walker in crowd.groups or (crowd,)])

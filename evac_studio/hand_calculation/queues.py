@@ -194,8 +194,9 @@ class Evacuation:
     def _walk_on(self, parcels: Floats, flow: float, capacity: float) -> Floats:
         """To the next gate, at the speed of a stream of that flow."""
         legs = self._legs
-        parcels = parcels[legs.following[parcels[:, LEG].astype(np.intp)] != OUT]
         leg, walker = parcels[:, LEG].astype(np.intp), parcels[:, WALKER].astype(np.intp)
+        if not (goes_on := legs.following[leg] != OUT).all():
+            parcels, leg, walker = parcels[goes_on], leg[goes_on], walker[goes_on]
         own, length = np.minimum(self._speeds[walker, legs.slope[leg]], legs.top_speed[leg]), legs.length[leg]
         in_stream = sfpe.speed_in_stream(legs.k[leg], flow / np.maximum(legs.capacity[leg], capacity))
         parcels[:, TIME] += length / np.minimum(own, in_stream)

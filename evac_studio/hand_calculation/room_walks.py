@@ -45,9 +45,9 @@ class RoomWalks:
         self._paths: dict[tuple[bytes, int], Floats] = {}
         self.from_starts = self.from_points(self.starts)
 
-    @property
-    def between_doors(self) -> Floats:
-        return self._to_doors[: len(self.doors)]
+    @cached_property
+    def between_doors(self) -> tuple[Indices, Indices, Floats]:
+        return finite_pairs(self._to_doors[: len(self.doors)])
 
     @cached_property
     def width(self) -> float:
@@ -128,6 +128,12 @@ def room_walks(faces: tuple[bytes, ...], furniture: tuple[bytes, ...], doors: by
     """From plain bytes, so that an edit costs only the rooms that it changes, and storeys that are alike cost one."""
     shape, pieces = (shapely.union_all(shapely.from_wkb(np.array(each, dtype=object))) for each in (faces, furniture))
     return RoomWalks(as_polygons(shape.simplify(_TOLERANCE / 10)), pieces, np.frombuffer(doors).reshape(-1, 2))
+
+
+def finite_pairs(walks: Floats) -> tuple[Indices, Indices, Floats]:
+    """The row, the column and the length of each walk that there is."""
+    first, second = np.nonzero(walks < np.inf)
+    return first, second, walks[first, second]
 
 
 def _is_tangent(towards: Floats, first: Floats, second: Floats) -> NDArray[np.bool_]:
