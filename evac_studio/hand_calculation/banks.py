@@ -48,7 +48,7 @@ def find_banks(network: Network, gates: Gates, routes: Routes) -> dict[int, Bank
     onward = np.where(routes.following[last] == OUT, 0.0, routes.cost[routes.following[last]])
     banks = {}
     for group in (np.array(each) for each in groups.values() if len(each) > 1):
-        flows = np.array([min(_flow(network, gates, way), _flow(network, gates, last[way])) for way in group])
+        flows = np.array([min(_flow(network, gates, way), _flow(network, gates, last[way])) for way in group.tolist()])
         for place, way in enumerate(group):
             is_near = np.linalg.norm(network.point[group] - network.point[way], axis=1) <= _REACH
             # A way beside must bring people nearer to the exit, or they might come round to this bank for ever.

@@ -8,7 +8,7 @@ from evac_studio.hand_calculation import wording
 from evac_studio.hand_calculation.calculation import calculate
 from evac_studio.hand_calculation.omissions import cautions
 from evac_studio.hand_calculation.travel_map import travel_map
-from evac_studio.scenario.files import parse, to_data
+from evac_studio.scenario.files import load, parse, to_data
 from evac_studio.studies.sketches import box, floor, mirrored, moved, scenario, stair
 from evac_studio.studies.validation import buildings
 from tests.plans import random_building
@@ -285,3 +285,9 @@ def test_exits_side_by_side_are_not_shared_across_a_wall():
 def test_beside_a_run_the_time_with_an_exit_lost_counts_from_the_same_moment():
     found = by_hand(hall(exits={"west": WEST, "east": EAST}))
     assert f": {math.ceil(found.without_widest.time + 30)} s" in wording.without_widest(found, 30.0)
+
+
+def test_the_metro_station_uses_all_its_flights_by_their_capacities():
+    found = calculate(load("metro"))
+    flights = [found.loads[name] for name in ("south-escalator", "stair", "north-escalator")]
+    assert [each.seconds for each in flights] == pytest.approx([522 / sum(each.flow for each in flights)] * 3, abs=1)

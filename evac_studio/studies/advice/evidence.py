@@ -110,7 +110,8 @@ def _with_queues(
     queues = [replace(each, time_lost=each.time_lost / _HEADS) for each in ranked]
     lost = np.bincount(held.person, held.lost, len(start)).astype(np.float64)
     # Who never set off is trapped, not delayed.
-    delay_share = float(weight @ np.minimum(np.nan_to_num(record.start_time), until) / max(weight @ until, 1e-9))
+    delays = np.minimum(np.nan_to_num(record.start_time), until)
+    delay_share = float(weight @ delays) / max(float(weight @ until), 1e-9)
     holdups = replace(critical, lost=critical.lost / _HEADS)
     return Evidence(simulation, record, start, weight, lost, queues, holdups, delay_share)
 
