@@ -86,6 +86,7 @@ def begin_in(folder: Path, scenario: Scenario, runs: Journal) -> None:
 
 def save(advice: Advice, folder: Path, *, decimal_comma: bool = False) -> None:
     write_tables(advice, folder, decimal_comma=decimal_comma)
+    journal.note_measure(folder, advice.scenario, advice.measure)
     paragraphs = [advice.scenario.name, wording.summary(advice), "\n".join(wording.cautions(advice))]
     write_text(folder / SUMMARY_FILE, "\n\n".join(filter(None, paragraphs)) + "\n")
 
@@ -146,6 +147,8 @@ def _rejected(search: Search, measured: Sequence[Proposal], doubts: dict[str, st
             yield Rejected(each.object, sentence, None if each.objection else each.saving.mean, len(each.after), doubt)
     for sentence, tried in search.tried.items():
         if sentence not in doubts:
-            reason = tried.objection or ("Others gained more." if tried.improves_on(None) else "It gained nothing.")
+            reason = tried.objection or (
+                "Others gained more on the same seeds." if tried.improves_on(None) else "It gained nothing."
+            )
             saving = None if tried.objection else tried.gain
             yield Rejected(objects_of(tried.changes), sentence, saving, len(tried.trials), reason)
