@@ -30,13 +30,12 @@ from evac_studio.simulation.hazards.flame_avoidance import keep_off_flames
 from evac_studio.simulation.overview import Overview
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.people import EVACUATED, EXPECTED, MOVING, OFF_PLAN, TRAPPED
+from evac_studio.simulation.preparation import Preparation, prepare
 from evac_studio.simulation.routing.base import Routing
 from evac_studio.simulation.snapshots import Snapshots
 from evac_studio.simulation.stalls import StallWatch
 from evac_studio.simulation.world import World
-from evac_studio.space.checks import examine
 from evac_studio.space.placement import Bodies
-from evac_studio.space.problems import raise_errors
 from evac_studio.space.terrain import Terrain, build_terrain
 from evac_studio.space.topology import build_topology
 
@@ -51,28 +50,26 @@ class Simulation:
         threads: int | None = None,
         progress: Callable[[str], object] | None = None,
         recorded: tuple[Stage, Frame] | None = None,
+        prepared: Preparation | None = None,
     ) -> None:
         """Raises `InputError` if the checks find an error. `progress` is told what is being prepared.
 
+        The scenario may have been `prepared` already, with any seed.
         For replay, the people are taken from a `recorded` start, unchecked: an earlier release had rules of its own.
         """
         report = progress or (lambda _: None)
-        report("Checking the plan")
-        problems, topology = ([], build_topology(recorded[0].layout)) if recorded else examine(scenario)
-        raise_errors(problems)
-        assert topology
-        self._warnings = tuple(problem.message for problem in problems)
-        report("Mapping the building")
-        terrain = build_terrain(topology)
+        if recorded:
+            prepared = Preparation(build_terrain(build_topology(recorded[0].layout)))
+        terrain, self._warnings = prepared or prepare(scenario, report)
         report("Placing people")
         self.scenario = scenario
         self._wake, self._set_speeds, self._settle_kernel = map(
             Repeated, (life_cycle.wake, life_cycle.set_speeds, life_cycle.settle)
         )
         self.world = world = (
-            World(terrain, threads, _bodies_of(*recorded), _places_of(recorded[0], terrain))
+            World(terrain, scenario.run.seed, threads, _bodies_of(*recorded), _places_of(recorded[0], terrain))
             if recorded
-            else World(terrain, threads)
+            else World(terrain, scenario.run.seed, threads)
         )
         self._snapshots = Snapshots(world.people, world.log, world.sheltered)
         report("Planning routes")
@@ -174,7 +171,7 @@ class Simulation:
     def _describe(self) -> Stage:
         world = self.world
         return Stage(
-            layout=world.terrain.layout,
+            layout=replace(world.terrain.layout, scenario=world.scenario),
             cells=_cells_of(world.terrain),
             lines=world.terrain.lines,
             crowd=world.roster.crowd,

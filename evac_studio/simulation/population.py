@@ -63,11 +63,11 @@ class Roster:
                 yield group, group.name, own
 
 
-def populate(terrain: Terrain, placed: dict[str, Bodies]) -> tuple[Roster, People, PersonLog]:
+def populate(terrain: Terrain, seed: int, placed: dict[str, Bodies]) -> tuple[Roster, People, PersonLog]:
     scenario = terrain.layout.scenario
     crowds = tuple(scenario.crowds())
     crowd = np.repeat(np.arange(len(crowds), dtype=np.int32), [len(placed[each.id]) for each in crowds])
-    roster = Roster(scenario.run.seed, crowds, crowd)
+    roster = Roster(seed, crowds, crowd)
     bodies = np.concatenate([np.empty((0, 3)), *(placed[each.id] for each in crowds)])
     floors = [index for index, floor in enumerate(scenario.floors) for _ in floor.crowds]
     position, surface, count = np.ascontiguousarray(bodies[:, :2]), np.array(floors, np.int32)[crowd], len(crowd)

@@ -39,16 +39,17 @@ class World:
     def __init__(
         self,
         terrain: Terrain,
+        seed: int,
         threads: int | None = None,
         placed: dict[str, Bodies] | None = None,
         recorded_places: Places | None = None,
     ) -> None:
-        self.scenario = terrain.layout.scenario
-        self.seed = self.scenario.run.seed
+        drawn = terrain.layout.scenario
+        self.scenario, self.seed = drawn if drawn.run.seed == seed else drawn.with_seed(seed), seed
         self.terrain = terrain
         self.threads = Threads(threads)
         self.ticks = 0
-        self.roster, self.people, self.log = populate(terrain, placed or place(terrain.topology, self.seed))
+        self.roster, self.people, self.log = populate(terrain, seed, placed or place(terrain.topology, seed))
         self.count = len(self.roster.crowd)
         self.update_present()
         self.sheltered = np.zeros(self.count, dtype=bool)
@@ -60,7 +61,7 @@ class World:
         self.knowledge_version = 0
         self.marcher = Marcher(terrain.raster)
         self.gates = Gates(terrain)
-        self.fire = Fire(terrain, self.marcher)
+        self.fire = Fire(terrain, self.marcher, seed)
         self.smoke: Smoke | None = None
         if self.scenario.model.smoke:
             self.smoke = (

@@ -13,7 +13,7 @@ from tests.plans import box, floor, run, scenario, stair
 
 def burn(*floors, until, stairs=(), seed=1):
     terrain = build_terrain(build_topology(build_layout(scenario(*floors, stairs=stairs, seed=seed))))
-    fire = Fire(terrain, Marcher(terrain.raster))
+    fire = Fire(terrain, Marcher(terrain.raster), terrain.layout.scenario.run.seed)
     fire.update(20 * until)
     return fire, centres(terrain.raster), terrain
 

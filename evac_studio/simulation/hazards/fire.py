@@ -33,9 +33,9 @@ class Fire:
     the order in which they broke out, and is below `kinds_of_knowledge`. The smoke has the `smoke_bit`.
     """
 
-    def __init__(self, terrain: Terrain, marcher: Marcher) -> None:
+    def __init__(self, terrain: Terrain, marcher: Marcher, seed: int) -> None:
         self._terrain, self._marcher = terrain, marcher
-        self._order, self._times = _whole_spread(terrain)
+        self._order, self._times = _whole_spread(terrain, seed)
         self._range = max(_LEAST_RANGE, terrain.layout.scenario.model.alarm_distance + 0.5)
         scenario = terrain.layout.scenario
         fires = sum(len(floor.fires) for floor in scenario.floors)
@@ -107,7 +107,7 @@ class Fire:
             self._marcher.march(self._order[:count], 0.0, lengths, limit=self._range, out=self.flame_distance)
 
 
-def _whole_spread(terrain: Terrain) -> tuple[Indices, Singles]:
+def _whole_spread(terrain: Terrain, seed: int) -> tuple[Indices, Singles]:
     """People do not affect the fire, so all of it is drawn at the start and revealed as time passes."""
     scenario = terrain.layout.scenario
     fires = [
@@ -122,7 +122,7 @@ def _whole_spread(terrain: Terrain) -> tuple[Indices, Singles]:
     starts = np.array([fire.starts_at for _, fire in fires], dtype=np.float64)
     speeds = np.array([max(fire.spread_speed, 1e-12) for _, fire in fires])
     ticks = FRONT_CELLS_PER_TICK * terrain.raster.lattice.size / speeds
-    key = stream_key(scenario.run.seed, "fire")
+    key = stream_key(seed, "fire")
     return ignitions(terrain.raster.links, seeds, starts, ticks, key, scenario.run.max_time)
 
 

@@ -1,6 +1,7 @@
 """One run as a piece of work: what it is given, and what comes back."""
 
 import hashlib
+import threading
 import traceback
 from collections.abc import Callable
 from contextlib import AbstractContextManager, closing, suppress
@@ -16,6 +17,8 @@ if TYPE_CHECKING:
     from evac_studio.simulation.frames import RunRecord
 
 Value = TypeVar("Value")
+# Jobs mostly come seed after seed, so each thread keeps the plan that it last prepared.
+_latest = threading.local()
 
 
 @dataclass(frozen=True)
@@ -48,8 +51,13 @@ class Failure:
 def simulating(scenario: Scenario) -> AbstractContextManager["Simulation"]:
     """A simulation for a measuring function to drive. It has one thread, since each core has a worker."""
     from evac_studio.simulation.engine import Simulation
+    from evac_studio.simulation.preparation import prepare
 
-    return closing(Simulation(scenario, threads=1))
+    plan = scenario.with_seed(0)
+    if getattr(_latest, "plan", None) != plan:
+        _latest.plan = _latest.prepared = None
+        _latest.prepared, _latest.plan = prepare(plan), plan
+    return closing(Simulation(scenario, threads=1, prepared=_latest.prepared))
 
 
 def run_to_end(scenario: Scenario) -> "RunRecord":

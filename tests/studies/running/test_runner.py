@@ -15,9 +15,11 @@ import pytest
 from evac_studio.errors import InputError
 from evac_studio.kernels import cache
 from evac_studio.scenario.files import load
+from evac_studio.simulation.engine import Simulation
 from evac_studio.studies.running import jobs
-from evac_studio.studies.running.jobs import Job
+from evac_studio.studies.running.jobs import Job, run_to_end, simulating
 from evac_studio.studies.running.runner import Cancelled, Runner
+from tests.plans import random_building, scenario
 
 
 @pytest.fixture(scope="module")
@@ -139,3 +141,14 @@ def test_the_kernels_are_prepared_once_for_each_cache_and_set_of_models(office, 
     for scenario in (office, office.with_seed(2), without_smoke):
         jobs.compile_kernels(scenario)
     assert prepared == [office, without_smoke]
+
+
+def test_a_seed_gives_the_same_run_after_another_of_its_plan():
+    floors, stairs = random_building(1, fire=True)
+    plan = scenario(*floors, stairs=stairs, seed=3)
+    run_to_end(plan.with_seed(2))
+    with simulating(plan) as again:
+        assert again.stage.layout.scenario == plan
+        alone = Simulation(plan)
+        assert again.run().end_time.tobytes() == alone.run().end_time.tobytes()
+        assert again.frame().ignition_times.tolist() == alone.frame().ignition_times.tolist() != []
