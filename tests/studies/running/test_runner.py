@@ -138,8 +138,8 @@ def test_the_kernels_are_prepared_once_for_each_cache_and_set_of_models(office, 
     monkeypatch.setattr(cache, "cache_folder", lambda: tmp_path)
     monkeypatch.setattr(jobs, "simulating", lambda each: prepared.append(each) or nullcontext(Mock()))
     without_smoke = office.changed(model=office.model.changed(smoke=None))
-    for scenario in (office, office.with_seed(2), without_smoke):
-        jobs.compile_kernels(scenario)
+    for plan in (office, office.with_seed(2), without_smoke):
+        jobs.compile_kernels(plan)
     assert prepared == [office, without_smoke]
 
 
