@@ -89,7 +89,7 @@ def command(
     ] = None,
 ) -> None:
     """Turn a drawing into a scenario, or add a storey, people or an underlay to one."""
-    from evac_studio.formats import fds_plan, pictures, placing
+    from evac_studio.formats import fds_plan, merging, pictures
     from evac_studio.formats.ifc.model import is_building_model
     from evac_studio.formats.readers.files import read_drawing
     from evac_studio.scenario.files import save
@@ -118,19 +118,19 @@ def command(
         _warn_of_unused("an FDS case", for_drawings)
         scenario, notes = fds_plan.import_case(file)
         _say_list("Notes", notes)
-        scenario = placing.with_people(scenario, people) if people else scenario
+        scenario = merging.with_people(scenario, people) if people else scenario
     else:
         with console.Progress("Reading") as bar:
             drawing = read_drawing(file, lambda text, share: bar.update(share, text=text))
         if level is not None:
             drawing.choose_level(level)
-        if placing.is_only_people(drawing):
+        if merging.is_only_people(drawing):
             _warn_of_unused("positions", for_plans | {"--width": width})
             scenario = _import_positions(drawing, target, chosen_scale)
         else:
             _warn_of_unused("a drawing", {"--width": width})
             scenario = _import_plan(drawing, target, chosen_scale, named, outer_exits, gap_exits)
-            scenario = placing.with_people(scenario, people) if people else scenario
+            scenario = merging.with_people(scenario, people) if people else scenario
     make_folder(out.parent)
     save(scenario, out)
     console.say(f"Wrote {out}. {_next_step(scenario)}")
@@ -161,10 +161,10 @@ def _import_plan(
     outer_exits: bool | None,
     gap_exits: bool,
 ) -> "Scenario":
-    from evac_studio.formats import placing
+    from evac_studio.formats import merging
     from evac_studio.formats.plans.convert import contents, convert
     from evac_studio.formats.plans.layer_patterns import given_roles
-    from evac_studio.formats.plans.proposal import propose
+    from evac_studio.formats.plans.layer_roles import propose
 
     given = given_roles(drawing, named)
     with console.Progress("Importing") as bar:
@@ -186,11 +186,11 @@ def _import_plan(
     console.say(f"Made {contents(converted.floor)}.")
     scenario, notes = converted.scenario, [note for note in converted.notes if note not in converted.warnings]
     if target.scenario:
-        elevation = placing.next_elevation(target.scenario) if target.elevation is None else target.elevation
-        scenario, more = placing.with_storey(target.scenario, converted.floor, target.storey or drawing.name, elevation)
+        elevation = merging.next_elevation(target.scenario) if target.elevation is None else target.elevation
+        scenario, more = merging.with_storey(target.scenario, converted.floor, target.storey or drawing.name, elevation)
         notes += more
     elif target.storey or target.elevation:
-        scenario = placing.with_first_floor(scenario, id=target.storey or "ground", elevation=target.elevation or 0.0)
+        scenario = merging.with_first_floor(scenario, id=target.storey or "ground", elevation=target.elevation or 0.0)
     _say_list("Notes", notes)
     _say_list("Skipped", converted.skipped)
     return scenario
@@ -211,14 +211,14 @@ def _say_list(title: str, lines: Iterable[str]) -> None:
 
 
 def _import_positions(drawing: "Drawing", target: _Target, scale: float | None) -> "Scenario":
-    from evac_studio.formats import placing
+    from evac_studio.formats import merging
     from evac_studio.formats.drawing import skipped_lines
 
     if not target.scenario:
         raise InputError("This file holds people's positions only. Name the scenario that they stand in with --add-to.")
     scenario, floor = target.existing_floor()
-    scenario, notes = placing.with_positions(scenario, drawing, floor, scale or drawing.stated_scale or 1.0)
-    console.say(f"People added: {placing.people_in(drawing):,}.")
+    scenario, notes = merging.with_positions(scenario, drawing, floor, scale or drawing.stated_scale or 1.0)
+    console.say(f"People added: {merging.people_in(drawing):,}.")
     _say_list("Notes", notes)
     _say_list("Skipped", skipped_lines(drawing.skipped))
     return scenario
@@ -241,7 +241,7 @@ def _import_building(file: Path, people: int) -> "Scenario":
 
 
 def _import_picture(file: Path, target: _Target, page: int, width: float | None) -> "Scenario":
-    from evac_studio.formats import pictures, placing
+    from evac_studio.formats import merging, pictures
     from evac_studio.formats.drawing import as_name
     from evac_studio.scenario.files import parse
     from evac_studio.scenario.scenario import NEW_MODEL
@@ -252,7 +252,7 @@ def _import_picture(file: Path, target: _Target, page: int, width: float | None)
     else:
         floor = target.storey or "ground"
         scenario = parse({"format": 1, "name": as_name(file.stem), "floors": [{"id": floor}], "model": NEW_MODEL})
-    scenario = placing.with_picture(scenario, floor, picture, width)
+    scenario = merging.with_picture(scenario, floor, picture, width)
     if width is None:
         console.warn("The picture is not to scale yet. In the studio, choose Storey › Scale underlay.")
     return scenario

@@ -23,7 +23,7 @@ Keys = dict[str, Any]
 Progress = Callable[[str, float], object]
 
 
-def quietly(text: str, share: float) -> None:
+def no_progress(text: str, share: float) -> None:
     """The progress report of a caller who wants none."""
 
 

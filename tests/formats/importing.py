@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from evac_studio.formats.plans.convert import convert
-from evac_studio.formats.plans.proposal import propose
+from evac_studio.formats.plans.layer_roles import propose
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.space.layout import build_layout
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 import shapely
 
-from evac_studio.formats.placing import with_people
-from evac_studio.formats.plans.proposal import propose
+from evac_studio.formats.merging import with_people
+from evac_studio.formats.plans.layer_roles import propose
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.space.checks import find_problems
 from tests.formats import drawings

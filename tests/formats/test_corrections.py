@@ -9,8 +9,8 @@ import shapely
 from evac_studio.errors import InputError
 from evac_studio.formats.corrections import lines as line_limits
 from evac_studio.formats.corrections.choices import OPENINGS, Choices, Mark
+from evac_studio.formats.corrections.cropping import framed
 from evac_studio.formats.corrections.faces import Faces
-from evac_studio.formats.corrections.framing import framed
 from evac_studio.formats.corrections.marking import marked, with_stairwell
 from evac_studio.formats.corrections.openings import Openings
 from evac_studio.formats.corrections.outcome import corrected, lines_marked, uncorrected
@@ -18,7 +18,7 @@ from evac_studio.formats.corrections.storey import Placed, as_storey, with_line_
 from evac_studio.formats.corrections.treads import find_flights
 from evac_studio.formats.corrections.unreachable import unreachable_spaces
 from evac_studio.formats.drawing import Drawing
-from evac_studio.formats.plans.proposal import propose
+from evac_studio.formats.plans.layer_roles import propose
 from evac_studio.formats.plans.segments import NO_SEGMENTS, segments_of
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.scenario import limits

@@ -5,8 +5,8 @@ import pytest
 import shapely
 
 from evac_studio.errors import InputError
+from evac_studio.formats.layer_names import role_by_name
 from evac_studio.formats.readers.files import read_drawing
-from evac_studio.formats.vocabulary import role_by_name
 from tests.formats.importing import imported, size, walkable
 from tests.formats.sketches import DOOR, WALL, Sketch, middles
 

@@ -5,7 +5,7 @@ import pytest
 import shapely
 from ezdxf.xclip import XClip
 
-from evac_studio.formats.plans.proposal import propose
+from evac_studio.formats.plans.layer_roles import propose
 from evac_studio.formats.readers.files import read_drawing
 from tests.formats.importing import imported, walkable
 from tests.formats.sketches import DOOR, WALL, middles

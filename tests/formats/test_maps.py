@@ -13,9 +13,9 @@ import shapely
 from shapely import LineString, Point, box
 
 from evac_studio.errors import InputError
-from evac_studio.formats.placing import with_positions, with_storey
+from evac_studio.formats.merging import with_positions, with_storey
 from evac_studio.formats.plans.convert import convert
-from evac_studio.formats.plans.proposal import propose
+from evac_studio.formats.plans.layer_roles import propose
 from evac_studio.formats.readers.files import read_drawing
 from tests.formats.importing import imported, walkable
 from tests.formats.sketches import collection, feature, middles, written

@@ -9,7 +9,7 @@ import shapely
 from scipy import stats
 
 from evac_studio.errors import InputError
-from evac_studio.formats.placing import with_storey
+from evac_studio.formats.merging import with_storey
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.storage.text import MAX_FILE_BYTES
 from tests.formats.importing import imported, size, walkable

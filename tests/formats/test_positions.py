@@ -1,7 +1,7 @@
 import pytest
 
 from evac_studio.errors import InputError
-from evac_studio.formats.placing import with_positions
+from evac_studio.formats.merging import with_positions
 from evac_studio.formats.readers.files import read_drawing
 from evac_studio.scenario.files import parse
 

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from evac_studio.formats.placing import with_people
+from evac_studio.formats.merging import with_people
 from evac_studio.results.simulate import simulate
 from evac_studio.scenario.building import Exit
 from evac_studio.space.checks import find_problems

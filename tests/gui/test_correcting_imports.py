@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QApplication
 
 from evac_studio.gui.importing import feature
 from evac_studio.gui.importing.dialog import ImportDialog
-from evac_studio.gui.importing.length import LengthDialog
+from evac_studio.gui.importing.length_dialog import LengthDialog
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.space.checks import find_problems
 from tests.formats import drawings

@@ -6,8 +6,8 @@ import numpy as np
 import shapely
 
 from evac_studio.formats.drawing import Drawing, Role
-from evac_studio.formats.plans.measures import main_bounds
 from evac_studio.formats.plans.segments import NO_SEGMENTS, Floats, lengths, segments_of
+from evac_studio.formats.plans.typical_lengths import main_bounds
 from evac_studio.scenario.limits import MAX_COORDINATE
 from evac_studio.scenario.workspace import LineUnderlay
 

@@ -7,13 +7,13 @@ import shapely
 
 from evac_studio.errors import InputError
 from evac_studio.formats.corrections.choices import Choices, Kind, Mark
-from evac_studio.formats.corrections.framing import framed
+from evac_studio.formats.corrections.cropping import framed
 from evac_studio.formats.corrections.lines import Lines, lines_of
 from evac_studio.formats.corrections.marking import marked
 from evac_studio.formats.corrections.openings import Openings
 from evac_studio.formats.corrections.shapes import points_of, regions
 from evac_studio.formats.corrections.treads import find_flights
-from evac_studio.formats.drawing import Drawing, Progress, quietly
+from evac_studio.formats.drawing import Drawing, Progress, no_progress
 from evac_studio.formats.plans.convert import Converted, convert
 from evac_studio.formats.plans.segments import Floats, segments_of
 from evac_studio.scenario.building import Floor, Stair
@@ -56,7 +56,7 @@ def lines_marked(marks: tuple[Mark, ...], *kinds: Kind) -> Floats:
     return segments_of([mark.shape for mark in marks if mark.kind in kinds])
 
 
-def uncorrected(drawing: Drawing, choices: Choices, progress: Progress = quietly) -> Uncorrected:
+def uncorrected(drawing: Drawing, choices: Choices, progress: Progress = no_progress) -> Uncorrected:
     if choices.frame:
         drawing = framed(drawing, choices.frame)
     roles = {name: choices.roles[name] for name in drawing.layers}
@@ -73,7 +73,7 @@ def uncorrected(drawing: Drawing, choices: Choices, progress: Progress = quietly
 
 
 def corrected(
-    start: Uncorrected, choices: Choices, earlier: Outcome | None = None, progress: Progress = quietly
+    start: Uncorrected, choices: Choices, earlier: Outcome | None = None, progress: Progress = no_progress
 ) -> Outcome:
     """Carries on from an `earlier` outcome if it can. Raises `InputError` if the marks make no valid floor."""
     marks, scenario = tuple(mark.scaled(choices.scale) for mark in choices.marks), start.scenario

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.formats import placing
+from evac_studio.formats import merging
 from evac_studio.formats.corrections.lines import line_underlay
 from evac_studio.formats.corrections.outcome import Outcome
 from evac_studio.formats.plans.segments import Floats
@@ -27,7 +27,7 @@ class Placed(NamedTuple):
 def as_storey(scenario: Scenario, outcome: Outcome, elevation: float) -> Placed:
     shift = outcome.choices.shift
     floor = _moved(outcome.floor, np.array(shift)) if shift else outcome.floor
-    scenario, notes = placing.with_storey(scenario, floor, outcome.scenario.name, elevation)
+    scenario, notes = merging.with_storey(scenario, floor, outcome.scenario.name, elevation)
     drawn, placed = (each.areas[0].polygon[0] for each in (outcome.floor, scenario.floors[-1]))
     return Placed(scenario, np.subtract(placed, drawn), notes)
 

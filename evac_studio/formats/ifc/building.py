@@ -10,7 +10,7 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import Keys, Progress, quietly
+from evac_studio.formats.drawing import Keys, Progress, no_progress
 from evac_studio.formats.ifc.levels import HEADROOM, SAME_LEVEL, Level, find_levels, level_of
 from evac_studio.formats.ifc.lifts import Shaft, take_shaft
 from evac_studio.formats.ifc.model import Element, Failure, Model
@@ -60,7 +60,7 @@ class Building:
         return abs(storey.level.elevation - self.ground) <= _NEAR_GROUND
 
 
-def survey(model: Model, progress: Progress = quietly) -> Building:
+def survey(model: Model, progress: Progress = no_progress) -> Building:
     progress("Finding the floors", 0.0)
     levels, building = find_levels(model), Building(model.name, [], failures=list(model.failures))
     doorways = _doorways_by_level(model, levels, building.failures)

@@ -17,7 +17,7 @@ import ifcopenshell.util.unit
 import numpy as np
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import Progress, as_name, quietly
+from evac_studio.formats.drawing import Progress, as_name, no_progress
 from evac_studio.formats.ifc.model import Element, Failure, Kind, Model, Triangles
 from evac_studio.formats.ifc.sections import box_axis
 from evac_studio.space.shapes import left_of, unit
@@ -50,7 +50,7 @@ _LARGEST_CAR = 200
 _BY_TYPE: dict[tuple[Kind, str], Kind] = {("slab", "ROOF"): "roof", ("ceiling", "FLOORING"): "slab"}
 
 
-def read_model(path: Path, progress: Progress = quietly) -> Model:
+def read_model(path: Path, progress: Progress = no_progress) -> Model:
     progress("Reading the file", 0.0)
     with _unpacked(path) as plain:
         _require_whole(plain, path.name)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.ifc.model import Triangles
-from evac_studio.formats.plans.joints import lengthened
+from evac_studio.formats.plans.wall_junctions import lengthened
 from evac_studio.space.shapes import as_polygons
 
 # Corners are rounded to this many metres, so that neighbours share them.

@@ -9,19 +9,19 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import Drawing, Keys, Progress, Role, quietly, skipped_lines
+from evac_studio.formats.drawing import Drawing, Keys, Progress, Role, no_progress, skipped_lines
+from evac_studio.formats.layer_names import is_furniture, is_stairs, role_by_name
 from evac_studio.formats.plans.crowds import find_crowds
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Unmarked, sort_openings
-from evac_studio.formats.plans.judgement import judge_exits, judge_floor, notes_on_exits
 from evac_studio.formats.plans.outline import find_outline
+from evac_studio.formats.plans.plausibility import exit_warnings, floor_warnings, notes_on_exits
 from evac_studio.formats.plans.regions import floor_region, obstacle_regions, voids, without_holes
 from evac_studio.formats.plans.segments import GRID, Shapes, as_array, clusters, of_dimension, strips
 from evac_studio.formats.plans.sheet import Sheet
 from evac_studio.formats.plans.structure import Structure, find_structure
-from evac_studio.formats.plans.unreachable_areas import without_pockets
+from evac_studio.formats.plans.unreachable_areas import with_small_areas_filled
 from evac_studio.formats.plans.walls import DrawnWall, bodies
-from evac_studio.formats.vocabulary import is_furniture, is_stairs, role_by_name
 from evac_studio.phrases import counted, first_of
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.files import parse
@@ -65,7 +65,7 @@ def convert(
     *,
     outer_exits: bool = True,
     gap_exits: bool = False,
-    progress: Progress = quietly,
+    progress: Progress = no_progress,
 ) -> Converted:
     """With `outer_exits`, doors that lead outside become exits, unless the drawing marks its own.
 
@@ -117,14 +117,14 @@ def _convert(
     notes += [*notes_on_exits(openings), *structure.notes, *_notes(drawing, roles, sheet, structure)]
     progress("Judging the result", 0.93)
     scenario = _scenario(drawing, floor)
-    warnings = list(judge_floor(sheet, outline, solid_walls, np.concatenate([blocks, low])))
+    warnings = list(floor_warnings(sheet, outline, solid_walls, np.concatenate([blocks, low])))
     if structure.walls or len(blocks) or len(low) or openings.exits:
         topology = build_topology(build_layout(scenario))
-        scenario = without_pockets(topology, notes, warnings)
+        scenario = with_small_areas_filled(topology, notes, warnings)
         warnings += first_of([problem.message for problem in exit_checks.problems(topology)], _MOST_EXITS_NAMED)
     warnings += [layer.warning for layer, _ in sheet.layers("floor") if layer.warning]
     warnings = list(
-        dict.fromkeys([*warnings, *judge_exits(openings, structure.unsure, unmarked.doors), *drawing.warnings])
+        dict.fromkeys([*warnings, *exit_warnings(openings, structure.unsure, unmarked.doors), *drawing.warnings])
     )
     return Converted(
         scenario, tuple(dict.fromkeys(warnings + notes)), _skipped(drawing, roles, skipped), tuple(warnings)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import shapely
 
+from evac_studio.formats.layer_names import is_window, may_hold_windows
 from evac_studio.formats.plans.doors import NARROWEST_DOOR, Doorway, door_swings, long_axis
 from evac_studio.formats.plans.segments import (
     Floats,
@@ -24,7 +25,6 @@ from evac_studio.formats.plans.segments import (
 )
 from evac_studio.formats.plans.sheet import Mark, Sheet
 from evac_studio.formats.plans.swings import Swing
-from evac_studio.formats.vocabulary import is_window, may_hold_windows
 
 # Of a door or an exit that is given as a point.
 ASSUMED_WIDTH = 0.9

@@ -10,7 +10,6 @@ from shapely.geometry.base import BaseGeometry
 from evac_studio.formats.drawing import Keys, Layer
 from evac_studio.formats.plans.door_layers import width_of
 from evac_studio.formats.plans.doors import NARROWEST_DOOR, Doorway, door_swings, long_axis
-from evac_studio.formats.plans.joints import lengthened
 from evac_studio.formats.plans.outline import Outline, leads_outside
 from evac_studio.formats.plans.segments import (
     Floats,
@@ -23,6 +22,7 @@ from evac_studio.formats.plans.segments import (
     segments_of,
 )
 from evac_studio.formats.plans.sheet import Mark, Sheet
+from evac_studio.formats.plans.wall_junctions import lengthened
 
 _MARK_REACH = 1.0
 _ON_THE_EDGE = 0.3

@@ -4,8 +4,8 @@ from fnmatch import fnmatchcase
 
 from evac_studio.errors import InputError, suggest
 from evac_studio.formats.drawing import Drawing, Role
-from evac_studio.formats.plans.proposal import Given
-from evac_studio.formats.vocabulary import role_by_name
+from evac_studio.formats.layer_names import role_by_name
+from evac_studio.formats.plans.layer_roles import Given
 
 
 def given_roles(drawing: Drawing, named: dict[Role, list[str] | None]) -> Given:

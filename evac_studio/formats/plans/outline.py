@@ -6,7 +6,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.formats.plans import joints
+from evac_studio.formats.plans import wall_junctions
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.segments import (
     GRID,
@@ -74,7 +74,7 @@ def leads_outside(door: Doorway, floor: BaseGeometry) -> bool:
 
 
 def _shut(doors: list[Doorway]) -> Shapes:
-    lines = joints.lengthened(np.reshape([door.line for door in doors], (-1, 2, 2)), 2 * _CRACK)
+    lines = wall_junctions.lengthened(np.reshape([door.line for door in doors], (-1, 2, 2)), 2 * _CRACK)
     return strips(lines, np.maximum([door.depth for door in doors], SINGLE_LINE_THICKNESS) + 2 * _CRACK)
 
 

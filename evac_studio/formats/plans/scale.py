@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.formats.drawing import UNITS, Drawing
-from evac_studio.formats.plans.measures import cross_sections, main_size
 from evac_studio.formats.plans.segments import Floats, lengths
+from evac_studio.formats.plans.typical_lengths import cross_sections, main_size
 from evac_studio.scenario.limits import MAX_EXTENT
 
 _UNIT_NAMES = {1.0: "metres", 0.01: "centimetres", 0.001: "millimetres", 0.0254: "inches", 0.3048: "feet"}

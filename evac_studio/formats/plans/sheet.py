@@ -9,10 +9,10 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, Keys, Layer, Role
-from evac_studio.formats.plans.measures import main_bounds
+from evac_studio.formats.layer_names import role_by_name
 from evac_studio.formats.plans.outliers import near_the_building
 from evac_studio.formats.plans.segments import Floats, Shapes, as_array, of_dimension, segments_of
-from evac_studio.formats.vocabulary import role_by_name
+from evac_studio.formats.plans.typical_lengths import main_bounds
 from evac_studio.scenario.limits import MAX_COORDINATE, MAX_EXTENT
 
 _SMALLEST_PLAN = 0.8

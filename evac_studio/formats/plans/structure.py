@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from evac_studio.formats.drawing import Progress
+from evac_studio.formats.layer_names import is_window
 from evac_studio.formats.plans import doors as symbols
 from evac_studio.formats.plans.door_layers import sort_door_layers, stated_doors
 from evac_studio.formats.plans.doors import Doorway
@@ -27,7 +28,6 @@ from evac_studio.formats.plans.sheet import Sheet
 from evac_studio.formats.plans.solids import centred, find_solids
 from evac_studio.formats.plans.swings import Swing
 from evac_studio.formats.plans.walls import DrawnWall, find_walls
-from evac_studio.formats.vocabulary import is_window
 from evac_studio.phrases import counted
 
 # A hatch that is wider than this on average fills a room, not a wall.

@@ -18,22 +18,22 @@ _LEAST_CLEARANCE = 0.39
 _LOW = 0.05
 
 
-def without_pockets(topology: Topology, notes: list[str], warnings: list[str]) -> Scenario:
+def with_small_areas_filled(topology: Topology, notes: list[str], warnings: list[str]) -> Scenario:
     """Small or narrow closed spaces are filled by low obstacles. Closed rooms stay, for the user to give a door."""
     layout, scenario = topology.layout, topology.layout.scenario
     floor, closed = scenario.floors[0], as_array(_closed_spaces(topology))
-    is_pocket = np.array([_is_pocket(space) for space in closed], dtype=bool)
-    pockets, rooms = closed[is_pocket], closed[~is_pocket]
+    is_small = np.array([_is_too_small(space) for space in closed], dtype=bool)
+    small, rooms = closed[is_small], closed[~is_small]
     if len(rooms):
         share = shapely.area(rooms).sum() / layout.floors[0].walkable.area
         warnings.append(
             f"Found no way into {counted(len(rooms), 'room')}, with {max(share, 0.01):.0%} of the floor. "
             "Add doors where they belong."
         )
-    if not len(pockets):
+    if not len(small):
         return scenario
-    notes.append(f"Filled {counted(len(pockets), 'closed space')} too small for a room with obstacles.")
-    fills = polygons_in(shapely.union_all(pockets))
+    notes.append(f"Filled {counted(len(small), 'closed space')} too small for a room with obstacles.")
+    fills = polygons_in(shapely.union_all(small))
     pieces = (piece for fill in shapely.simplify(fills, 0.02) for piece in without_holes(fill))
     rounded = (part for piece in pieces for part in polygons_in(shapely.set_precision(piece, 0.001)))
     rings = (np.round(np.array(part.exterior.coords) + layout.origin, 3).tolist() for part in rounded)
@@ -51,5 +51,5 @@ def _closed_spaces(topology: Topology) -> list[BaseGeometry]:
     return [space for space in spaces if not space.buffer(-LEAST_GAP / 2).is_empty]
 
 
-def _is_pocket(space: BaseGeometry) -> bool:
+def _is_too_small(space: BaseGeometry) -> bool:
     return bool(space.area < SHAFT_AREA or space.buffer(-_LEAST_CLEARANCE, quad_segs=1).is_empty)

@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.formats.plans import joints
+from evac_studio.formats.plans import wall_junctions
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.linework import loose_ends
 from evac_studio.formats.plans.segments import (
@@ -55,9 +55,11 @@ def find_walls(solids: Solids, doors: list[Doorway]) -> tuple[list[DrawnWall], S
     curved = list(_curved_walls(parts, body, edges))
     pieces, thickness = _straight_pieces(body, edges)
     clear = ~_is_covered(pieces, curved) & ~_blocks_a_door(pieces, thickness, doors)
-    pieces, thickness = pieces[clear], joints.evened(thickness[clear], lengths(pieces[clear]))
-    pieces, thickness = joints.merged(_extended(pieces, thickness, edges), thickness)
-    walls = curved + [DrawnWall(*each) for each in joints.chained(joints.met(pieces, thickness), thickness)]
+    pieces, thickness = pieces[clear], wall_junctions.evened(thickness[clear], lengths(pieces[clear]))
+    pieces, thickness = wall_junctions.merged(_extended(pieces, thickness, edges), thickness)
+    walls = curved + [
+        DrawnWall(*each) for each in wall_junctions.chained(wall_junctions.met(pieces, thickness), thickness)
+    ]
     return walls + _single_walls(solids.lines), _left_over(solids.body, walls)
 
 
@@ -110,7 +112,7 @@ def _straight_pieces(body: BaseGeometry, edges: Segments) -> tuple[Floats, Float
     sound = (width.min(axis=1) > 0.004) & (np.ptp(width, axis=1) < 0.03) & (thickness < THICKEST)
     sound &= lengths(pieces) > np.maximum(0.75 * thickness, 0.05)
     pieces, thickness = pieces[sound], thickness[sound]
-    inside = shapely.covers(body, strips(joints.lengthened(pieces, -0.01), np.maximum(thickness - 0.04, 0.001)))
+    inside = shapely.covers(body, strips(wall_junctions.lengthened(pieces, -0.01), np.maximum(thickness - 0.04, 0.001)))
     pieces, thickness = pieces[inside], thickness[inside]
     return _lengthwise(pieces, thickness)
 
@@ -160,8 +162,8 @@ def _single_walls(lines: Floats) -> list[DrawnWall]:
     is_stub[shapely.STRtree(chains).query(shapely.points(stubs[:, 1]), "intersects")[1]] = True
     is_stub &= shapely.length(chains) < _STUB
     pieces = segments_of(shapely.simplify(chains[~is_stub], _TOLERANCE / 2))
-    pieces, thickness = joints.merged(pieces, np.full(len(pieces), SINGLE_LINE_THICKNESS))
-    return [DrawnWall(*each) for each in joints.chained(pieces, thickness) if each[0].length >= _STUB / 2]
+    pieces, thickness = wall_junctions.merged(pieces, np.full(len(pieces), SINGLE_LINE_THICKNESS))
+    return [DrawnWall(*each) for each in wall_junctions.chained(pieces, thickness) if each[0].length >= _STUB / 2]
 
 
 def _left_over(body: BaseGeometry, walls: list[DrawnWall]) -> Shapes:

@@ -19,9 +19,9 @@ from ezdxf.lldxf.tagger import ascii_tags_loader, binary_tags_loader
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import MAX_DRAWN_VERTICES, Drawing, Layer, Progress, as_name
+from evac_studio.formats.layer_names import is_window, role_by_name
 from evac_studio.formats.readers.dxf_entities import Outline, outlines, skipped_as
 from evac_studio.formats.readers.dxf_visibility import Clip, clip_of, clipped, is_dashed
-from evac_studio.formats.vocabulary import is_window, role_by_name
 from evac_studio.storage.text import decode
 
 MAX_SHAPES = 500_000

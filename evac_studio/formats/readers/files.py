@@ -8,7 +8,7 @@ import numpy as np
 import shapely
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import MAX_DRAWN_VERTICES, Drawing, Progress, as_name, quietly
+from evac_studio.formats.drawing import MAX_DRAWN_VERTICES, Drawing, Progress, as_name, no_progress
 from evac_studio.formats.readers import archives, geojson, jupedsim, positions, wkt
 from evac_studio.storage.text import decode, read_bytes
 
@@ -29,7 +29,7 @@ _FROM_REVIT = (
 )
 
 
-def read_drawing(path: Path, progress: Progress = quietly) -> Drawing:
+def read_drawing(path: Path, progress: Progress = no_progress) -> Drawing:
     """Raises `InputError`, naming the file, for anything that cannot be imported."""
     progress("Reading the file", 0.0)
     _refuse_closed_formats(path)

@@ -9,11 +9,11 @@ import shapely.geometry
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, Keys, Role, as_name
+from evac_studio.formats.layer_names import HEAD_COUNT_KEYS, is_room, is_route, role_by_name
 from evac_studio.formats.readers import indoor_maps
 from evac_studio.formats.readers.coordinates import to_metres
 from evac_studio.formats.readers.features import Feature, Use
 from evac_studio.formats.readers.wkt import PLAIN_LAYERS, single_shapes
-from evac_studio.formats.vocabulary import HEAD_COUNT_KEYS, is_room, is_route, role_by_name
 from evac_studio.phrases import first_of
 from evac_studio.scenario.json_text import parse_json
 

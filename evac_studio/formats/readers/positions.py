@@ -11,7 +11,7 @@ import shapely
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import UNITS, Drawing, Keys, as_name
-from evac_studio.formats.vocabulary import HEAD_COUNT_KEYS
+from evac_studio.formats.layer_names import HEAD_COUNT_KEYS
 from evac_studio.scenario.limits import MAX_PEOPLE
 
 _DELIMITERS = (";", "\t", ",", "|", " ")

@@ -14,16 +14,16 @@ from evac_studio.formats.corrections.outcome import Outcome
 from evac_studio.formats.corrections.unreachable import assumed_doors
 from evac_studio.formats.drawing import Drawing, Progress
 from evac_studio.formats.plans.convert import contents
-from evac_studio.formats.plans.proposal import Proposal, propose
+from evac_studio.formats.plans.layer_roles import Proposal, propose
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.importing import report
+from evac_studio.gui.importing.layer_segments import LayerSegments
 from evac_studio.gui.importing.layers import LayerList
 from evac_studio.gui.importing.options import Options
 from evac_studio.gui.importing.pending import PendingImport
-from evac_studio.gui.importing.pointing import Context, Pan, tool_groups
 from evac_studio.gui.importing.preview import Preview
-from evac_studio.gui.importing.sketch import Sketch
 from evac_studio.gui.importing.tool_strip import ToolStrip
+from evac_studio.gui.importing.tools import Context, Pan, tool_groups
 from evac_studio.gui.toolkit.dialogs import ask, tell
 from evac_studio.gui.toolkit.widgets import column, configured, label, row
 
@@ -33,35 +33,35 @@ _ROOMY = QSize(1280, 760)
 
 
 @dataclass(frozen=True)
-class Studied:
+class PreparedDrawing:
     """A drawing with all that takes time before the dialog can open."""
 
     path: Path
     drawing: Drawing
     proposal: Proposal
-    sketch: Sketch
+    segments: LayerSegments
 
 
-def study(path: Path, drawing: Drawing, progress: Progress) -> Studied:
+def prepare(path: Path, drawing: Drawing, progress: Progress) -> PreparedDrawing:
     proposal = propose(drawing, progress)
-    return Studied(path, drawing, proposal, Sketch(drawing, proposal.roles))
+    return PreparedDrawing(path, drawing, proposal, LayerSegments(drawing, proposal.roles))
 
 
 class ImportDialog(QDialog):
     """`finish(dialog)` takes the result, and says whether it did; it may raise `InputError`."""
 
-    def __init__(self, shell: Shell, studied: Studied, finish: Callable[["ImportDialog"], bool]) -> None:
+    def __init__(self, shell: Shell, prepared: PreparedDrawing, finish: Callable[["ImportDialog"], bool]) -> None:
         super().__init__(shell.window)
-        self.setWindowTitle(f"Import {studied.path.name}")
+        self.setWindowTitle(f"Import {prepared.path.name}")
         self._shell, self._finish, self._people_proposed = shell, finish, 0
-        proposal, colours = studied.proposal, shell.theme.colours
+        proposal, colours = prepared.proposal, shell.theme.colours
         self.pending = PendingImport(
-            self, shell, studied.drawing, Choices(proposal.roles, proposal.scale.metres_per_unit)
+            self, shell, prepared.drawing, Choices(proposal.roles, proposal.scale.metres_per_unit)
         )
-        tools = tool_groups(Context(self, self.pending, studied.sketch))
+        tools = tool_groups(Context(self, self.pending, prepared.segments))
         self.tools = ToolStrip(tools, self.pending, shell.theme)
-        self.preview = Preview(studied.sketch, self.pending, tools[0][0], colours)
-        self.layers = LayerList(studied.drawing, proposal.roles, colours)
+        self.preview = Preview(prepared.segments, self.pending, tools[0][0], colours)
+        self.layers = LayerList(prepared.drawing, proposal.roles, colours)
         self.options = Options(proposal.scale, shell.document.scenario)
         self.hint, self.summary = label(role="muted", wrap=False), label()
         self.report = report.Report(shell.theme)

@@ -5,7 +5,7 @@ from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpi
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import UNITS
-from evac_studio.formats.placing import next_elevation
+from evac_studio.formats.merging import next_elevation
 from evac_studio.formats.plans.scale import ScaleProposal, unit_name
 from evac_studio.gui.toolkit.numbers import parse_number, show_number
 from evac_studio.gui.toolkit.widgets import configured, label, row, with_units_attached

@@ -20,8 +20,8 @@ from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.drawing.underlay import paint_proposed_flights
 from evac_studio.gui.editor.model.outlines import between, bounds_of, centre_of, tidy
 from evac_studio.gui.editor.model.snapping import bearing
+from evac_studio.gui.importing.layer_segments import LayerSegments
 from evac_studio.gui.importing.pending import PendingImport
-from evac_studio.gui.importing.sketch import Sketch
 from evac_studio.gui.toolkit.numbers import metres
 
 ROLE_COLOURS: dict[Role, str] = {
@@ -45,11 +45,13 @@ def in_metres(camera: Camera, scale: float) -> Camera:
     return Camera(camera.left * scale, camera.top * scale, camera.scale / scale)
 
 
-def paint_plan(pen: Pen, colours: dict[str, str], sketch: Sketch, pending: PendingImport, highlighted: str) -> None:
+def paint_plan(
+    pen: Pen, colours: dict[str, str], segments: LayerSegments, pending: PendingImport, highlighted: str
+) -> None:
     """`pen` draws in the drawing's unit."""
     outcome, choices = pending.current, pending.choices
     metric = Pen(pen.painter, in_metres(pen.camera, choices.scale), colours)
-    is_light = sum(map(len, sketch.layers.values())) < _MOST_SMOOTHED
+    is_light = sum(map(len, segments.layers.values())) < _MOST_SMOOTHED
     pen.painter.setRenderHint(QPainter.RenderHint.Antialiasing, is_light)
     if faces := pending.faces:
         hatch = QBrush(pen.colour("outline", 0.5), Qt.BrushStyle.BDiagPattern)
@@ -59,9 +61,9 @@ def paint_plan(pen: Pen, colours: dict[str, str], sketch: Sketch, pending: Pendi
         for space in pending.unreachable:
             _fill(metric, space, "error", 0.22)
     for name, role in sorted(choices.roles.items(), key=lambda item: item[1] != "ignore"):
-        if role != "ignore" or name not in sketch.hidden:
+        if role != "ignore" or name not in segments.hidden:
             pen.use(ROLE_COLOURS[role], opacity=0.45 if role in ("wall", "floor") else 0.8)
-            pen.lines(sketch.layers[name])
+            pen.lines(segments.layers[name])
     if outcome:
         _paint_objects(metric, outcome)
     if choices.frame:
@@ -71,7 +73,7 @@ def paint_plan(pen: Pen, colours: dict[str, str], sketch: Sketch, pending: Pendi
         metric.lines(below.segments - below.shift)
     if highlighted:
         pen.use("accent")
-        pen.lines(sketch.layers[highlighted])
+        pen.lines(segments.layers[highlighted])
     if outcome and len(outcome.floor.exits) <= _MOST_LABELLED_EXITS:
         pen.painter.setRenderHint(QPainter.RenderHint.Antialiasing)
         _label_exits(metric, outcome)

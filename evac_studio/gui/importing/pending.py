@@ -20,7 +20,7 @@ from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model.line_underlay import UnderlayLines
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.gui.editor.model.storeys import storey_above, storey_below, storeys
-from evac_studio.gui.importing.follow_up import FollowUp
+from evac_studio.gui.importing.latest_task import LatestTask
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.scenario import Scenario
@@ -63,8 +63,8 @@ class PendingImport(QObject):
         self._elevation: float | None = None
         self._task: Task | None = None
         # The shell owns all tasks, since a cancelled one may outlive the dialog.
-        self._faces = FollowUp[Faces](shell, self.shown.emit)
-        self._unreachable = FollowUp[list[BaseGeometry]](shell, self.shown.emit)
+        self._faces = LatestTask[Faces](shell, self.shown.emit)
+        self._unreachable = LatestTask[list[BaseGeometry]](shell, self.shown.emit)
         self.outcome: Outcome | None = None
         self.neighbour: Neighbour | None = None
         self.failure = ""

@@ -14,10 +14,10 @@ from evac_studio.gui.editor.drawing.layer import Layer
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model.outlines import centre_of
 from evac_studio.gui.editor.tools.base import REACH_PIXELS
+from evac_studio.gui.importing.layer_segments import LayerSegments
 from evac_studio.gui.importing.painting import in_metres, paint_plan, paint_scale_bar
 from evac_studio.gui.importing.pending import PendingImport
-from evac_studio.gui.importing.pointing import FrameTool, Pan, Spot, Tool
-from evac_studio.gui.importing.sketch import Sketch
+from evac_studio.gui.importing.tools import FrameTool, Pan, Spot, Tool
 from evac_studio.gui.toolkit.widgets import configured
 
 _MARGIN = 28
@@ -33,12 +33,12 @@ class Preview(QWidget):
     used = Signal()
     done = Signal()
 
-    def __init__(self, sketch: Sketch, pending: PendingImport, tool: Tool, colours: dict[str, str]) -> None:
+    def __init__(self, segments: LayerSegments, pending: PendingImport, tool: Tool, colours: dict[str, str]) -> None:
         super().__init__()
         configured(self, mouseTracking=True, focusPolicy=Qt.FocusPolicy.ClickFocus, accessibleName="The drawing")
         self.setMinimumSize(380, 240)
         self.tool, self.notice = tool, ""
-        self._sketch, self._pending, self._colours = sketch, pending, colours
+        self._segments, self._pending, self._colours = segments, pending, colours
         self._highlighted = ""
         # In the drawing's unit. None keeps the drawing fitted.
         self._view: Camera | None = None
@@ -75,13 +75,13 @@ class Preview(QWidget):
 
     def _fitted(self) -> Camera:
         frame = None if isinstance(self.tool, FrameTool) else self._pending.choices.frame
-        left, bottom, right, top = bounds = frame or self._sketch.bounds
+        left, bottom, right, top = bounds = frame or self._segments.bounds
         scale = min((self.width() - 2 * _MARGIN) / (right - left), (self.height() - 2 * _MARGIN) / (top - bottom))
         return Camera(0, 0, scale).showing(centre_of(bounds), QRectF(self.rect()).center())
 
     def _draw_plan(self, painter: QPainter, camera: Camera, area: QRect) -> None:
         painter.setFont(self.font())
-        paint_plan(Pen(painter, camera, self._colours), self._colours, self._sketch, self._pending, self._highlighted)
+        paint_plan(Pen(painter, camera, self._colours), self._colours, self._segments, self._pending, self._highlighted)
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with QPainter(self) as painter:

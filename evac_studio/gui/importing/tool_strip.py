@@ -8,7 +8,7 @@ from PySide6.QtGui import QAction, QActionGroup, QKeySequence
 from PySide6.QtWidgets import QToolButton, QWidget
 
 from evac_studio.gui.importing.pending import PendingImport
-from evac_studio.gui.importing.pointing import Tool
+from evac_studio.gui.importing.tools import Tool
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.gui.toolkit.widgets import configured, row
 

@@ -7,11 +7,11 @@ from pathlib import Path
 from PySide6.QtWidgets import QInputDialog
 
 from evac_studio.formats.drawing import as_name
+from evac_studio.formats.merging import with_picture, with_underlay
 from evac_studio.formats.pictures import Picture, read_picture, rescaled
-from evac_studio.formats.placing import with_picture, with_underlay
 from evac_studio.gui.core.document import blank_scenario
 from evac_studio.gui.core.shell import Shell
-from evac_studio.gui.importing.length import LengthDialog
+from evac_studio.gui.importing.length_dialog import LengthDialog
 from evac_studio.gui.toolkit.dialogs import ask
 from evac_studio.gui.toolkit.numbers import metres
 from evac_studio.scenario.shapes import Point

@@ -10,7 +10,7 @@ from evac_studio.gui.toolkit.tasks import Task
 Result = TypeVar("Result")
 
 
-class FollowUp(Generic[Result]):
+class LatestTask(Generic[Result]):
     """One task at a time, since this work cannot be interrupted. Of the requests made meanwhile, the last counts."""
 
     def __init__(self, owner: QObject, arrived: Callable[[], object]) -> None:

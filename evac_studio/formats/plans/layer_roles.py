@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from evac_studio.formats.drawing import Drawing, Layer, Progress, Role, quietly
-from evac_studio.formats.plans.measures import cross_sections
+from evac_studio.formats.drawing import Drawing, Layer, Progress, Role, no_progress
+from evac_studio.formats.layer_names import is_only_windows, is_room, role_by_name
 from evac_studio.formats.plans.room_outlines import are_the_only_partitions
 from evac_studio.formats.plans.scale import ScaleProposal, gather_evidence, propose_scale
 from evac_studio.formats.plans.segments import (
@@ -19,7 +19,7 @@ from evac_studio.formats.plans.segments import (
     segments_of,
 )
 from evac_studio.formats.plans.swings import Swing, find_swings
-from evac_studio.formats.vocabulary import is_only_windows, is_room, role_by_name
+from evac_studio.formats.plans.typical_lengths import cross_sections
 
 _WALL_THICKNESS = (0.04, 0.7)
 # In metres: most of a wall layer's length lies in segments at least this long, and furniture's does not.
@@ -35,7 +35,7 @@ class Proposal:
     scale: ScaleProposal
 
 
-def propose(drawing: Drawing, progress: Progress = quietly, given: Given | None = None) -> Proposal:
+def propose(drawing: Drawing, progress: Progress = no_progress, given: Given | None = None) -> Proposal:
     """`given` lists the layers that the user chose for some roles. No other layer then gets those roles."""
     given = given or {}
     # Doors are found among walls anyway, so a layer that is named for both holds walls.

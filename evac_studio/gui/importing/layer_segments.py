@@ -6,15 +6,15 @@ from scipy.spatial import KDTree
 
 from evac_studio.formats.corrections.choices import Bounds
 from evac_studio.formats.drawing import Drawing, Role
-from evac_studio.formats.plans.measures import main_bounds
 from evac_studio.formats.plans.segments import NO_SEGMENTS, Floats, of_dimension, segments_of
+from evac_studio.formats.plans.typical_lengths import main_bounds
 from evac_studio.scenario.shapes import Point
 
 # A layer with more is thinned out.
 _MOST_SEGMENTS = 150_000
 
 
-class Sketch:
+class LayerSegments:
     """It may be built on any thread."""
 
     def __init__(self, drawing: Drawing, roles: dict[str, Role]) -> None:

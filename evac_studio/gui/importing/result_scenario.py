@@ -4,7 +4,7 @@ import numpy as np
 from shapely.affinity import translate
 
 from evac_studio.errors import InputError
-from evac_studio.formats import placing
+from evac_studio.formats import merging
 from evac_studio.formats.corrections.outcome import Outcome
 from evac_studio.formats.corrections.storey import Placed, as_storey, with_line_underlay
 from evac_studio.gui.editor.model.proposed_stairs import as_footprint, with_proposed_stairs
@@ -18,7 +18,7 @@ def assembled(
     """With an `elevation`, the storey joins `building`. Also gives the storey's id, and notes."""
     placed = Placed(outcome.scenario, np.zeros(2), []) if elevation is None else as_storey(building, outcome, elevation)
     if people:
-        placed = placed._replace(scenario=placing.with_people(placed.scenario, people))
+        placed = placed._replace(scenario=merging.with_people(placed.scenario, people))
     scenario, shift, notes = with_line_underlay(placed, outcome)
     storey = scenario.floors[-1]
     stairs = [translate(mark.shape, *shift) for mark in outcome.marks if mark.kind == "stair"]

@@ -23,7 +23,7 @@ _MOST_SAMPLED = 5000
 _CHECK_ROLES = "Check the roles of the layers."
 
 
-def judge_floor(sheet: Sheet, outline: Outline, walls: Shapes, obstacles: Shapes) -> Iterator[str]:
+def floor_warnings(sheet: Sheet, outline: Outline, walls: Shapes, obstacles: Shapes) -> Iterator[str]:
     """`walls` are their bodies."""
     floor, unknown = outline.floor, sheet.unknown_layers()
     shapely.prepare(floor)
@@ -65,7 +65,7 @@ def _like_walls(unknown: dict[str, Floats], floor: BaseGeometry, walls: Shapes, 
             yield f"'{name}'"
 
 
-def judge_exits(openings: Openings, unsure: list[Doorway], are_expected: bool) -> Iterator[str]:
+def exit_warnings(openings: Openings, unsure: list[Doorway], are_expected: bool) -> Iterator[str]:
     """`unsure` are the doors that may be windows. An upper storey is not expected to have exits."""
     if are_expected and not openings.exits:
         yield "There is no exit: no door or marked opening leads outside."

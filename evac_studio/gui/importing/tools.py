@@ -15,11 +15,11 @@ from evac_studio.formats.plans.segments import Floats
 from evac_studio.gui.editor.drawing.guides import paint_dimension, paint_handle
 from evac_studio.gui.editor.drawing.pen import Pen
 from evac_studio.gui.editor.model.proposed_stairs import as_shape, proposed_at
-from evac_studio.gui.importing.length import LengthDialog
+from evac_studio.gui.importing.layer_segments import LayerSegments
+from evac_studio.gui.importing.length_dialog import LengthDialog
 from evac_studio.gui.importing.options import SCALES
 from evac_studio.gui.importing.painting import paint_aim
 from evac_studio.gui.importing.pending import PendingImport
-from evac_studio.gui.importing.sketch import Sketch
 from evac_studio.scenario.shapes import Point
 
 _NARROWEST_OPENING = 0.1
@@ -40,7 +40,7 @@ class Spot:
 class Context:
     dialog: QWidget
     pending: PendingImport
-    sketch: Sketch
+    segments: LayerSegments
 
 
 class Tool:
@@ -98,7 +98,9 @@ class Tool:
     def _snapped(self, spot: Spot) -> Point:
         """To a corner of the drawing."""
         scale = self._pending.choices.scale
-        corner = not spot.free and self._context.sketch.corner_near(_scaled(spot.point, 1 / scale), spot.reach / scale)
+        corner = not spot.free and self._context.segments.corner_near(
+            _scaled(spot.point, 1 / scale), spot.reach / scale
+        )
         return _scaled(corner, scale) if corner else spot.point
 
 
