@@ -104,18 +104,18 @@ def command(
     target = _Target(console.load_scenario(add_to) if add_to else None, storey, elevation)
     named: dict[Role, Names] = {"wall": walls, "door": doors, "obstacle": obstacles, "floor": floors}
     named |= {"exit": exits, "crowd": crowds, "ignore": ignore}
-    for_plans = {"--people": people, "--elevation": elevation, "the choice of layers": any(named.values())}
-    for_plans["--gap-exits"] = gap_exits
-    for_drawings = for_plans | {"--people": None, "--unit": unit, "--scale": scale, "--width": width}
-    for_drawings |= {"--add-to": add_to, "--storey": storey}
+    given: dict[str, object] = {"--people": people, "--unit": unit, "--scale": scale, "--level": level}
+    given |= {"--outer-exits" if outer_exits else "--no-outer-exits": outer_exits is not None, "--gap-exits": gap_exits}
+    given |= {"--add-to": add_to, "--storey": storey, "--elevation": elevation is not None}
+    given |= {"--page": page != 1, "--width": width, "the choice of layers": any(named.values())}
     if pictures.is_picture(file):
-        _warn_of_unused("a picture", for_plans | {"--unit": unit, "--scale": scale})
+        _warn_of_unused("a picture", given, "--add-to", "--storey", "--page", "--width")
         scenario = _import_picture(file, target, page, width)
     elif is_building_model(file):
-        _warn_of_unused("a building model", for_drawings | {"--no-outer-exits": outer_exits is False})
+        _warn_of_unused("a building model", given, "--people", "--outer-exits")
         scenario = _import_building(file, people)
     elif fds_plan.is_fds_case(file):
-        _warn_of_unused("an FDS case", for_drawings)
+        _warn_of_unused("an FDS case", given, "--people")
         scenario, notes = fds_plan.import_case(file)
         _say_list("Notes", notes)
         scenario = merging.with_people(scenario, people) if people else scenario
@@ -125,10 +125,10 @@ def command(
         if level is not None:
             drawing.choose_level(level)
         if merging.is_only_people(drawing):
-            _warn_of_unused("positions", for_plans | {"--width": width})
+            _warn_of_unused("positions", given, "--unit", "--scale", "--level", "--add-to", "--storey")
             scenario = _import_positions(drawing, target, chosen_scale)
         else:
-            _warn_of_unused("a drawing", {"--width": width})
+            _warn_of_unused("a drawing", given, *given.keys() - {"--page", "--width"})
             scenario = _import_plan(drawing, target, chosen_scale, named, outer_exits, gap_exits)
             scenario = merging.with_people(scenario, people) if people else scenario
     make_folder(out.parent)
@@ -136,9 +136,9 @@ def command(
     console.say(f"Wrote {out}. {_next_step(scenario)}")
 
 
-def _warn_of_unused(kind: str, options: Mapping[str, object]) -> None:
-    if given := [name for name, value in options.items() if value]:
-        console.warn(f"Passed over for {kind}: {all_of(given)}.")
+def _warn_of_unused(kind: str, given: Mapping[str, object], *used: str) -> None:
+    if unused := [name for name, value in given.items() if value and name not in used]:
+        console.warn(f"Passed over for {kind}: {all_of(unused)}.")
 
 
 def _chosen_scale(unit: str | None, scale: float | None) -> float | None:
@@ -162,6 +162,9 @@ def _import_plan(
     gap_exits: bool,
 ) -> "Scenario":
     from evac_studio.formats import merging
+    from evac_studio.formats.corrections.lines import lines_of
+    from evac_studio.formats.corrections.storey import Placed, add_storey, with_line_underlay
+    from evac_studio.formats.corrections.treads import find_flights
     from evac_studio.formats.plans.convert import contents, convert
     from evac_studio.formats.plans.layer_patterns import given_roles
     from evac_studio.formats.plans.layer_roles import propose
@@ -184,14 +187,17 @@ def _import_plan(
     (console.warn if doubtful else console.say)(reason)
     _say_roles(proposal.roles)
     console.say(f"Made {contents(converted.floor)}.")
-    scenario, notes = converted.scenario, [note for note in converted.notes if note not in converted.warnings]
     if target.scenario:
         elevation = merging.next_elevation(target.scenario) if target.elevation is None else target.elevation
-        scenario, more = merging.with_storey(target.scenario, converted.floor, target.storey or drawing.name, elevation)
-        notes += more
-    elif target.storey or target.elevation:
-        scenario = merging.with_first_floor(scenario, id=target.storey or "ground", elevation=target.elevation or 0.0)
-    _say_list("Notes", notes)
+        placed = add_storey(target.scenario, converted.floor, target.storey or drawing.name, elevation)
+    else:
+        placed = Placed(converted.scenario, merging.Placement(), [])
+        if target.storey or target.elevation:
+            keys = {"id": target.storey or "ground", "elevation": target.elevation or 0.0}
+            placed = placed._replace(scenario=merging.with_first_floor(converted.scenario, **keys))
+    lines = lines_of(drawing, proposal.roles, scale)
+    scenario, _, notes = with_line_underlay(placed, lines, find_flights(lines.all))
+    _say_list("Notes", [*converted.notes[len(converted.warnings) :], *notes])
     _say_list("Skipped", converted.skipped)
     return scenario
 
@@ -232,7 +238,7 @@ def _import_building(file: Path, people: int) -> "Scenario":
         found = building.survey(model, lambda text, share: bar.update(0.7 + 0.25 * share, text=text))
         scenario = building.as_scenario(found)
         rooms = occupants.find_rooms(found, scenario)
-    for note in occupants.closed_rooms(rooms):
+    for note in (*occupants.closed_rooms(rooms), *found.warnings):
         console.warn(note)
     console.say(building.contents(found, scenario))
     _say_list("Notes", found.notes)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, get_args
 
 from shapely.geometry.base import BaseGeometry
@@ -54,7 +54,8 @@ class Layer:
 class Drawing:
     """`stated_scale` is the file's own claim, in metres per unit, and `scale_is_sure` says that it needs no test.
 
-    `warnings` are the notes that may mean a wrong result. `levels` names the storeys of a file that holds several.
+    `warnings` are the notes that may mean a wrong result. `levels` names the storeys of a file that holds several,
+    and `level` the one that is taken.
     """
 
     name: str
@@ -66,6 +67,7 @@ class Drawing:
     run: dict[str, Any] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     levels: list[str] = field(default_factory=list)
+    level: str = ""
 
     def layer(self, name: str, role: Role | None = None) -> Layer:
         """The layer of that name, which is made if it is new."""
@@ -81,6 +83,13 @@ class Drawing:
         for layer in self.layers.values():
             own = layer.level or (self.levels[0] if layer.role in ("exit", "door") else level)
             layer.hidden = own != level
+        self.level = level
+
+    def at_level(self, level: str) -> "Drawing":
+        """A copy with that level chosen, for when another thread may still read this one."""
+        copy = replace(self, layers={name: replace(layer) for name, layer in self.layers.items()})
+        copy.choose_level(level)
+        return copy
 
 
 def as_name(text: object, fallback: str = "") -> str:

@@ -22,10 +22,10 @@ _ROUTES = """
 """
 # These are routes only beside a word for an exit: a "path" may be any line.
 _WAYS = "path pathway* way travel distance direction* flow"
-_OVERHEAD = """
+_OFF_THE_STOREY = """
     ceil* clng roof* overhead ovhd above below beam lintel* header projection* demo demolition demolish* light lighting
     lite elec* power hvac duct* pipe* plumb* sprink* sprn mech* section* elev elevation* site tree
-    plant* landscap* contour* *decke* dach* *abbruch* *unterzug* elektr* *luftung* plafond* toit* poutre
+    stem footing* footer* plant* landscap* contour* *decke* dach* *abbruch* *unterzug* elektr* *luftung* plafond* toit* poutre
     techo* cubierta* viga proyec* teto soffitt* tetto strop* dak кровл* потол* 吊顶 屋顶
 """
 _FURNITURE = """
@@ -77,7 +77,7 @@ HEAD_COUNT_KEYS = ("occupants", "people", "persons", "headcount", "head_count", 
 _ORDER: tuple[tuple[Role, str], ...] = (
     ("ignore", _ANNOTATION),
     ("ignore", _ROUTES),
-    ("ignore", _OVERHEAD),
+    ("ignore", _OFF_THE_STOREY),
     ("exit", _EXITS),
     ("door", _DOORS),
     ("obstacle", _COLUMNS),

@@ -1,26 +1,64 @@
 """Putting what was imported into a scenario: as another storey, or as people on a floor that is there."""
 
+import math
 from collections import defaultdict
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 
 from evac_studio.errors import InputError, suggest
-from evac_studio.formats.drawing import Drawing, Keys, as_name
+from evac_studio.formats.drawing import Drawing, as_name
 from evac_studio.formats.pictures import DEFAULT_WIDTH, Picture
 from evac_studio.formats.plans.crowds import crowds_at_points
+from evac_studio.formats.plans.segments import Floats
 from evac_studio.phrases import counted
 from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.consistency import namespace, objects
 from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
+from evac_studio.scenario.shapes import Point
 from evac_studio.scenario.workspace import Underlay
 from evac_studio.space.layout import build_layout
 
 STOREY_HEIGHT = 3.0
 
-_POINT_KEYS = ("polygon", "holes", "points", "line", "positions")
+_POINT_KEYS = ("polygon", "holes", "points", "line", "positions", "position")
+
+
+class Placement(NamedTuple):
+    """From where a storey is drawn to where it lies: a turn about the origin in radians, then a shift in metres."""
+
+    shift: Point = (0.0, 0.0)
+    angle: float = 0.0
+
+    @staticmethod
+    def taking(drawn: ArrayLike, wanted: ArrayLike, angle: float = 0.0) -> "Placement":
+        """The one that brings a point to its place."""
+        x, y = np.subtract(wanted, Placement(angle=angle).apply(drawn)).tolist()
+        return Placement((x, y), angle)
+
+    def apply(self, points: ArrayLike) -> Floats:
+        return np.asarray(np.asarray(points) @ self._rotation() + self.shift)
+
+    def revert(self, points: ArrayLike) -> Floats:
+        return np.asarray(np.subtract(points, self.shift) @ self._rotation().T)
+
+    def _rotation(self) -> Floats:
+        cosine, sine = math.cos(self.angle), math.sin(self.angle)
+        return np.array([[cosine, sine], [-sine, cosine]])
+
+
+def moved(floor: Floor, placement: Placement) -> Floor:
+    """Of an imported floor, which has no underlay and no one-way door yet."""
+    data = floor.model_dump(mode="json", by_alias=True, exclude_none=True)
+    for item in (item for kind in FLOOR_KINDS for item in data[kind]):
+        for key in item.keys() & _POINT_KEYS:
+            parts = item[key] if key == "holes" else [item[key]]
+            placed = [np.round(placement.apply(part), 3).tolist() if part else part for part in parts]
+            item[key] = placed if key == "holes" else placed[0]
+    return Floor.model_validate(data)
 
 
 def next_elevation(scenario: Scenario) -> float:
@@ -30,6 +68,7 @@ def next_elevation(scenario: Scenario) -> float:
 def with_storey(scenario: Scenario, floor: Floor, name: str, elevation: float) -> tuple[Scenario, list[str]]:
     """The new storey is the last floor. Ids that are taken get a number."""
     data, taken = to_data(scenario), _taken_ids(scenario)
+    floor, notes = _lined_up(scenario, floor)
     new = floor.model_dump(mode="json", by_alias=True, exclude_none=True)
     new |= {"id": _free(as_name(name, "storey"), taken["floors"]), "elevation": elevation}
     mentions = [(crowd, key, f"{key}s") for crowd in new["crowds"] for key in ("exit", "refuge") if key in crowd]
@@ -42,7 +81,6 @@ def with_storey(scenario: Scenario, floor: Floor, name: str, elevation: float) -
                 item["id"] = names[kind, old] = _free(old, taken[namespace(kind)])
     for owner, key, kind in mentions:
         owner[key] = names[kind, owner[key]]
-    notes = _lined_up(scenario, floor, new)
     data["floors"].append(new)
     return parse(data), notes
 
@@ -54,11 +92,11 @@ def _taken_ids(scenario: Scenario) -> dict[str, set[str]]:
     return taken
 
 
-def _free(wish: str, taken: set[str]) -> str:
-    name, number = wish, 1
+def _free(wanted: str, taken: set[str]) -> str:
+    name, number = wanted, 1
     while name in taken:
         number += 1
-        name = f"{wish} {number}"
+        name = f"{wanted} {number}"
     taken.add(name)
     return name
 
@@ -67,18 +105,12 @@ def _corners(*floors: Floor) -> np.ndarray:
     return np.array([point for floor in floors for area in floor.areas for point in area.polygon]).reshape(-1, 2)
 
 
-def _lined_up(scenario: Scenario, floor: Floor, new: Keys) -> list[str]:
+def _lined_up(scenario: Scenario, floor: Floor) -> tuple[Floor, list[str]]:
     """Storeys are often drawn side by side, or each with an origin of its own."""
     below, own = _corners(*scenario.floors), _corners(floor)
     if not len(below) or not len(own) or (shapely.MultiPoint(below).envelope & shapely.MultiPoint(own).envelope).area:
-        return []
-    shift = below.min(axis=0) - own.min(axis=0)
-    for item in (item for kind in FLOOR_KINDS for item in new[kind]):
-        for key in item.keys() & _POINT_KEYS:
-            item[key] = [np.round(np.add(part, shift), 3).tolist() for part in item[key]]
-        if "position" in item:
-            item["position"] = np.round(item["position"] + shift, 3).tolist()
-    return [
+        return floor, []
+    return moved(floor, Placement.taking(own.min(axis=0), below.min(axis=0))), [
         "The storey lay beside the building, so it was moved to share its south-west corner. Check that it lines up."
     ]
 

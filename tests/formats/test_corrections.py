@@ -8,7 +8,7 @@ import shapely
 
 from evac_studio.errors import InputError
 from evac_studio.formats.corrections import lines as line_limits
-from evac_studio.formats.corrections.choices import OPENINGS, Choices, Mark
+from evac_studio.formats.corrections.choices import OPENINGS, Alignment, Choices, Mark
 from evac_studio.formats.corrections.cropping import framed
 from evac_studio.formats.corrections.faces import Faces
 from evac_studio.formats.corrections.marking import marked, with_stairwell
@@ -18,6 +18,7 @@ from evac_studio.formats.corrections.storey import Placed, as_storey, with_line_
 from evac_studio.formats.corrections.treads import find_flights
 from evac_studio.formats.corrections.unreachable import unreachable_spaces
 from evac_studio.formats.drawing import Drawing
+from evac_studio.formats.merging import Placement
 from evac_studio.formats.plans.layer_roles import propose
 from evac_studio.formats.plans.segments import NO_SEGMENTS, segments_of
 from evac_studio.formats.readers.files import read_drawing
@@ -252,8 +253,10 @@ def test_a_frame_takes_one_storey_and_says_what_it_cuts():
 
 
 def test_an_aligned_storey_takes_its_underlay_along(clinic, tmp_path):
-    outcome = corrected(clinic.start, replace(clinic.choices, alignment=((24_000, 0), (25.5, 2.0))))
-    scenario = with_line_underlay(as_storey(outcome.scenario, outcome, 3.0), outcome).scenario
+    outcome = corrected(clinic.start, replace(clinic.choices, alignment=Alignment((24_000, 0), (25.5, 2.0))))
+    scenario = with_line_underlay(
+        as_storey(outcome.scenario, outcome, 3.0), clinic.start.lines, clinic.start.flights
+    ).scenario
     below, above = scenario.floors
     assert np.subtract(above.exits[0].line, below.exits[0].line) == pytest.approx(np.array([[1.5, 2.0]] * 2))
     corners = np.concatenate(above.line_underlay.walls)
@@ -270,13 +273,13 @@ def test_too_many_lines_lose_the_ignored_ones_first(monkeypatch):
 
 
 def test_a_line_underlay_counts_toward_the_limit_of_vertices(clinic, monkeypatch):
-    placed = Placed(clinic.outcome.scenario, np.zeros(2), [])
-    whole = with_line_underlay(placed, clinic.outcome).scenario
+    placed = Placed(clinic.outcome.scenario, Placement(), [])
+    whole = with_line_underlay(placed, clinic.start.lines, clinic.start.flights).scenario
     most = whole.floors[0].line_underlay.vertex_count
     monkeypatch.setattr(limits, "MAX_VERTICES", most)
     monkeypatch.setattr("evac_studio.formats.corrections.storey.MAX_VERTICES", most)
     with pytest.raises(InputError, match="vertices"):
         parse(to_data(whole))
-    scenario, _, notes = with_line_underlay(placed, clinic.outcome)
+    scenario, _, notes = with_line_underlay(placed, clinic.start.lines, clinic.start.flights)
     assert scenario.floors[0].line_underlay is None
     assert "not kept" in notes[0]

@@ -131,5 +131,5 @@ def test_a_door_into_a_hall_that_stands_open_is_doubted(tmp_path):
     west = [each for each in modeller.file.by_type("IfcWall") if each.Name == "outer"][1]
     modeller.cut(west, (box(-0.4, 2, 0.1, 5), 0, 2.4))
     building, _ = imported(_zipped(modeller.write(tmp_path / "house.ifc")).rename(tmp_path / "house.zip"))
-    assert "no hall" in building.notes[0]
+    assert "no hall" in building.warnings[0]
     assert is_building_model(tmp_path / "house.zip")

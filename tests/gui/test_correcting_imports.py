@@ -193,7 +193,7 @@ def test_two_storeys_are_framed_aligned_and_joined_by_their_treads(importer, she
     upper.drag((19, 2), (32.5, 11.5))
     upper.use("Align")
     upper.click((20.05, 11.05), (25.05, 8.65))
-    assert upper.dialog.pending.neighbour.shift == pytest.approx([-15, -5.4])
+    assert upper.dialog.pending.neighbour.placement.shift == pytest.approx([-15, -5.4])
     upper.use("Undo")
     upper.settle()
     upper.use("Align")

@@ -1,12 +1,13 @@
 """All that the user decides about an import. Places are in the drawing's unit, so that they outlast a new scale."""
 
 from dataclasses import dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.drawing import Role
+from evac_studio.formats.merging import Placement
 from evac_studio.scenario.shapes import Point
 
 Bounds = tuple[float, float, float, float]
@@ -35,16 +36,24 @@ class Mark:
         return Mark(self.kind, shapely.transform(self.shape, lambda points: points * factor))
 
 
+class Alignment(NamedTuple):
+    """A point of the drawing, its place in the scenario, and the storey's turn about it in radians."""
+
+    drawn: Point
+    wanted: Point
+    angle: float = 0.0
+
+
 @dataclass(frozen=True)
 class Choices:
-    """`scale` is in metres per unit. `alignment` is a point of the drawing, and its place in the scenario."""
+    """`scale` is in metres per unit."""
 
     roles: dict[str, Role]
     scale: float
     outer_exits: bool = True
     frame: Bounds | None = None
     marks: tuple[Mark, ...] = ()
-    alignment: tuple[Point, Point] | None = None
+    alignment: Alignment | None = None
 
     @property
     def before_marks(self) -> "Choices":
@@ -52,9 +61,8 @@ class Choices:
         return replace(self, marks=(), alignment=None)
 
     @property
-    def shift(self) -> Point | None:
-        """In metres, from where the storey is drawn to where it was aligned."""
+    def placement(self) -> Placement | None:
         if not self.alignment:
             return None
-        drawn, wanted = self.alignment
-        return wanted[0] - drawn[0] * self.scale, wanted[1] - drawn[1] * self.scale
+        (x, y), wanted, angle = self.alignment
+        return Placement.taking((x * self.scale, y * self.scale), wanted, angle)

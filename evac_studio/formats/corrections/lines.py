@@ -6,6 +6,7 @@ import numpy as np
 import shapely
 
 from evac_studio.formats.drawing import Drawing, Role
+from evac_studio.formats.merging import Placement
 from evac_studio.formats.plans.segments import NO_SEGMENTS, Floats, lengths, segments_of
 from evac_studio.formats.plans.typical_lengths import main_bounds
 from evac_studio.scenario.limits import MAX_COORDINATE
@@ -54,12 +55,12 @@ def lines_of(drawing: Drawing, roles: dict[str, Role], scale: float) -> Lines:
     return Lines(walls, floors, others, len(near) - len(best))
 
 
-def line_underlay(lines: Lines, flights: Floats, shift: Floats) -> LineUnderlay:
+def line_underlay(lines: Lines, flights: Floats, placement: Placement) -> LineUnderlay:
     return LineUnderlay.model_validate(
         {
-            "walls": _polylines(lines.walls + shift),
-            "details": _polylines(np.concatenate([lines.floors, lines.others]) + shift),
-            "flights": np.round(flights + shift, 3).tolist(),
+            "walls": _polylines(placement.apply(lines.walls)),
+            "details": _polylines(placement.apply(np.concatenate([lines.floors, lines.others]))),
+            "flights": np.round(placement.apply(flights), 3).tolist(),
         }
     )
 

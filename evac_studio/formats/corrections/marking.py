@@ -15,10 +15,9 @@ from evac_studio.formats.corrections.shapes import (
     grown,
     points_of,
     regions,
-    rounded_polygons,
     union_near,
-    without_holes,
 )
+from evac_studio.formats.plans.regions import rounded_polygons, split_at_holes
 from evac_studio.formats.plans.segments import (
     NO_SEGMENTS,
     Floats,
@@ -128,7 +127,7 @@ class _Draft:
     def add_solid(self, region: BaseGeometry) -> None:
         self._cut_obstacles(region)
         self._obstacles += [
-            Obstacle(polygon=points_of(piece.exterior), height=_TALL) for piece in without_holes(region)
+            Obstacle(polygon=points_of(piece.exterior), height=_TALL) for piece in split_at_holes(region)
         ]
         self._drop_stranded(region)
 
@@ -226,7 +225,7 @@ class _Draft:
         kept = []
         for obstacle, shape in zip(self._obstacles, regions(self._obstacles), strict=True):
             if shape.intersects(region) and (shape & region).area > _OVERLAP * _REMNANT:
-                pieces = without_holes(_less(shape, region))
+                pieces = split_at_holes(_less(shape, region))
                 kept += [obstacle.changed(id="", polygon=points_of(piece.exterior)) for piece in pieces]
             else:
                 kept.append(obstacle)

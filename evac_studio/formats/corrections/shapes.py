@@ -7,13 +7,10 @@ import shapely
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.corrections.lines import MILLIMETRE
-from evac_studio.formats.plans.segments import Floats, Shapes, as_array, polygons_in
+from evac_studio.formats.plans.segments import Floats, Shapes, as_array
 from evac_studio.scenario.building import Area, Obstacle, Opening, Wall, Window
 from evac_studio.scenario.shapes import Point
 from evac_studio.space.walls import THINNEST_WALL
-
-# In m².
-_SLIVER = 0.002
 
 
 def regions(items: Sequence[Area | Obstacle]) -> Shapes:
@@ -45,24 +42,3 @@ def union_near(shapes: Shapes, place: BaseGeometry, distance: float = 0.0) -> Ba
 
 def points_of(shape: BaseGeometry) -> tuple[Point, ...]:
     return tuple((x, y) for x, y in (np.round(shapely.get_coordinates(shape), 3) + 0.0).tolist())
-
-
-def rounded_polygons(region: BaseGeometry) -> list[shapely.Polygon]:
-    """To the millimetre, and still valid."""
-    parts = polygons_in(shapely.set_precision(shapely.union_all(polygons_in(shapely.make_valid(region))), MILLIMETRE))
-    return list(shapely.simplify(parts[shapely.area(parts) > _SLIVER], MILLIMETRE / 2))
-
-
-def without_holes(region: BaseGeometry) -> list[shapely.Polygon]:
-    """In pieces, since an obstacle is a single ring."""
-    pieces = []
-    for polygon in rounded_polygons(region):
-        holes = [hole for hole in map(shapely.Polygon, polygon.interiors) if hole.area > _SLIVER]
-        if not holes:
-            pieces.append(shapely.Polygon(polygon.exterior))
-            continue
-        west, south, east, north = polygon.bounds
-        cut = round(holes[len(holes) // 2].centroid.x, 3)
-        for left, right in ((west, cut), (cut, east)):
-            pieces += without_holes(polygon & shapely.box(left, south, right, north))
-    return pieces

@@ -18,7 +18,7 @@ from evac_studio.formats.ifc.sections import opened, united
 from evac_studio.formats.ifc.slopes import Slope, escalator_axis, escalator_flight, footprint, ramp_slopes
 from evac_studio.formats.ifc.stairs import Flight, Landing, Line, Tread, find_runs, flights_and_landings
 from evac_studio.formats.ifc.storeys import FRAME, Doorway, Storey, doorway_of, draw_storey
-from evac_studio.phrases import all_of, counted
+from evac_studio.phrases import all_of, counted, first_of
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.scenario import NEW_MODEL, Scenario
 from evac_studio.space.shapes import as_polygons, strip
@@ -32,6 +32,8 @@ _FLUSH = 0.08
 _HIGHEST_SILL = 0.7
 # An escalator's pit reaches this far below its lower floor, and its handrail as far above the upper one.
 _PIT = 1.4
+# A wider opening is as likely a garage's gate, or a sliding wall of glass, as a pair of doors.
+_WIDEST_DOOR = 2.45
 
 
 @dataclass
@@ -46,13 +48,14 @@ class Staircase:
 
 @dataclass
 class Building:
-    """All that takes long to work out."""
+    """All that takes long to work out. `warnings` may mean that it looks safer than it is."""
 
     name: str
     storeys: list[Storey]
     staircases: list[Staircase] = field(default_factory=list)
     shafts: list[Shaft] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     ground: float = 0.0
 
@@ -83,7 +86,7 @@ def survey(model: Model, progress: Progress = no_progress) -> Building:
     if not building.storeys:
         raise InputError(f"{model.name} has no floor within walls. Export the architectural model, with its slabs.")
     building.ground = _ground(building.storeys)
-    building.notes = _notes(building)
+    building.warnings, building.notes = list(_warnings(building)), _notes(building, model)
     return building
 
 
@@ -213,7 +216,24 @@ def _opens_under_a_roof(storey: Storey) -> int:
     return sum(bool(shapely.contains_xy(storey.level.cover, *each.sides().T).all()) for each in storey.outer)
 
 
-def _notes(building: Building) -> list[str]:
+def _warnings(building: Building) -> Iterator[str]:
+    storeys = [each for each in building.storeys if each.outer and building.has_exits(each)]
+    if not storeys:
+        yield "No door leads outdoors at ground level. Draw the exits with the exit tool."
+    if count := sum(map(_opens_under_a_roof, storeys)):
+        yield (
+            f"Beyond {counted(count, 'exit')} lie a floor and a roof, with no walls closed round them. "
+            "Check that this is a porch, and no hall."
+        )
+    widths = (float(np.linalg.norm(door.line[1] - door.line[0])) for each in storeys for door in each.outer)
+    if wide := [f"{width - FRAME:.1f} m" for width in widths if width > _WIDEST_DOOR]:
+        yield (
+            f"Made {counted(len(wide), 'exit')} as wide as a garage's gate: {all_of(first_of(wide, 5))}. "
+            "Delete any that people cannot open, or narrow it to the part that they can."
+        )
+
+
+def _notes(building: Building, model: Model) -> list[str]:
     notes = [
         f"Doors are {FRAME:g} m narrower than their openings, for the frame. All stand open. Furniture is left out."
     ]
@@ -223,13 +243,10 @@ def _notes(building: Building) -> list[str]:
         notes.append(
             f"Each outer door of {all_of(exits)} became an exit. Delete those that are locked or lead nowhere."
         )
-    else:
-        notes.insert(0, "No door leads outdoors at ground level. Draw the exits with the exit tool.")
-    if count := sum(_opens_under_a_roof(each) for each in building.storeys if building.has_exits(each)):
-        notes.insert(
-            0,
-            f"Beyond {counted(count, 'exit')} lie a floor and a roof, with no walls closed round them. "
-            "Check that this is a porch, and no hall.",
+    if model.proxies:
+        notes.append(
+            f"Left out {counted(model.proxies, 'element')} of no stated kind (IfcBuildingElementProxy). "
+            "Draw any that stands in people's way."
         )
     if others:
         notes.append(f"The outer doors of {all_of(others)} are not at ground level, and are no exits.")

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import shapely
+from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.ifc.model import Element, Model
@@ -14,6 +15,9 @@ SAME_LEVEL = 0.42
 # A slab that is less than this far above a level is in the way.
 HEADROOM = 1.9
 _NARROWEST, _LEAST_AREA, _WHOLE_FLOOR, _HALF_WALL = 0.5, 0.6, 20.0, 0.15
+
+# Elements, each as seen from above.
+Shadows = list[tuple[Element, shapely.MultiPolygon]]
 
 
 @dataclass(eq=False)
@@ -30,7 +34,7 @@ class Level:
 
 def find_levels(model: Model) -> list[Level]:
     """The lowest first."""
-    faces = (face for slab in model.of("slab") for face in upper_faces(slab.triangles))
+    faces = [face for slab in model.of("slab") for face in upper_faces(slab.triangles)]
     tops = [(height, shape) for height, shape in faces if opened(shape, _NARROWEST).area > _LEAST_AREA]
     of_slabs, spaces = list(tops), [(space, shadow(space.triangles)) for space in model.of("space")]
     for space, shape in spaces:
@@ -38,8 +42,10 @@ def find_levels(model: Model) -> list[Level]:
         near = [top for height, top in of_slabs if abs(height - space.bottom) <= SAME_LEVEL]
         if not any(top.area > _WHOLE_FLOOR or top.intersects(shape) for top in near):
             tops.append((space.bottom, shape.buffer(_HALF_WALL, join_style="mitre")))
-    levels = sorted(_grouped(tops), key=lambda level: level.elevation)
     overhead = [(each, shadow(each.triangles)) for each in model.of("slab", "roof", "ceiling")]
+    levels = sorted(
+        _grouped(tops, [each for each in overhead if each[0].kind == "slab"]), key=lambda level: level.elevation
+    )
     for level in levels:
         level.spaces = [
             (space.name, shape) for space, shape in spaces if level_of(levels, space.bottom, shape) is level
@@ -56,10 +62,10 @@ def level_of(levels: list[Level], elevation: float, place: BaseGeometry, reach: 
     return next((level for level in fitting if level.slab.dwithin(place, reach)), None)
 
 
-def _grouped(tops: list[tuple[float, shapely.MultiPolygon]]) -> list[Level]:
+def _grouped(tops: list[tuple[float, shapely.MultiPolygon]], slabs: Shadows) -> list[Level]:
     """A level is as high as the highest of its large faces, since a screed lies on the slab."""
     levels = []
-    heights, areas = np.array([height for height, _ in tops]), np.array([shape.area for _, shape in tops])
+    heights, areas = np.array([height for height, _ in tops]), _bare_areas(tops, slabs)
     left = np.ones(len(tops), dtype=bool)
     while left.any():
         totals = left * ((np.abs(heights[:, None] - heights) < 0.03) @ (areas * left))
@@ -71,7 +77,17 @@ def _grouped(tops: list[tuple[float, shapely.MultiPolygon]]) -> list[Level]:
     return levels
 
 
-def _find_ceiling(level: Level, overhead: list[tuple[Element, shapely.MultiPolygon]]) -> None:
+def _bare_areas(tops: list[tuple[float, shapely.MultiPolygon]], slabs: Shadows) -> NDArray[np.float64]:
+    """Nobody walks on what another slab lies on, such as insulation or blinding. None is quite 0."""
+    tree, areas = shapely.STRtree([shape for _, shape in slabs]), []
+    for height, shape in tops:
+        near = (slabs[index] for index in tree.query(shape))
+        covers = [own for slab, own in near if abs(slab.bottom - height) < 0.02 < slab.top - height < 1.0]
+        areas.append((shape - united(covers)).area + 0.01 * shape.area)
+    return np.array(areas)
+
+
+def _find_ceiling(level: Level, overhead: Shadows) -> None:
     """The height below which half of what is covered lies."""
     above = [(each, shape) for each, shape in overhead if each.top > level.elevation + HEADROOM]
     above = [(each, shape & level.slab) for each, shape in above if shape.intersects(level.slab)]

@@ -63,12 +63,16 @@ class Failure:
 
 @dataclass
 class Model:
-    """`storeys` are the names and the elevations that the file gives, the lowest first."""
+    """`storeys` are the names and the elevations that the file gives, the lowest first.
+
+    `proxies` counts the elements of no stated kind, which are not read.
+    """
 
     name: str
     storeys: list[tuple[str, float]] = field(default_factory=list)
     elements: list[Element] = field(default_factory=list)
     failures: list[Failure] = field(default_factory=list)
+    proxies: int = 0
 
     def of(self, *kinds: Kind) -> list[Element]:
         return [element for element in self.elements if element.kind in kinds]

@@ -74,7 +74,7 @@ def _read_elements(file: ifcopenshell.file, path: Path, progress: Progress) -> M
         raise InputError(
             f"{path.name} has {len(products):,} building elements; the limit is {MOST_ELEMENTS:,}. Export a part of it."
         )
-    reader = _Reader(file, Model(as_name(path.stem, "Building")))
+    reader = _Reader(file, Model(as_name(path.stem, "Building"), proxies=len(file.by_type("IfcBuildingElementProxy"))))
     walled_up = {window.id() for window in file.by_type("IfcWindow") if _wall_up(file, window)}
     products = [(product, kind) for product, kind in products if product.id() not in walled_up]
     for done, (product, kind) in enumerate(products):

@@ -31,10 +31,6 @@ def opened(shape: BaseGeometry, width: float) -> shapely.MultiPolygon:
     return as_polygons(shape.buffer(-width / 2, join_style="mitre").buffer(width / 2, join_style="mitre") & shape)
 
 
-def filled(shape: BaseGeometry) -> shapely.MultiPolygon:
-    return united(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(as_polygons(shape)))))
-
-
 def longer(line: NDArray[np.float64], by: float) -> NDArray[np.float64]:
     """At both ends. A negative length shortens it."""
     return np.asarray(lengthened(line[None], by)[0])

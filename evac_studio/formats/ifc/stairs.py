@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.ifc.model import Element
-from evac_studio.formats.ifc.sections import closed, filled, longer, opened, upper_faces
+from evac_studio.formats.ifc.sections import closed, longer, opened, upper_faces
+from evac_studio.formats.plans.segments import filled, polygons_in
 from evac_studio.space.shapes import edges, unit
 
 Line = NDArray[np.float64]
@@ -56,7 +57,7 @@ def find_runs(stair: Element) -> list[list[Tread]]:
     steps = [
         Landing(elevation, part.simplify(0.004))
         for elevation, faces in upper_faces(stair.triangles)
-        for part in filled(closed(faces, 0.02)).geoms
+        for part in polygons_in(filled(closed(faces, 0.02)))
         if opened(part, _NARROWEST_TREAD).area >= _SMALLEST_TREAD
     ]
     for step in (step for step in steps if not any(_covers(other, step) for other in steps)):

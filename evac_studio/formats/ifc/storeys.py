@@ -16,13 +16,13 @@ from evac_studio.formats.ifc.sections import (
     box_axis,
     closed,
     cut_lines,
-    filled,
     longer,
     opened,
     section,
     shadow,
     united,
 )
+from evac_studio.formats.plans.segments import filled
 from evac_studio.space.shapes import as_polygons, left_of, strip, unit
 from evac_studio.space.smoke.ceilings import USUAL_CEILING
 
@@ -42,6 +42,9 @@ _THICKEST_WALL, _RECTANGULAR = 1.2, 0.88
 # The two sides of a door are looked at from this far.
 _PROBE = 0.75
 _LOWEST_DOOR = 1.5
+_NARROWEST_FLOOR = 0.5
+# A railing that is higher than this from foot to top climbs with a stair.
+_HIGHEST_RAILING = 1.45
 
 
 class Doorway(NamedTuple):
@@ -91,24 +94,37 @@ def draw_storey(model: Model, level: Level, doorways: list[Doorway]) -> Storey:
     panes = [pane for each in standing if each.kind == "glazing" for pane in _panes(each, heights)]
     frames = [(longer(each.line, _INTO_JAMB), FRAME) for each in doorways]
     low = united(_too_low(each, level) for each in standing if each.kind in ("slab", "roof"))
-    railings = [shadow(each.triangles) for each in standing if each.kind == "railing"]
-    fence = [*(shape for _, shape in solids), *(strip(line, -deep / 2, deep / 2) for line, deep in panes + frames)]
+    railings = [(each, shadow(each.triangles)) for each in standing if each.kind == "railing"]
+    solid = united(shape for _, shape in solids + railings)
+    fence = [strip(line, -deep / 2, deep / 2) for line, deep in panes + frames]
     # On split levels, the doors and rooms of the other one are indoors too.
     fence += [strip(each.line, -FRAME, FRAME) for each in standing if each.kind == "door" and each.line is not None]
     fence += [shadow(each.triangles) for each in standing if each.kind == "space"]
-    indoors = _indoors(level, united([*fence, *railings, low]))
+    indoors = _indoors(level, united([*fence, solid, low]))
     for doorway in doorways:
         (storey.inner if shapely.contains_xy(indoors, *doorway.sides().T).all() else storey.outer).append(doorway)
     sills = (_sill(each.line, level.slab) for each in doorways)
-    storey.floor = opened(united([level.slab, *sills]) & indoors - low, 0.05)
+    floor = opened(united([level.slab, *sills]) & indoors - low, 0.05)
+    # A porch's railing or column encloses itself, but is no floor.
+    outlying = solid - opened(floor, _NARROWEST_FLOOR).buffer(_CRACK, join_style="mitre")
+    storey.floor = opened(floor - outlying, 0.05)
     shapely.prepare(storey.floor)
     passages = united(strip(each.line, -_CRACK, _CRACK) for each in doorways)
     for element, shape in solids:
         for part in (part for part in shape.geoms if storey.floor.dwithin(part, 0.05)):
             _add_solid(storey, element, part, passages)
+    for element, shape in railings:
+        if abs(element.bottom - level.elevation) <= SAME_LEVEL and element.top - element.bottom < _HIGHEST_RAILING:
+            for part in (part for part in closed(shape, _CRACK).geoms if _divides(part, storey.floor)):
+                _add_solid(storey, element, part, passages)
     storey.walls += [_wall(*each) for each in panes + frames if storey.floor.dwithin(shapely.LineString(each[0]), 0.1)]
     storey.walls = list({str(wall): wall for wall in storey.walls}.values())
     return storey
+
+
+def _divides(railing: BaseGeometry, floor: BaseGeometry) -> bool:
+    """One along a void or a balcony's edge does not: the floor ends there anyway."""
+    return bool((railing - floor.boundary.buffer(_CRACK) & floor).area > 0.2 * railing.area)
 
 
 def _sill(line: Line, slab: BaseGeometry) -> BaseGeometry:

@@ -16,7 +16,7 @@ from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Unmarked, sort_openings
 from evac_studio.formats.plans.outline import find_outline
 from evac_studio.formats.plans.plausibility import exit_warnings, floor_warnings, notes_on_exits
-from evac_studio.formats.plans.regions import floor_region, obstacle_regions, voids, without_holes
+from evac_studio.formats.plans.regions import floor_region, obstacle_regions, split_at_holes, voids
 from evac_studio.formats.plans.segments import GRID, Shapes, as_array, clusters, of_dimension, strips
 from evac_studio.formats.plans.sheet import Sheet
 from evac_studio.formats.plans.structure import Structure, find_structure
@@ -40,13 +40,14 @@ _MOST_EXITS_NAMED = 3
 class Converted:
     """A scenario of one floor. `notes` says what was assumed, and `skipped` what was left out.
 
-    The notes begin with the `warnings`: the signs that the result is wrong.
+    The notes begin with the `warnings`: the signs that the result is wrong. `closed_rooms` have no door.
     """
 
     scenario: Scenario
     notes: tuple[str, ...]
     skipped: tuple[str, ...]
     warnings: tuple[str, ...] = ()
+    closed_rooms: tuple[BaseGeometry, ...] = ()
 
     @property
     def floor(self) -> Floor:
@@ -118,17 +119,17 @@ def _convert(
     progress("Judging the result", 0.93)
     scenario = _scenario(drawing, floor)
     warnings = list(floor_warnings(sheet, outline, solid_walls, np.concatenate([blocks, low])))
+    closed_rooms: tuple[BaseGeometry, ...] = ()
     if structure.walls or len(blocks) or len(low) or openings.exits:
         topology = build_topology(build_layout(scenario))
-        scenario = with_small_areas_filled(topology, notes, warnings)
+        scenario, closed_rooms = with_small_areas_filled(topology, notes, warnings)
         warnings += first_of([problem.message for problem in exit_checks.problems(topology)], _MOST_EXITS_NAMED)
     warnings += [layer.warning for layer, _ in sheet.layers("floor") if layer.warning]
     warnings = list(
-        dict.fromkeys([*warnings, *exit_warnings(openings, structure.unsure, unmarked.doors), *drawing.warnings])
+        dict.fromkeys([*warnings, *exit_warnings(sheet, openings, structure.unsure, unmarked.doors), *drawing.warnings])
     )
-    return Converted(
-        scenario, tuple(dict.fromkeys(warnings + notes)), _skipped(drawing, roles, skipped), tuple(warnings)
-    )
+    all_notes = tuple(dict.fromkeys(warnings + notes))
+    return Converted(scenario, all_notes, _skipped(drawing, roles, skipped), tuple(warnings), closed_rooms)
 
 
 def _obstacles(sheet: Sheet) -> tuple[Shapes, Shapes]:
@@ -157,7 +158,7 @@ def _on_the_floor(walls: list[DrawnWall], floor: BaseGeometry, skipped: Counter[
 
 
 def _as_obstacles(sheet: Sheet, shapes: Shapes, floor: BaseGeometry, **keys: float) -> list[Keys]:
-    pieces = (piece for shape in shapes[shapely.intersects(floor, shapes)] for piece in without_holes(shape))
+    pieces = (piece for shape in shapes[shapely.intersects(floor, shapes)] for piece in split_at_holes(shape))
     return [{"polygon": rings[0], **keys} for piece in pieces for rings in sheet.polygons(piece)]
 
 

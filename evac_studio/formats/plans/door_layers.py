@@ -1,4 +1,4 @@
-"""What lies on door layers: swings, doors that a map states, other door symbols, and windows. In metres."""
+"""What lies on door layers: swings, doors that a map states, other door symbols, windows and stray walls. In metres."""
 
 from dataclasses import dataclass, field
 
@@ -32,15 +32,18 @@ _ON_A_WALL = 0.5
 # Glass between two sills. A sliding leaf or a threshold has two lines.
 _LINES_OF_A_WINDOW = 3
 _THINNEST_SILLS = 0.07
+# No leaf, and no frame, is this large both ways.
+_DEEPEST_SYMBOL = 2.6
 
 
 @dataclass
 class DoorSymbols:
-    """`plain` has the hull of each symbol without a swing, and `windows` the segments of each window."""
+    """`plain` has the hull of each symbol without a swing, and `windows` and `walls` the segments of each."""
 
     swings: list[Swing]
     plain: list[shapely.Geometry] = field(default_factory=list)
     windows: list[Floats] = field(default_factory=list)
+    walls: list[Floats] = field(default_factory=list)
     stated: list[Mark] = field(default_factory=list)
 
 
@@ -68,7 +71,9 @@ def sort_door_layers(sheet: Sheet) -> DoorSymbols:
     for stack in (large[each] for each in _side_by_side(axes[large])):
         members = np.concatenate([symbols[index] for index in stack])
         segments = segments_of(lines[members])
-        if on_shared_layer[members].all() or _is_glazing(segments, axes[stack[0]]):
+        if (lengths(segments_of([shapely.oriented_envelope(hulls[stack[0]])])) > _DEEPEST_SYMBOL).sum() == 4:
+            found.walls.append(segments)
+        elif on_shared_layer[members].all() or _is_glazing(segments, axes[stack[0]]):
             found.windows.append(segments)
         else:
             found.plain += list(hulls[stack])

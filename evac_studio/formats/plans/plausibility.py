@@ -39,7 +39,10 @@ def floor_warnings(sheet: Sheet, outline: Outline, walls: Shapes, obstacles: Sha
         share = min(1, taken / floor.area)
         yield f"Obstacles cover {share:.0%} of the floor: rooms may have been taken for solids. {_CHECK_ROLES}"
     if (parts := len(polygons_in(floor))) > 1:
-        yield f"The floor falls apart into {parts} separate parts. Join them, or import each storey by itself."
+        yield (
+            f"The floor falls apart into {parts} separate parts. If the sheet holds several plans, pick one with "
+            "Frame in the import dialog. Otherwise join them."
+        )
     if outline.is_guess:
         yield "The walls close no outline, so the floor was wrapped round them. Check its edge."
     if names := list(_like_walls(unknown, floor, walls, float(_sampled(used)[1].sum()))):
@@ -65,10 +68,12 @@ def _like_walls(unknown: dict[str, Floats], floor: BaseGeometry, walls: Shapes, 
             yield f"'{name}'"
 
 
-def exit_warnings(openings: Openings, unsure: list[Doorway], are_expected: bool) -> Iterator[str]:
+def exit_warnings(sheet: Sheet, openings: Openings, unsure: list[Doorway], are_expected: bool) -> Iterator[str]:
     """`unsure` are the doors that may be windows. An upper storey is not expected to have exits."""
     if are_expected and not openings.exits:
-        yield "There is no exit: no door or marked opening leads outside."
+        may_have_a_porch = openings.doors and any(not layer.role for layer, _ in sheet.layers("floor"))
+        remedy = " If a floor layer holds a porch or a terrace, ignore that layer." if may_have_a_porch else ""
+        yield f"There is no exit: no door or marked opening leads outside.{remedy}"
     doubted = shapely.MultiPoint([door.middle for door in unsure])
     taken = (door for door, _ in openings.exits if not door.is_exit)
     if count := sum(doubted.dwithin(shapely.Point(door.middle), door.depth / 2 + 0.1) for door in taken):

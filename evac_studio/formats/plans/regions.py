@@ -6,6 +6,7 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.plans.linework import closed, faces_of, noded
 from evac_studio.formats.plans.segments import (
+    GRID,
     Shapes,
     chains_of,
     filled,
@@ -21,6 +22,8 @@ _LARGEST_TILE = 3.0
 # Among tiles, a face this many times their size is where there are none: a pool, a lawn or a void.
 _UNTILED = 12
 _NARROWEST_VOID = 0.6
+# In m².
+_SLIVER = 0.002
 
 
 def floor_region(shapes: Shapes, walls: Shapes) -> BaseGeometry:
@@ -81,11 +84,22 @@ def _inside(ring: shapely.LineString) -> Shapes:
     return faces_of(noded(segments_of([ring])))
 
 
-def without_holes(polygon: shapely.Polygon) -> list[shapely.Polygon]:
-    """The same region in pieces, since an obstacle is a single ring."""
-    if not polygon.interiors:
-        return [polygon]
-    west, south, east, north = polygon.bounds
-    cut = shapely.Polygon(polygon.interiors[len(polygon.interiors) // 2]).representative_point().x
-    halves = (polygon & shapely.box(left, south, right, north) for left, right in ((west, cut), (cut, east)))
-    return [piece for half in halves for part in polygons_in(half) for piece in without_holes(part)]
+def rounded_polygons(region: BaseGeometry) -> list[shapely.Polygon]:
+    """To the millimetre, and still valid."""
+    parts = polygons_in(shapely.set_precision(shapely.union_all(polygons_in(shapely.make_valid(region))), GRID))
+    return list(shapely.simplify(parts[shapely.area(parts) > _SLIVER], GRID / 2))
+
+
+def split_at_holes(region: BaseGeometry) -> list[shapely.Polygon]:
+    """Rounded, and in pieces without holes, since an obstacle is a single ring."""
+    pieces = []
+    for polygon in rounded_polygons(region):
+        holes = [hole for hole in map(shapely.Polygon, polygon.interiors) if hole.area > _SLIVER]
+        if not holes:
+            pieces.append(shapely.Polygon(polygon.exterior))
+            continue
+        west, south, east, north = polygon.bounds
+        cut = round(holes[len(holes) // 2].centroid.x, 3)
+        for left, right in ((west, cut), (cut, east)):
+            pieces += split_at_holes(polygon & shapely.box(left, south, right, north))
+    return pieces

@@ -58,14 +58,16 @@ class Evidence:
         return sum(usual.cost(length * scale) for usual, length in self.lengths.items())
 
     def rules_out(self, scale: float) -> bool:
-        """Whether the doors would be none, the plan past the limits, or its rooms too small to stand in."""
-        metres = {usual: length * scale for usual, length in self.lengths.items()}
-        if not _SHORTEST_PLAN <= metres[_SIZE] <= MAX_EXTENT:
-            return True
         for usual, (low, high) in _POSSIBLE_DOORS.items():
-            if usual in metres:
-                return not low <= metres[usual] <= high
-        return metres[_SIZE] < _SIZE.low and metres.get(_ROOMS, math.inf) < _NARROWEST_ROOM
+            if usual in self.lengths and not low <= self.lengths[usual] * scale <= high:
+                return True
+        return not self.has_building_size(scale)
+
+    def has_building_size(self, scale: float) -> bool:
+        """Whether the plan is within the limits and, where no doors tell, has rooms large enough to stand in."""
+        size, room = self.lengths[_SIZE] * scale, self.lengths.get(_ROOMS, math.inf) * scale
+        is_cramped = size < _SIZE.low and room < _NARROWEST_ROOM and self.lengths.keys().isdisjoint(_POSSIBLE_DOORS)
+        return _SHORTEST_PLAN <= size <= MAX_EXTENT and not is_cramped
 
     def words(self, scale: float) -> str:
         """Such as "doors 0.9 m wide and a plan 42 m long"."""
@@ -131,7 +133,11 @@ def propose_scale(drawing: Drawing, evidence: Evidence) -> ScaleProposal:
         return ScaleProposal(stated, reason, True, evidence)
     gives = f"{unit_name(best)}, which gives {evidence.words(best)}"
     if stated and best != stated:
-        reason = f"The file says {unit_name(stated)}, which would give {evidence.words(stated)}. Read in {gives}."
+        cause = "No doors are that wide" if evidence.has_building_size(stated) else "No building has that size"
+        reason = (
+            f"The file says {unit_name(stated)}, which would give {evidence.words(stated)}. "
+            f"{cause}, so that unit was dropped. Read in {gives}."
+        )
     else:
         reason = f"Read in {gives}. " + ("The file says the same." if stated else "The file states no unit.")
     if open_question := costs[second] < costs[best] + _CLEAR_LEAD:

@@ -56,9 +56,11 @@ def find_structure(sheet: Sheet, columns: Shapes, skipped: Counter[str], progres
     segments, fills, swings = _wall_lines(sheet, skipped, notes)
     if doors.windows:
         notes.append(f"Took {counted(len(doors.windows), 'symbol')} on door layers for windows, which count as wall.")
+    if doors.walls:
+        notes.append(f"Took {counted(len(doors.walls), 'shape')} on door layers for walls, being as large as a room.")
     # Without walls, doors stand in the floor's edge.
     edges = segments_of(columns if len(segments) else np.concatenate([columns, sheet.shapes("floor")]))
-    segments, swings = np.concatenate([segments, *doors.windows]), swings + doors.swings
+    segments, swings = np.concatenate([segments, *doors.windows, *doors.walls]), swings + doors.swings
     is_frame = sheet_frame(segments, np.reshape([swing.hinge for swing in swings + exit_swings], (-1, 2)))
     skipped["lines of the sheet's frame"] += int(is_frame.sum())
     progress("Closing small gaps", 0.15)

@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.formats.plans.regions import without_holes
+from evac_studio.formats.plans.regions import split_at_holes
 from evac_studio.formats.plans.segments import as_array, polygons_in
 from evac_studio.formats.plans.solids import SHAFT_AREA
 from evac_studio.phrases import counted
@@ -18,8 +18,10 @@ _LEAST_CLEARANCE = 0.39
 _LOW = 0.05
 
 
-def with_small_areas_filled(topology: Topology, notes: list[str], warnings: list[str]) -> Scenario:
-    """Small or narrow closed spaces are filled by low obstacles. Closed rooms stay, for the user to give a door."""
+def with_small_areas_filled(
+    topology: Topology, notes: list[str], warnings: list[str]
+) -> tuple[Scenario, tuple[BaseGeometry, ...]]:
+    """Small or narrow closed spaces are filled by low obstacles. Closed rooms stay, and are returned too."""
     layout, scenario = topology.layout, topology.layout.scenario
     floor, closed = scenario.floors[0], as_array(_closed_spaces(topology))
     is_small = np.array([_is_too_small(space) for space in closed], dtype=bool)
@@ -30,15 +32,15 @@ def with_small_areas_filled(topology: Topology, notes: list[str], warnings: list
             f"Found no way into {counted(len(rooms), 'room')}, with {max(share, 0.01):.0%} of the floor. "
             "Add doors where they belong."
         )
+    in_place = tuple(shapely.transform(rooms, lambda points: points + layout.origin))
     if not len(small):
-        return scenario
+        return scenario, in_place
     notes.append(f"Filled {counted(len(small), 'closed space')} too small for a room with obstacles.")
     fills = polygons_in(shapely.union_all(small))
-    pieces = (piece for fill in shapely.simplify(fills, 0.02) for piece in without_holes(fill))
-    rounded = (part for piece in pieces for part in polygons_in(shapely.set_precision(piece, 0.001)))
-    rings = (np.round(np.array(part.exterior.coords) + layout.origin, 3).tolist() for part in rounded)
+    pieces = (piece for fill in shapely.simplify(fills, 0.02) for piece in split_at_holes(fill))
+    rings = (np.round(np.array(piece.exterior.coords) + layout.origin, 3).tolist() for piece in pieces)
     obstacles = (*floor.obstacles, *(Obstacle(polygon=ring, height=_LOW) for ring in rings))
-    return scenario.changed(floors=(floor.changed(obstacles=obstacles),))
+    return scenario.changed(floors=(floor.changed(obstacles=obstacles),)), in_place
 
 
 def _closed_spaces(topology: Topology) -> list[BaseGeometry]:

@@ -1,14 +1,14 @@
-"""The dialog that previews an import and corrects it. The open document is not touched until it is accepted."""
+"""The dialog that previews an import and corrects it."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QSize, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeyEvent
-from PySide6.QtWidgets import QDialog, QDialogButtonBox, QLineEdit, QProgressBar, QPushButton, QSizePolicy, QWidget
+from PySide6.QtWidgets import QLineEdit, QProgressBar, QPushButton, QSizePolicy, QWidget
 
-from evac_studio.errors import InputError
 from evac_studio.formats.corrections.choices import Choices
 from evac_studio.formats.corrections.outcome import Outcome
 from evac_studio.formats.corrections.unreachable import assumed_doors
@@ -17,6 +17,7 @@ from evac_studio.formats.plans.convert import contents
 from evac_studio.formats.plans.layer_roles import Proposal, propose
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.importing import report
+from evac_studio.gui.importing.base_dialog import BaseImportDialog
 from evac_studio.gui.importing.layer_segments import LayerSegments
 from evac_studio.gui.importing.layers import LayerList
 from evac_studio.gui.importing.options import Options
@@ -24,12 +25,11 @@ from evac_studio.gui.importing.pending import PendingImport
 from evac_studio.gui.importing.preview import Preview
 from evac_studio.gui.importing.tool_strip import ToolStrip
 from evac_studio.gui.importing.tools import Context, Pan, tool_groups
-from evac_studio.gui.toolkit.dialogs import ask, tell
-from evac_studio.gui.toolkit.widgets import column, configured, label, row
+from evac_studio.gui.toolkit.dialogs import ask
+from evac_studio.gui.toolkit.widgets import column, configured, label
 
 _AREA_PER_PERSON = 10.0
 _MOST_PROPOSED = 1000
-_ROOMY = QSize(1280, 760)
 
 
 @dataclass(frozen=True)
@@ -47,13 +47,12 @@ def prepare(path: Path, drawing: Drawing, progress: Progress) -> PreparedDrawing
     return PreparedDrawing(path, drawing, proposal, LayerSegments(drawing, proposal.roles))
 
 
-class ImportDialog(QDialog):
+class ImportDialog(BaseImportDialog):
     """`finish(dialog)` takes the result, and says whether it did; it may raise `InputError`."""
 
     def __init__(self, shell: Shell, prepared: PreparedDrawing, finish: Callable[["ImportDialog"], bool]) -> None:
-        super().__init__(shell.window)
-        self.setWindowTitle(f"Import {prepared.path.name}")
-        self._shell, self._finish, self._people_proposed = shell, finish, 0
+        super().__init__(shell, prepared.path.name)
+        self._prepared, self._finish, self._people_proposed = prepared, finish, 0
         proposal, colours = prepared.proposal, shell.theme.colours
         self.pending = PendingImport(
             self, shell, prepared.drawing, Choices(proposal.roles, proposal.scale.metres_per_unit)
@@ -62,43 +61,31 @@ class ImportDialog(QDialog):
         self.tools = ToolStrip(tools, self.pending, shell.theme)
         self.preview = Preview(prepared.segments, self.pending, tools[0][0], colours)
         self.layers = LayerList(prepared.drawing, proposal.roles, colours)
-        self.options = Options(proposal.scale, shell.document.scenario)
-        self.hint, self.summary = label(role="muted", wrap=False), label()
+        self.options = Options(prepared.drawing, proposal.scale, shell.document.scenario)
+        self.hint = label(role="muted", wrap=False)
         self.report = report.Report(shell.theme)
         self.doors_button = configured(QPushButton("Give red rooms a door"), autoDefault=False, visible=False)
         self.doors_button.setToolTip(
             "For a plan that is drawn without doors: one in the middle of a wall of each room."
         )
         self._bar = QProgressBar(maximum=100, textVisible=False)
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.import_button.setProperty("primary", True)
-        self._lay_out(buttons)
-        self._connect(buttons)
+        self._lay_out()
+        self._connect()
         self.tools.pick("Pan")
         self.pending.work()
 
-    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+    def _lay_out(self) -> None:
         side, main = QWidget(), QWidget()
-        side.setFixedWidth(340)
         self.report.setFixedHeight(112)
         self.hint.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         self._bar.setFixedSize(160, 8)
         column(side, self.layers, self.options, spacing=10).setStretch(0, 1)
         column(main, self.tools, self.hint, self.preview, self.report, spacing=6).setStretch(2, 1)
-        foot = row(None, self.summary, self._bar, self.doors_button, buttons, spacing=12)
-        foot.setStretch(0, 1)
-        whole = column(self, margin=12, spacing=8)
-        whole.addLayout(row(None, main, side, spacing=14), 1)
-        whole.addLayout(foot)
-        wanted = (self._shell.window.size() * 0.9).expandedTo(_ROOMY)
-        self.resize(wanted.boundedTo(self.screen().availableSize() * 0.94))
-        self.import_button.setDefault(True)
+        self._arrange(main, side, self._bar, self.doors_button)
         self.preview.setFocus()
 
-    def _connect(self, buttons: QDialogButtonBox) -> None:
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+    def _connect(self) -> None:
+        self.options.level.activated.connect(self._choose_level)
         self.doors_button.clicked.connect(self._assume_doors)
         self.layers.picked.connect(self.preview.highlight)
         self.layers.roles_changed.connect(self._choose)
@@ -114,6 +101,18 @@ class ImportDialog(QDialog):
         options = self.options
         self.pending.choose(roles=self.layers.roles, scale=options.scale, outer_exits=options.outer_exits.isChecked())
         self.pending.set_elevation(options.storey_elevation)
+
+    def _choose_level(self) -> None:
+        """Another level is another drawing, with layers and roles of its own, so the dialog starts again."""
+        prepared, level = self._prepared, self.options.level.currentText()
+        if level == prepared.drawing.level or not self._may_discard():
+            self.options.level.setCurrentText(prepared.drawing.level)
+            return
+        reopen = partial(_open_again, self._shell, self._finish, self.options.adds_storey)
+        super().reject()
+        self._shell.run_task(
+            "Import", lambda task: prepare(prepared.path, prepared.drawing.at_level(level), task.report), reopen
+        )
 
     def _assume_doors(self) -> None:
         assert self.pending.result
@@ -143,6 +142,7 @@ class ImportDialog(QDialog):
         self.doors_button.setVisible(bool(result and pending.unreachable and not pending.is_checking))
         self._bar.setVisible(pending.is_working)
         self.tools.allow("Align", self.options.adds_storey)
+        self.tools.allow("Turn", self.options.adds_storey and pending.choices.alignment is not None)
         if pending.is_working:
             self._show_progress("Working", 0.0)
             return
@@ -169,19 +169,25 @@ class ImportDialog(QDialog):
         elif not (is_enter and isinstance(self.focusWidget(), QLineEdit)):
             super().keyPressEvent(event)
 
-    def accept(self) -> None:
-        try:
-            if self.pending.result and self._finish(self):
-                super().accept()
-        except InputError as error:
-            tell(self, "Import did not work", str(error))
+    def _import(self) -> bool:
+        return self.pending.result is not None and self._finish(self)
+
+    def _stop_work(self) -> None:
+        self.pending.stop()
+
+    def _may_discard(self) -> bool:
+        question = ("Discard your corrections?", "Nothing has been imported yet.", "Discard", "Go back")
+        return not self.pending.choices.marks or ask(self, *question) == "Discard"
 
     def reject(self) -> None:
-        question = ("Discard your corrections?", "Nothing has been imported yet.", "Discard", "Go back")
-        if not self.pending.choices.marks or ask(self, *question) == "Discard":
+        if self._may_discard():
             super().reject()
 
-    def done(self, result: int) -> None:
-        self.pending.stop()
-        super().done(result)
-        self.deleteLater()
+
+def _open_again(
+    shell: Shell, finish: Callable[[ImportDialog], bool], adds_storey: bool, prepared: PreparedDrawing
+) -> None:
+    dialog = ImportDialog(shell, prepared, finish)
+    if adds_storey:
+        dialog.options.choose_storey()
+    dialog.open()

@@ -6,12 +6,9 @@ from typing import NamedTuple
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import (
     QComboBox,
-    QDialog,
-    QDialogButtonBox,
     QHeaderView,
     QListWidget,
     QListWidgetItem,
-    QPlainTextEdit,
     QSpinBox,
     QTableWidget,
     QTableWidgetItem,
@@ -23,8 +20,9 @@ from evac_studio.formats.ifc import occupants
 from evac_studio.formats.ifc.building import Building, as_scenario, contents, survey
 from evac_studio.formats.ifc.reader import read_model
 from evac_studio.gui.core.shell import Shell
+from evac_studio.gui.importing.base_dialog import BaseImportDialog
 from evac_studio.gui.importing.ifc_view import BuildingView
-from evac_studio.gui.toolkit.dialogs import tell
+from evac_studio.gui.importing.report import Report
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.gui.toolkit.widgets import column, configured, label, row
 from evac_studio.phrases import counted
@@ -55,16 +53,13 @@ def _plan_of(building: Building, storeys: list[str]) -> _Plan:
     return _Plan(scenario, build_layout(scenario), occupants.find_rooms(building, scenario))
 
 
-class BuildingDialog(QDialog):
-    """The open document is not touched until it is accepted."""
-
+class BuildingDialog(BaseImportDialog):
     def __init__(self, shell: Shell, building: Building) -> None:
-        super().__init__(shell.window)
-        self.setWindowTitle(f"Import {building.name}")
-        self._shell, self._building = shell, building
+        super().__init__(shell, building.name)
+        self._building = building
         self.plan: _Plan | None = None
         self._task: Task | None = None
-        self.view, self.storeys, self.summary = BuildingView(shell.theme.dark), QListWidget(), label()
+        self.view, self.storeys = BuildingView(shell.theme.dark), QListWidget()
         for level in (each.level for each in reversed(building.storeys)):
             item = QListWidgetItem(f"{level.name} · {level.elevation:g} m", self.storeys)
             item.setData(Qt.ItemDataRole.UserRole, level.name)
@@ -73,22 +68,16 @@ class BuildingDialog(QDialog):
         self.method.addItems(["By occupant load", "Spread evenly"])
         self.people = configured(QSpinBox(maximum=MAX_PEOPLE, singleStep=10, value=100), enabled=False)
         self.rooms = configured(QTableWidget(0, 3), accessibleName="Rooms and their people")
-        self.report = configured(QPlainTextEdit(readOnly=True), accessibleName="Notes and what was left out")
-        buttons = QDialogButtonBox(QDialogButtonBox.StandardButton.Cancel)
-        self.import_button = buttons.addButton("Import", QDialogButtonBox.ButtonRole.AcceptRole)
-        self.import_button.setProperty("primary", True)
-        self._lay_out(buttons)
-        buttons.accepted.connect(self.accept)
-        buttons.rejected.connect(self.reject)
+        self.report = Report(shell.theme)
+        self._lay_out()
         self.storeys.itemChanged.connect(self._work_out)
         self.method.activated.connect(self._fill_rooms)
         self.people.valueChanged.connect(self._fill_rooms)
         self.rooms.itemChanged.connect(self._sum_up)
         self._work_out()
 
-    def _lay_out(self, buttons: QDialogButtonBox) -> None:
+    def _lay_out(self) -> None:
         side, main, choice = QWidget(), QWidget(), QWidget()
-        side.setFixedWidth(360)
         self.storeys.setFixedHeight(130)
         self.report.setFixedHeight(116)
         self.rooms.setHorizontalHeaderLabels(["Room", "m²", "People"])
@@ -101,12 +90,7 @@ class BuildingDialog(QDialog):
         titles = label("Storeys to take", "heading"), label("People", "heading")
         column(side, titles[0], self.storeys, titles[1], choice, self.rooms, spacing=8)
         column(main, self.view, self.report, spacing=10).setStretch(0, 1)
-        foot = row(None, self.summary, buttons, spacing=12)
-        foot.setStretch(0, 1)
-        whole = column(self, margin=14, spacing=10)
-        whole.addLayout(row(None, main, side, spacing=14), 1)
-        whole.addLayout(foot)
-        self.resize(self._shell.window.size().boundedTo(self.screen().availableSize()) * 0.86)
+        self._arrange(main, side)
 
     def _work_out(self) -> None:
         if self._task:
@@ -123,7 +107,8 @@ class BuildingDialog(QDialog):
     def _show_plan(self, plan: _Plan) -> None:
         self._task, self.plan = None, plan
         left_out = [f"Left out: {each.text}." for each in self._building.failures]
-        self.report.setPlainText("\n".join([*occupants.closed_rooms(plan.rooms), *self._building.notes, *left_out]))
+        faults = [*occupants.closed_rooms(plan.rooms), *self._building.warnings, *left_out]
+        self.report.show_lines(faults, self._building.notes)
         self.view.show_layout(plan.layout)
         self.import_button.setEnabled(True)
         self._fill_rooms()
@@ -159,23 +144,18 @@ class BuildingDialog(QDialog):
             people = counted(sum(self._counts()), "person", "people")
             self.summary.setText(f"{contents(self._building, self.plan.scenario)} It gets {people}.")
 
-    def accept(self) -> None:
+    def _import(self) -> bool:
         if not self.plan:
-            return
-        try:
-            scenario = occupants.with_occupants(self.plan.scenario, self.plan.rooms, self._counts())
-        except InputError as error:
-            tell(self, "Import did not work", str(error))
-            return
-        if self._shell.open_scenario(scenario, modified=True):
-            self._shell.show_panes("both")
-            self._shell.actions["zoom_fit"].trigger()
-            self._shell.status("Imported. Compare it with your model, and its exits above all.")
-            super().accept()
+            return False
+        scenario = occupants.with_occupants(self.plan.scenario, self.plan.rooms, self._counts())
+        if not self._shell.open_scenario(scenario, modified=True):
+            return False
+        self._shell.show_panes("both")
+        self._shell.actions["zoom_fit"].trigger()
+        self._shell.status("Imported. Compare it with your model, and its exits above all.")
+        return True
 
-    def done(self, result: int) -> None:
+    def _stop_work(self) -> None:
         if self._task:
             self._task.cancel()
         self.view.stop()
-        super().done(result)
-        self.deleteLater()

@@ -1,10 +1,10 @@
-"""The import dialog's choices beside the layers: the scale, where the floor goes, its exits and its people."""
+"""The import dialog's choices beside the layers: level, scale, where the floor goes, its exits and its people."""
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLineEdit, QSpinBox, QWidget
 
 from evac_studio.errors import InputError
-from evac_studio.formats.drawing import UNITS
+from evac_studio.formats.drawing import UNITS, Drawing
 from evac_studio.formats.merging import next_elevation
 from evac_studio.formats.plans.scale import ScaleProposal, unit_name
 from evac_studio.gui.toolkit.numbers import parse_number, show_number
@@ -23,11 +23,14 @@ class Options(QWidget):
 
     changed = Signal()
 
-    def __init__(self, proposal: ScaleProposal, open_scenario: Scenario) -> None:
+    def __init__(self, drawing: Drawing, proposal: ScaleProposal, open_scenario: Scenario) -> None:
         super().__init__()
         self._proposal = proposal
         self.unit, self.factor, self.verdict = QComboBox(), QLineEdit(), label()
-        self.destination = QComboBox()
+        self.level, self.destination = QComboBox(), QComboBox()
+        self.level.setToolTip("A map's levels are imported one at a time.")
+        self.level.addItems(drawing.levels)
+        self.level.setCurrentText(drawing.level)
         self._next_elevation = next_elevation(open_scenario)
         self.elevation = QLineEdit(show_number(self._next_elevation))
         self.outer_exits = configured(QCheckBox("Make exits of outer doors"), checked=True)
@@ -40,6 +43,7 @@ class Options(QWidget):
         self.destination.setEnabled(any(floor.areas or floor.walls for floor in open_scenario.floors))
         self._lay_out()
         self._show_scale(proposal.metres_per_unit)
+        self._form.setRowVisible(self.level, bool(drawing.levels))
         self._form.setRowVisible(self.elevation, False)
         self.unit.activated.connect(self._choose_unit)
         self.factor.editingFinished.connect(self._type_factor)
@@ -53,6 +57,7 @@ class Options(QWidget):
         self.factor.setFixedWidth(64)
         scale = row(None, self.unit, label("=", wrap=False), self.factor, label("m", wrap=False), spacing=6)
         scale.setStretch(0, 1)
+        form.addRow("Level", self.level)
         form.addRow("Unit", scale)
         form.addRow(self.verdict)
         form.addRow("Import as", self.destination)
@@ -75,6 +80,10 @@ class Options(QWidget):
     def show_choices(self, scale: float, outer_exits: bool) -> None:
         self._show_scale(scale)
         self.outer_exits.setChecked(outer_exits)
+
+    def choose_storey(self) -> None:
+        self.destination.setCurrentIndex(_STOREY)
+        self._choose_destination()
 
     def _choose_unit(self) -> None:
         if scale := self.unit.currentData():

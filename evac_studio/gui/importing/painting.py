@@ -70,7 +70,7 @@ def paint_plan(
         _paint_frame(pen, choices.frame)
     if outcome and (below := pending.neighbour):
         metric.use("counter", opacity=0.7)
-        metric.lines(below.segments - below.shift)
+        metric.lines(below.segments)
     if highlighted:
         pen.use("accent")
         pen.lines(segments.layers[highlighted])

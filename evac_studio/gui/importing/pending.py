@@ -15,6 +15,7 @@ from evac_studio.formats.corrections.outcome import Outcome, corrected, lines_ma
 from evac_studio.formats.corrections.storey import as_storey
 from evac_studio.formats.corrections.unreachable import unreachable_spaces
 from evac_studio.formats.drawing import Drawing
+from evac_studio.formats.merging import Placement
 from evac_studio.formats.plans.segments import Floats
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.editor.model.line_underlay import UnderlayLines
@@ -28,7 +29,7 @@ from evac_studio.scenario.scenario import Scenario
 
 @dataclass(frozen=True)
 class Neighbour:
-    """The storey that the new one is aligned with. Less `shift`, its `segments` lie as they do under the drawing.
+    """The storey that the new one is aligned with. Its `segments` lie as they do under the drawing.
 
     They are those of its own drawing, if that `is_underlay`. `notes` say how the new storey was placed.
     """
@@ -36,7 +37,7 @@ class Neighbour:
     name: str
     segments: Floats
     is_underlay: bool
-    shift: Floats
+    placement: Placement
     notes: list[str]
 
 
@@ -162,7 +163,7 @@ class PendingImport(QObject):
         # Marked openings close faces too.
         if is_new or (before and not np.array_equal(lines_marked(before.marks, *OPENINGS), openings)):
             self._faces.request(partial(Faces, start.lines, start.scenario.floors[0], openings))
-        self._unreachable.request(partial(unreachable_spaces, outcome.scenario))
+        self._unreachable.request(partial(_unreachable, outcome))
         self.shown.emit()
 
     def _fail(self, error: Exception) -> None:
@@ -173,9 +174,16 @@ class PendingImport(QObject):
 
 
 def _neighbour(scenario: Scenario, outcome: Outcome, elevation: float) -> Neighbour:
-    floor, placed = neighbour_of(scenario, elevation), as_storey(scenario, outcome, elevation)
+    floor, (_, placement, notes) = neighbour_of(scenario, elevation), as_storey(scenario, outcome, elevation)
     if floor.line_underlay and len(walls := UnderlayLines(floor.line_underlay).walls):
-        return Neighbour(floor.id, walls, True, placed.shift, placed.notes)
+        return Neighbour(floor.id, placement.revert(walls), True, placement, notes)
     sheet = Sheet(scenario, floor)
     rows = sheet.marks(ref for ref in sheet.refs if ref.kind in ("areas", "walls", "stairs"))[sheet.owners]
-    return Neighbour(floor.id, np.asarray(sheet.segments[rows]), False, placed.shift, placed.notes)
+    return Neighbour(floor.id, placement.revert(sheet.segments[rows]), False, placement, notes)
+
+
+def _unreachable(outcome: Outcome) -> list[BaseGeometry]:
+    """The conversion has looked already, and on a large plan that was nearly half of its work."""
+    if (converted := outcome.uncorrected.converted) and not outcome.marks:
+        return list(converted.closed_rooms) if outcome.floor.exits else []
+    return unreachable_spaces(outcome.scenario)

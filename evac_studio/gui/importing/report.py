@@ -59,7 +59,7 @@ def notes(outcome: Outcome, neighbour: Neighbour | None) -> list[str]:
     if count := len(lines_marked(outcome.marks, "assumed doors")):
         lines.append(f"Assumed {counted(count, 'door')} that the drawing does not show. Check places and widths.")
     if neighbour:
-        lines.append(f"The storey “{neighbour.name}” is drawn in pink. If the two do not match, use Align.")
+        lines.append(f"The storey “{neighbour.name}” is drawn in pink. If the two do not match, use Align, then Turn.")
     if start.lines.left_out:
         lines.append(
             f"Only {MOST_SEGMENTS:,} lines make faces and the underlay; {start.lines.left_out:,} are left out, the "

@@ -1,7 +1,6 @@
 """The scenario that an accepted import gives: the storey with its people, its line underlay and its stairs."""
 
-import numpy as np
-from shapely.affinity import translate
+import shapely
 
 from evac_studio.errors import InputError
 from evac_studio.formats import merging
@@ -16,12 +15,16 @@ def assembled(
     building: Scenario, outcome: Outcome, elevation: float | None, people: int
 ) -> tuple[Scenario, str, list[str]]:
     """With an `elevation`, the storey joins `building`. Also gives the storey's id, and notes."""
-    placed = Placed(outcome.scenario, np.zeros(2), []) if elevation is None else as_storey(building, outcome, elevation)
+    placed = (
+        Placed(outcome.scenario, merging.Placement(), [])
+        if elevation is None
+        else as_storey(building, outcome, elevation)
+    )
     if people:
         placed = placed._replace(scenario=merging.with_people(placed.scenario, people))
-    scenario, shift, notes = with_line_underlay(placed, outcome)
+    scenario, placement, notes = with_line_underlay(placed, outcome.uncorrected.lines, outcome.uncorrected.flights)
     storey = scenario.floors[-1]
-    stairs = [translate(mark.shape, *shift) for mark in outcome.marks if mark.kind == "stair"]
+    stairs = [shapely.transform(mark.shape, placement.apply) for mark in outcome.marks if mark.kind == "stair"]
     for stair in stairs if elevation is not None else ():
         neighbour = neighbour_of(building, storey.elevation)
         if neighbour.elevation == storey.elevation:

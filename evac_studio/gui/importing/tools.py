@@ -1,5 +1,6 @@
 """The import dialog's tools: what a click or a drag on the picture means. Points are in metres."""
 
+import cmath
 import math
 from dataclasses import dataclass
 from functools import partial
@@ -10,7 +11,7 @@ from PySide6.QtCore import QRectF, Qt
 from PySide6.QtWidgets import QWidget
 
 from evac_studio.errors import InputError
-from evac_studio.formats.corrections.choices import Bounds, Kind, Mark
+from evac_studio.formats.corrections.choices import Alignment, Bounds, Kind, Mark
 from evac_studio.formats.plans.segments import Floats
 from evac_studio.gui.editor.drawing.guides import paint_dimension, paint_handle
 from evac_studio.gui.editor.drawing.pen import Pen
@@ -23,6 +24,7 @@ from evac_studio.gui.importing.pending import PendingImport
 from evac_studio.scenario.shapes import Point
 
 _NARROWEST_OPENING = 0.1
+_SHORTEST_LEVER = 0.5
 _NOT_READY = "The drawing is still being worked on. Try again in a moment."
 
 
@@ -271,15 +273,33 @@ class AlignTool(TwoPointTool):
         if not below or not outcome or (below.is_underlay and not self._first):
             return super()._snapped(spot)
         if self._first:
-            return _nearest(below.segments - below.shift, spot)
+            return _nearest(below.segments, spot)
         built = (*outcome.floor.walls, *outcome.floor.areas)
         return _nearest(np.array([point for item in built for point in item.vertices()]), spot)
 
     def take(self, first: Point, second: Point) -> None:
-        if not (below := self._pending.neighbour):
+        choices = self._pending.choices
+        drawn, angle = _scaled(first, 1 / choices.scale), choices.alignment.angle if choices.alignment else 0.0
+        self._pending.choose(alignment=Alignment(drawn, self._in_the_scenario(second), angle))
+
+    def _in_the_scenario(self, point: Point) -> Point:
+        if not (below := self._pending.neighbour) or self._pending.is_working:
             raise InputError(_NOT_READY)
-        wanted = tuple(np.add(second, below.shift).tolist())
-        self._pending.choose(alignment=(_scaled(first, 1 / self._pending.choices.scale), wanted))
+        x, y = below.placement.apply(point).tolist()
+        return x, y
+
+
+class TurnTool(AlignTool):
+    """About the corner that was aligned."""
+
+    def take(self, first: Point, second: Point) -> None:
+        choices = self._pending.choices
+        assert choices.alignment
+        drawn = complex(*first) - complex(*choices.alignment.drawn) * choices.scale
+        wanted = complex(*self._in_the_scenario(second)) - complex(*choices.alignment.wanted)
+        if min(abs(drawn), abs(wanted)) < _SHORTEST_LEVER:
+            raise InputError("This is the corner that was aligned. Click another, as far from it as you can.")
+        self._pending.choose(alignment=choices.alignment._replace(angle=cmath.phase(wanted / drawn)))
 
 
 def _scaled(point: Point, factor: float) -> Point:
@@ -324,5 +344,6 @@ def tool_groups(context: Context) -> list[list[Tool]]:
             ),
             FrameTool(context, "Frame", "rectangle", "B", "Drag a frame round one storey. A click removes the frame."),
             AlignTool(context, "Align", "storey", "A", "For another storey: click a corner that both storeys have."),
+            TurnTool(context, "Turn", "rotate", "T", "After Align: click a second corner, far from the first."),
         ],
     ]
