@@ -25,7 +25,8 @@ _WAYS = "path pathway* way travel distance direction* flow"
 _OFF_THE_STOREY = """
     ceil* clng roof* overhead ovhd above below beam lintel* header projection* demo demolition demolish* light lighting
     lite elec* power hvac duct* pipe* plumb* sprink* sprn mech* section* elev elevation* site tree
-    stem footing* footer* plant* landscap* contour* *decke* dach* *abbruch* *unterzug* elektr* *luftung* plafond* toit* poutre
+    stem footing* footer* plot parcel* grundstuck*
+    plant* landscap* contour* *decke* dach* *abbruch* *unterzug* elektr* *luftung* plafond* toit* poutre
     techo* cubierta* viga proyec* teto soffitt* tetto strop* dak кровл* потол* 吊顶 屋顶
 """
 _FURNITURE = """
@@ -54,6 +55,7 @@ _WINDOWS = """
     ablak* pencere* окн* 窗 窓 창
 """
 _WALLS = """
+    structure
     *wall* partition* prht masonry brick* concrete facade* fassade* glaz* glass* glas crystal* cristal*
     curtain* mullion* railing* handrail* hral balustr* fence* barrier* parapet* *wand* *waend* *mauer*
     *verglas* gelander* mur cloison* voile vitr* muro pared* tabique* cancel canceleria vidri* parede*

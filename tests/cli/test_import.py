@@ -5,6 +5,7 @@ from PIL import Image
 import evac_studio
 from evac_studio.scenario.files import load, parse, to_data
 from tests.formats import drawings, sketches
+from tests.formats.building_models import Modeller
 
 
 @pytest.fixture
@@ -56,6 +57,8 @@ def test_storeys_people_and_an_underlay_are_added(run_import, tmp_path):
     assert (upstairs.elevation, upstairs.exits, upstairs.crowds[0].positions) == (3.5, (), ((3, 3),))
     assert set(upstairs.areas[0].polygon) == set(ground.areas[0].polygon)
     assert ground.underlay.width == 30
+    extents = [shapely.MultiLineString(floor.line_underlay.walls).bounds for floor in (ground, upstairs)]
+    assert extents[1] == pytest.approx(extents[0], abs=0.002)
 
 
 def test_a_doubtful_result_is_told_once(run_import, tmp_path):
@@ -73,10 +76,15 @@ def test_a_level_of_a_map_is_chosen(run_import, tmp_path):
 
 def test_options_that_do_not_apply_are_named(run_import):
     Image.new("L", (40, 20)).save("scan.png")
-    status, text = run_import("scan.png --out a.json --scale 0.01 --people 4")
+    status, text = run_import("scan.png --out a.json --scale 0.01 --people 4 --level 0")
     assert status == 0
-    assert "Passed over for a picture: --people and --scale." in text
+    assert "Passed over for a picture: --people, --scale and --level." in text
     assert "a floor area, an exit and a crowd" in text
+    Modeller().house(None, 1).write("house.ifc")
+    assert (
+        "for a building model: --level and --elevation."
+        in run_import("house.ifc --out b.json --level 1 --elevation 0")[1]
+    )
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """Only a door or a marked opening in the outer boundary becomes an exit."""
 
 import math
+from itertools import pairwise
 
 import pytest
 import shapely
@@ -112,3 +113,36 @@ def test_a_block_named_as_a_window_is_no_door_though_it_swings(sketch):
     block.add_arc((0, 0), 0.8, 0, 90)
     sketch.space.add_blockref("WINDOW_160", (7, 0.3), DOOR)
     assert [x for x, _ in middles(sketch.imported().floor.exits)] == [2.5]
+
+
+@pytest.mark.parametrize("offsets", [(0,), (0, 0.1)])
+def test_a_wall_on_a_door_layer_is_a_wall_and_no_exit(sketch, offsets):
+    sketch.lines((12, 5), (0, 5), (0, 0), (12, 0))
+    sketch.swing((2, 0), 0)
+    for offset in offsets:
+        sketch.lines((12 + offset, 0), (12 + offset, 5), layer=DOOR)
+    converted = sketch.imported()
+    assert (middles(converted.floor.exits), converted.floor.doors) == ([[2.5, 0]], ())
+    assert any(shapely.LineString(wall.points).dwithin(shapely.Point(12, 2.5), 0.1) for wall in converted.floor.walls)
+
+
+@pytest.mark.parametrize("cuts", [(0, 45, 90), (0, 30, 60, 90)])
+def test_a_swing_in_several_arcs_is_one_door(sketch, cuts):
+    sketch.box(0, 0, 12, 8)
+    sketch.lines((0.1, 0), (0.1, 1), layer=DOOR)
+    for start, end in pairwise(cuts):
+        sketch.space.add_arc((0.1, 0), 1, start, end, dxfattribs=DOOR)
+    floor = sketch.imported().floor
+    assert (middles(floor.exits), floor.doors) == ([[0.6, 0]], ())
+
+
+def test_symbols_on_a_layer_of_openings_may_be_windows(sketch):
+    sketch.box(0, 0, 12, 8)
+    sketch.lines((2, 0), (3, 0), layer={"layer": "Openings"})
+    assert "Delete any that is a window" in sketch.imported().warnings[0]
+
+
+def test_doors_that_stand_in_no_wall_show_that_walls_are_missing(house):
+    for x in (9, 11, 13):
+        house.swing((x, 4), 0)
+    assert house.imported().warnings[0].startswith("Walls may be missing: 3 of 5 door symbols")

@@ -1,11 +1,14 @@
 """What a DXF file states is kept, what it hides stays out, and a doubtful result says so first."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 import shapely
 from ezdxf.xclip import XClip
 
 from evac_studio.formats.plans.layer_roles import propose
+from evac_studio.formats.plans.sheet import Sheet
 from evac_studio.formats.readers.files import read_drawing
 from tests.formats.importing import imported, walkable
 from tests.formats.sketches import DOOR, WALL, middles
@@ -151,3 +154,36 @@ def test_an_ignored_layer_that_looks_like_walls_is_named(hall):
 def test_the_largest_room_is_reported_if_it_has_no_door(hall):
     hall.lines((5, 0), (5, 12))
     assert "no way into 1 room, with 72% of the floor" in hall.imported().notes[0]
+
+
+def test_a_unit_that_no_building_fits_is_dropped_even_if_the_doors_fit_no_other(sketch):
+    sketch.document.units = 4
+    sketch.box(0, 0, 9, 8)
+    sketch.space.add_arc((2, 0), 1.8, 0, 90, dxfattribs=DOOR)
+    sketch.lines((2, 0), (2, 1.8), layer=DOOR)
+    scale = propose(read_drawing(sketch.saved())).scale
+    assert scale.metres_per_unit >= 0.3
+    assert scale.doubtful
+    assert "No building has that size, so that unit was dropped" in scale.reason
+
+
+def test_a_guessed_unit_is_doubted_unless_doors_confirm_it(sketch):
+    sketch.document.units = 0
+    sketch.box(0, 0, 42_000, 18_000)
+    sketch.box(200, 200, 41_800, 17_800)
+    scale = propose(read_drawing(sketch.saved())).scale
+    assert (scale.metres_per_unit, scale.doubtful) == (0.001, True)
+
+
+def test_a_plot_is_no_floor(hall):
+    hall.box(-5, -5, 25, 20, layer={"layer": "PLOT_OUTLINE"})
+    assert middles(hall.imported().floor.exits) == [[2.5, 0]]
+
+
+def test_a_curve_of_tiny_steps_is_thinned_before_it_is_traced(hall):
+    angles = np.linspace(0, np.pi, 3000)
+    hall.space.add_lwpolyline(np.column_stack([9 + np.cos(angles), 6 + np.sin(angles)]), dxfattribs=WALL)
+    drawing = read_drawing(hall.saved())
+    curve = Sheet(drawing, propose(drawing).roles, 1.0, Counter()).shapes("wall")[-1]
+    assert len(curve.coords) < 100
+    assert curve.length == pytest.approx(np.pi, abs=0.005)

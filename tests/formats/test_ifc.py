@@ -133,3 +133,33 @@ def test_a_door_into_a_hall_that_stands_open_is_doubted(tmp_path):
     building, _ = imported(_zipped(modeller.write(tmp_path / "house.ifc")).rename(tmp_path / "house.zip"))
     assert "no hall" in building.warnings[0]
     assert is_building_model(tmp_path / "house.zip")
+
+
+def test_people_walk_on_the_slab_and_not_on_what_lies_under_it(tmp_path):
+    modeller = Modeller().house(None, 1)
+    modeller.add("IfcSlab", "insulation", (box(-0.5, -0.5, 13.5, 8.5), -0.4, -0.201))
+    modeller.add("IfcSlab", "membrane", (box(-0.5, -0.5, 13.5, 8.5), -0.201, -0.2))
+    assert [each.elevation for each in imported(modeller.write(tmp_path / "house.ifc"))[1].floors] == [0]
+
+
+def test_a_railing_on_the_floor_is_in_the_way_and_one_on_a_porch_makes_no_floor(tmp_path):
+    modeller = Modeller().house(None, 1)
+    modeller.add("IfcRailing", "barrier", (box(3, 1, 3.06, 7), 0, 1.1))
+    modeller.add("IfcSlab", "porch", (box(4, -3, 9, -0.3), -0.2, 0))
+    modeller.add("IfcRailing", "porch", (box(4, -3, 4.1, -0.3), 0, 1.1))
+    (floor,) = imported(modeller.write(tmp_path / "house.ifc"))[1].floors
+    assert [min(each.polygon) for each in floor.obstacles if each.height == 1.1] == [(3, 1)]
+    assert min(y for area in floor.areas for _, y in area.polygon) > -1
+
+
+def test_a_gate_a_loft_and_unknown_elements_are_told_of(tmp_path):
+    modeller = Modeller().house(None, 1)
+    north = next(each for each in modeller.file.by_type("IfcWall") if each.Name == "outer")
+    modeller.cut(north, (box(1, 7.9, 4, 8.4), 0, 2.2), "IfcDoor", "garage")
+    modeller.add("IfcBuildingElementProxy", "kiosk", (box(2, 2, 3, 3), 0, 2))
+    modeller.add("IfcSpace", "Loft", (box(0, 0, 13, 8), 3, 4.9))
+    modeller.add("IfcRoof", "roof", (box(0, 0, 13, 8), 4.95, 5.1))
+    building, plan = imported(modeller.write(tmp_path / "house.ifc"))
+    gate, loft = building.warnings
+    assert ("garage's gate: 2.9 m" in gate, "a roof or a loft" in loft, len(plan.floors)) == (True, True, 1)
+    assert any("1 element of no stated kind" in note for note in building.notes)

@@ -3,6 +3,7 @@ import math
 import ezdxf
 import numpy as np
 import pytest
+import shapely
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
 from PySide6.QtTest import QTest
@@ -13,7 +14,7 @@ from evac_studio.gui.importing.dialog import ImportDialog
 from evac_studio.gui.importing.length_dialog import LengthDialog
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.space.checks import find_problems
-from tests.formats import drawings
+from tests.formats import drawings, sketches
 
 PATIENCE = 60_000
 
@@ -220,3 +221,35 @@ def test_the_editor_takes_proposed_treads_with_one_click(importer, sheet):
     assert np.mean(first.start.line, axis=0) == pytest.approx([5, 5])
     importer.press("Ctrl+Z")
     assert not importer.document.scenario.stairs
+
+
+def test_a_storey_that_is_drawn_askew_is_turned_onto_the_one_below(importer, tmp_path):
+    plan = shapely.Polygon([(0, 0), (12, 0), (12, 5), (6, 5), (6, 8), (0, 8)])
+    askew = shapely.affinity.translate(shapely.affinity.rotate(plan, 10, origin=(0, 0)), 0.3, 0.2)
+    Corrector(importer, sketches.written(tmp_path, "ground.wkt", plan.wkt)).accept()
+    upper = Corrector(importer, sketches.written(tmp_path, "upper.wkt", askew.wkt))
+    QTest.keyClick(upper.dialog.options.destination, Qt.Key_Down)
+    upper.settle()
+    assert not upper.dialog.tools.buttons["Turn"].isEnabled()
+    upper.use("Align")
+    upper.click(askew.exterior.coords[0], upper.dialog.pending.neighbour.placement.revert((0, 0)).tolist())
+    upper.use("Turn")
+    upper.click(askew.exterior.coords[3], upper.dialog.pending.neighbour.placement.revert((6, 5)).tolist())
+    upper.accept()
+    floor = importer.document.scenario.floors[1]
+    assert shapely.Polygon(floor.areas[0].polygon).hausdorff_distance(plan) < 0.005
+    assert shapely.MultiLineString(floor.line_underlay.details).hausdorff_distance(plan.exterior) < 0.005
+
+
+def test_each_level_of_a_map_is_chosen_in_the_dialog(importer, tmp_path):
+    rooms = (sketches.feature(shapely.box(0, 0, 10 + level, 8), level=level) for level in (0, 1))
+    path = sketches.written(tmp_path, "map.geojson", sketches.collection(*rooms))
+    Corrector(importer, path).accept()
+    upper = Corrector(importer, path)
+    QTest.keyClick(upper.dialog.options.destination, Qt.Key_Down)
+    QTest.keyClick(upper.dialog.options.level, Qt.Key_Down)
+    upper.dialog = upper.shown(ImportDialog)
+    upper.settle()
+    assert upper.dialog.options.level.currentText() == "1"
+    upper.accept()
+    assert [max(floor.areas[0].polygon) for floor in importer.document.scenario.floors] == [(10, 8), (11, 8)]

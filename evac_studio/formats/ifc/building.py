@@ -11,7 +11,7 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Keys, Progress, no_progress
-from evac_studio.formats.ifc.levels import HEADROOM, SAME_LEVEL, Level, find_levels, level_of
+from evac_studio.formats.ifc.levels import HEADROOM, LOWEST_CEILING, SAME_LEVEL, Level, find_levels, level_of
 from evac_studio.formats.ifc.lifts import Shaft, take_shaft
 from evac_studio.formats.ifc.model import Element, Failure, Model
 from evac_studio.formats.ifc.sections import opened, united
@@ -33,7 +33,7 @@ _HIGHEST_SILL = 0.7
 # An escalator's pit reaches this far below its lower floor, and its handrail as far above the upper one.
 _PIT = 1.4
 # A wider opening is as likely a garage's gate, or a sliding wall of glass, as a pair of doors.
-_WIDEST_DOOR = 2.45
+_WIDEST_DOOR = 2.21
 
 
 @dataclass
@@ -76,18 +76,23 @@ def survey(model: Model, progress: Progress = no_progress) -> Building:
             add(building, element)
     joined = {storey for each in building.staircases for storey in (each.lower, each.upper)}
     joined.update(storey for shaft in building.shafts for storey in shaft.stops)
-    # Roofs, canopies and foundations have no door, no stair and no room with anything above it.
-    used = [
-        each
-        for each in building.storeys
-        if (each.level.spaces and each.level.ceiling) or each.inner or each.outer or each in joined
-    ]
+    # Roofs, lofts and foundations have no door, no stair and no room to stand up in.
+    used = [each for each in building.storeys if _has_rooms(each.level) or each.inner or each.outer or each in joined]
+    dropped = [f"'{each.level.name}'" for each in building.storeys if used and each.level.spaces and each not in used]
     building.storeys = [each for each in used or building.storeys if not each.floor.is_empty]
     if not building.storeys:
         raise InputError(f"{model.name} has no floor within walls. Export the architectural model, with its slabs.")
     building.ground = _ground(building.storeys)
     building.warnings, building.notes = list(_warnings(building)), _notes(building, model)
+    if dropped:
+        building.warnings.append(
+            f"Took {all_of(dropped)} for a roof or a loft, with no door and no stair, and left out the rooms there."
+        )
     return building
+
+
+def _has_rooms(level: Level) -> bool:
+    return bool(level.spaces and level.ceiling and level.ceiling > LOWEST_CEILING)
 
 
 def _doorways_by_level(model: Model, levels: list[Level], failures: list[Failure]) -> dict[Level, list[Doorway]]:

@@ -14,6 +14,7 @@ from evac_studio.formats.ifc.sections import closed, opened, shadow, united, upp
 SAME_LEVEL = 0.42
 # A slab that is less than this far above a level is in the way.
 HEADROOM = 1.9
+LOWEST_CEILING = 2.0
 _NARROWEST, _LEAST_AREA, _WHOLE_FLOOR, _HALF_WALL = 0.5, 0.6, 20.0, 0.15
 
 # Elements, each as seen from above.
@@ -101,7 +102,7 @@ def _find_ceiling(level: Level, overhead: Shadows) -> None:
     for element, shape in sorted(above, key=lambda each: underside(each[0])):
         so_far = united([so_far, shape])
         if so_far.area >= 0.5 * level.cover.area > 0:
-            level.ceiling = round(max(underside(element) - level.elevation, HEADROOM + 0.1), 2)
+            level.ceiling = round(max(underside(element) - level.elevation, LOWEST_CEILING), 2)
             return
 
 

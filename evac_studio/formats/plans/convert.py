@@ -15,7 +15,7 @@ from evac_studio.formats.plans.crowds import find_crowds
 from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Unmarked, sort_openings
 from evac_studio.formats.plans.outline import find_outline
-from evac_studio.formats.plans.plausibility import exit_warnings, floor_warnings, notes_on_exits
+from evac_studio.formats.plans.plausibility import floor_warnings, notes_on_exits, opening_warnings
 from evac_studio.formats.plans.regions import floor_region, obstacle_regions, split_at_holes, voids
 from evac_studio.formats.plans.segments import GRID, Shapes, as_array, clusters, of_dimension, strips
 from evac_studio.formats.plans.sheet import Sheet
@@ -126,7 +126,7 @@ def _convert(
         warnings += first_of([problem.message for problem in exit_checks.problems(topology)], _MOST_EXITS_NAMED)
     warnings += [layer.warning for layer, _ in sheet.layers("floor") if layer.warning]
     warnings = list(
-        dict.fromkeys([*warnings, *exit_warnings(sheet, openings, structure.unsure, unmarked.doors), *drawing.warnings])
+        dict.fromkeys([*warnings, *opening_warnings(sheet, openings, structure, unmarked.doors), *drawing.warnings])
     )
     all_notes = tuple(dict.fromkeys(warnings + notes))
     return Converted(scenario, all_notes, _skipped(drawing, roles, skipped), tuple(warnings), closed_rooms)

@@ -32,8 +32,7 @@ _ON_A_WALL = 0.5
 # Glass between two sills. A sliding leaf or a threshold has two lines.
 _LINES_OF_A_WINDOW = 3
 _THINNEST_SILLS = 0.07
-# No leaf, and no frame, is this large both ways.
-_DEEPEST_SYMBOL = 2.6
+_LONGEST_LEAF = 2.6
 
 
 @dataclass
@@ -45,6 +44,7 @@ class DoorSymbols:
     windows: list[Floats] = field(default_factory=list)
     walls: list[Floats] = field(default_factory=list)
     stated: list[Mark] = field(default_factory=list)
+    may_be_windows: bool = False
 
 
 def sort_door_layers(sheet: Sheet) -> DoorSymbols:
@@ -58,10 +58,11 @@ def sort_door_layers(sheet: Sheet) -> DoorSymbols:
             shapes = shapes[~is_stated]
         lines = as_lines(segments_of(shapes))
         of_swings = shapely.STRtree(lines).query(swept, "dwithin", distance=0.12)[1]
-        drawn.append(np.delete(lines, of_swings))
+        drawn.append(np.delete(lines, of_swings[shapely.length(lines[of_swings]) <= _LONGEST_LEAF]))
         # Where doors and windows share a layer, it is the swing that tells them apart.
         name = layer.block or layer.name
         is_shared = is_window(name) or (may_hold_windows(name) and len(of_swings) > 0)
+        found.may_be_windows |= may_hold_windows(name)
         is_window_by_layer.append(np.full(len(drawn[-1]), is_shared))
     lines, on_shared_layer = np.concatenate(drawn), np.concatenate(is_window_by_layer)
     symbols = clusters(lines, 0.08)
@@ -71,13 +72,20 @@ def sort_door_layers(sheet: Sheet) -> DoorSymbols:
     for stack in (large[each] for each in _side_by_side(axes[large])):
         members = np.concatenate([symbols[index] for index in stack])
         segments = segments_of(lines[members])
-        if (lengths(segments_of([shapely.oriented_envelope(hulls[stack[0]])])) > _DEEPEST_SYMBOL).sum() == 4:
+        if _is_too_large(segments, bool(found.swings)):
             found.walls.append(segments)
         elif on_shared_layer[members].all() or _is_glazing(segments, axes[stack[0]]):
             found.windows.append(segments)
         else:
             found.plain += list(hulls[stack])
     return found
+
+
+def _is_too_large(segments: Floats, has_swings: bool) -> bool:
+    """A long line may stand for a wide opening, but not in a drawing whose doors have swings."""
+    box = shapely.oriented_envelope(shapely.multilinestrings(segments))
+    is_deep = box.area > _LONGEST_LEAF * lengths(segments_of([box])).max()
+    return bool(is_deep or (has_swings and lengths(segments).max() > _LONGEST_LEAF))
 
 
 def _side_by_side(axes: Floats) -> list[Indices]:

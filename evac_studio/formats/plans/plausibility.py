@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Openings
 from evac_studio.formats.plans.outline import Outline
 from evac_studio.formats.plans.segments import Floats, Shapes, lengths, polygons_in, segments_of
 from evac_studio.formats.plans.sheet import Sheet
+from evac_studio.formats.plans.structure import Structure
 from evac_studio.phrases import all_of, counted, first_of
 
 _NEAR = 1.0
@@ -19,6 +19,7 @@ _LINES_AT_THE_FLOOR = 0.6
 _FREE_FLOOR = 0.4
 # Furniture has few lines this long. No line counts for more than the second length, since a frame has a few.
 _WALL_LIKE = (1.8, 20.0)
+_FEW_DOORS = 2
 _MOST_SAMPLED = 5000
 _CHECK_ROLES = "Check the roles of the layers."
 
@@ -68,13 +69,19 @@ def _like_walls(unknown: dict[str, Floats], floor: BaseGeometry, walls: Shapes, 
             yield f"'{name}'"
 
 
-def exit_warnings(sheet: Sheet, openings: Openings, unsure: list[Doorway], are_expected: bool) -> Iterator[str]:
-    """`unsure` are the doors that may be windows. An upper storey is not expected to have exits."""
-    if are_expected and not openings.exits:
+def opening_warnings(sheet: Sheet, openings: Openings, structure: Structure, expects_exits: bool) -> Iterator[str]:
+    """An upper storey is not expected to have exits."""
+    lost, placed = structure.unfitted + openings.off_the_floor, len(structure.doors) - openings.off_the_floor
+    if lost > max(_FEW_DOORS, placed / 2):
+        yield (
+            f"Walls may be missing: {lost:,} of {lost + placed:,} door symbols stand in no wall of the floor, and "
+            f"were left out. {_CHECK_ROLES}"
+        )
+    if expects_exits and not openings.exits:
         may_have_a_porch = openings.doors and any(not layer.role for layer, _ in sheet.layers("floor"))
         remedy = " If a floor layer holds a porch or a terrace, ignore that layer." if may_have_a_porch else ""
         yield f"There is no exit: no door or marked opening leads outside.{remedy}"
-    doubted = shapely.MultiPoint([door.middle for door in unsure])
+    doubted = shapely.MultiPoint([door.middle for door in structure.unsure])
     taken = (door for door, _ in openings.exits if not door.is_exit)
     if count := sum(doubted.dwithin(shapely.Point(door.middle), door.depth / 2 + 0.1) for door in taken):
         yield f"Made exits of {counted(count, 'outer door')} drawn without a swing. Delete any that is a window."

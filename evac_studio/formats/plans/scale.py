@@ -54,6 +54,10 @@ class Evidence:
 
     lengths: dict[_Usual, float]
 
+    @property
+    def has_doors(self) -> bool:
+        return not self.lengths.keys().isdisjoint(_POSSIBLE_DOORS)
+
     def cost(self, scale: float) -> float:
         return sum(usual.cost(length * scale) for usual, length in self.lengths.items())
 
@@ -66,7 +70,7 @@ class Evidence:
     def has_building_size(self, scale: float) -> bool:
         """Whether the plan is within the limits and, where no doors tell, has rooms large enough to stand in."""
         size, room = self.lengths[_SIZE] * scale, self.lengths.get(_ROOMS, math.inf) * scale
-        is_cramped = size < _SIZE.low and room < _NARROWEST_ROOM and self.lengths.keys().isdisjoint(_POSSIBLE_DOORS)
+        is_cramped = size < _SIZE.low and room < _NARROWEST_ROOM and not self.has_doors
         return _SHORTEST_PLAN <= size <= MAX_EXTENT and not is_cramped
 
     def words(self, scale: float) -> str:
@@ -125,7 +129,8 @@ def propose_scale(drawing: Drawing, evidence: Evidence) -> ScaleProposal:
     priors = _UNSTATED | ({stated: 0.0} if stated else {})
     costs = {scale: prior + evidence.cost(scale) for scale, prior in priors.items()}
     best, second = sorted(costs, key=costs.__getitem__)[:2]
-    if stated and best != stated and (not evidence.rules_out(stated) or evidence.rules_out(best)):
+    is_possible = stated and evidence.has_building_size(stated)
+    if stated and best != stated and is_possible and (not evidence.rules_out(stated) or evidence.rules_out(best)):
         reason = (
             f"Read in {unit_name(stated)}, as the file says, which gives {evidence.words(stated)}. "
             f"It could also be {unit_name(best)}, with {evidence.words(best)}: check a length that you know."
@@ -133,7 +138,7 @@ def propose_scale(drawing: Drawing, evidence: Evidence) -> ScaleProposal:
         return ScaleProposal(stated, reason, True, evidence)
     gives = f"{unit_name(best)}, which gives {evidence.words(best)}"
     if stated and best != stated:
-        cause = "No doors are that wide" if evidence.has_building_size(stated) else "No building has that size"
+        cause = "No doors are that wide" if is_possible else "No building has that size"
         reason = (
             f"The file says {unit_name(stated)}, which would give {evidence.words(stated)}. "
             f"{cause}, so that unit was dropped. Read in {gives}."
@@ -142,6 +147,9 @@ def propose_scale(drawing: Drawing, evidence: Evidence) -> ScaleProposal:
         reason = f"Read in {gives}. " + ("The file says the same." if stated else "The file states no unit.")
     if open_question := costs[second] < costs[best] + _CLEAR_LEAD:
         reason += f" It could also be {unit_name(second)}: check a length that you know."
+    elif open_question := best != stated and not evidence.has_doors:
+        # A corridor between single lines passes for a thick wall, and the building then comes out too small.
+        reason += " No doors confirm it: check a length that you know."
     return ScaleProposal(best, reason, open_question or stated not in (None, best), evidence)
 
 

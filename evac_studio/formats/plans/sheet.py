@@ -11,11 +11,12 @@ from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Drawing, Keys, Layer, Role
 from evac_studio.formats.layer_names import role_by_name
 from evac_studio.formats.plans.outliers import near_the_building
-from evac_studio.formats.plans.segments import Floats, Shapes, as_array, of_dimension, segments_of
+from evac_studio.formats.plans.segments import GRID, Floats, Shapes, as_array, of_dimension, segments_of
 from evac_studio.formats.plans.typical_lengths import main_bounds
 from evac_studio.scenario.limits import MAX_COORDINATE, MAX_EXTENT
 
 _SMALLEST_PLAN = 0.8
+_MANY_STEPS, _SHORT_STEP = 8, 0.01
 
 # A shape with the scenario keys that the file gives it.
 Mark = tuple[BaseGeometry, Keys]
@@ -28,7 +29,8 @@ class Sheet:
         self._layers = [(layer, roles[name]) for name, layer in drawing.layers.items() if roles[name] != "ignore"]
         self._ignored, self._scale = [layer for name, layer in drawing.layers.items() if roles[name] == "ignore"], scale
         scaled = {
-            layer.name: shapely.transform(as_array(layer.shapes), lambda xy: xy * scale) for layer, _ in self._layers
+            layer.name: _thinned(shapely.transform(as_array(layer.shapes), lambda xy: xy * scale))
+            for layer, _ in self._layers
         }
         building = [shape for layer, role in self._layers if role in ("wall", "floor") for shape in scaled[layer.name]]
         _require_a_plan(building, scale)
@@ -74,6 +76,14 @@ class Sheet:
             [self.points(shapely.get_coordinates(ring)[:-1]) for ring in shapely.get_rings(polygon)]
             for polygon in shapely.simplify(rounded[shapely.area(rounded) > 0.002], 1e-6)
         ]
+
+
+def _thinned(shapes: Shapes) -> Shapes:
+    """Some programs write a curve as thousands of steps, which hide its shape and take minutes to trace."""
+    steps = shapely.get_num_points(shapes) - 1
+    is_dense = (steps > _MANY_STEPS) & (shapely.length(shapes) < _SHORT_STEP * steps)
+    shapes[is_dense] = shapely.simplify(shapes[is_dense], GRID, preserve_topology=False)
+    return shapes
 
 
 def _valid(shapes: Shapes) -> Shapes:

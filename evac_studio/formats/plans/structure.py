@@ -38,7 +38,8 @@ _WIDEST_FILL = 1.5
 class Structure:
     """`blocks` are solids that are no walls. `gaps_closed` counts the small gaps between lines.
 
-    `unsure` are the door symbols without a swing, in a drawing whose other doors have one.
+    `unsure` are the door symbols without a swing, where other doors have one or the layer is for openings of any kind.
+    `unfitted` counts the door symbols that fit no wall.
     """
 
     walls: list[DrawnWall]
@@ -47,6 +48,7 @@ class Structure:
     gaps_closed: int
     notes: list[str] = field(default_factory=list)
     unsure: list[Doorway] = field(default_factory=list)
+    unfitted: int = 0
 
 
 def find_structure(sheet: Sheet, columns: Shapes, skipped: Counter[str], progress: Progress) -> Structure:
@@ -57,7 +59,7 @@ def find_structure(sheet: Sheet, columns: Shapes, skipped: Counter[str], progres
     if doors.windows:
         notes.append(f"Took {counted(len(doors.windows), 'symbol')} on door layers for windows, which count as wall.")
     if doors.walls:
-        notes.append(f"Took {counted(len(doors.walls), 'shape')} on door layers for walls, being as large as a room.")
+        notes.append(f"Took {counted(len(doors.walls), 'shape')} on door layers for walls, being too large for a door.")
     # Without walls, doors stand in the floor's edge.
     edges = segments_of(columns if len(segments) else np.concatenate([columns, sheet.shapes("floor")]))
     segments, swings = np.concatenate([segments, *doors.windows, *doors.walls]), swings + doors.swings
@@ -70,7 +72,8 @@ def find_structure(sheet: Sheet, columns: Shapes, skipped: Counter[str], progres
     found = symbols.doors_of_swings(swings, exit_swings, jambs)
     plain, unclear = symbols.doors_of_symbols(doors.plain, jambs)
     stated, lost = stated_doors(doors.stated, network, sheet.shapes("floor"), notes)
-    skipped["door symbols that fit no wall"] += unclear + lost + len(swings) + len(exit_swings) - len(found)
+    unfitted = unclear + lost + len(swings) + len(exit_swings) - len(found)
+    skipped["door symbols that fit no wall"] += unfitted
     fitted = [symbols.fitted(door, jambs) for door in symbols.joined(found + plain + stated)]
     doorways = [door for door, _ in fitted]
     progress("Merging double lines", 0.45)
@@ -84,7 +87,8 @@ def find_structure(sheet: Sheet, columns: Shapes, skipped: Counter[str], progres
     skipped["dimension lines on wall layers"] += int(is_stray.sum())
     solids = replace(solids, lines=solids.lines[~is_stray])
     progress("Tracing the walls", 0.6)
-    return Structure(*find_walls(solids, doorways), doorways, gaps_closed, notes, plain if found else [])
+    unsure = plain if found or doors.may_be_windows else []
+    return Structure(*find_walls(solids, doorways), doorways, gaps_closed, notes, unsure, unfitted)
 
 
 def _wall_lines(sheet: Sheet, skipped: Counter[str], notes: list[str]) -> tuple[Floats, Shapes, list[Swing]]:

@@ -16,6 +16,7 @@ from evac_studio.formats.plans.segments import (
     cross,
     directions,
     dot,
+    groups,
     lengths,
     of_dimension,
     segments_of,
@@ -26,6 +27,10 @@ _BEND = (math.radians(0.5), math.radians(33))
 _SWEEP = (math.radians(25), math.radians(115))
 _HALF_TURN = (math.radians(165), math.radians(195))
 _ROUNDNESS = 0.03
+_PIECE = math.radians(70)
+
+# The centre, the points and the sweep.
+_Arc = tuple[Floats, Floats, float]
 
 
 @dataclass(frozen=True)
@@ -60,7 +65,7 @@ def find_swings(shapes: Shapes, most: int | None = None) -> list[Swing]:
     chains = chains[shapely.get_num_points(chains) > 3]
     # An odd step, since leaves and arcs alternate.
     step = (len(chains) // most) | 1 if most else 1
-    arcs = [arc for chain in chains[::step] for arc in _arcs_in(chain)]
+    arcs = _rejoined([arc for chain in chains[::step] for arc in _arcs_in(chain)])
     if not arcs:
         return []
     others = Segments(segments_of(lines))
@@ -68,6 +73,27 @@ def find_swings(shapes: Shapes, most: int | None = None) -> list[Swing]:
         Swing(hinge, arc, sweep, (_has_leaf(others, hinge, arc[0]), _has_leaf(others, hinge, arc[-1])))
         for hinge, arc, sweep in arcs
     ]
+
+
+def _rejoined(arcs: list[_Arc]) -> list[_Arc]:
+    """Some programs write one swing as several arcs. Each would make a door, and one of them in the wrong wall."""
+    pieces, whole = [arc for arc in arcs if arc[2] < _PIECE], [arc for arc in arcs if arc[2] >= _PIECE]
+    if len(pieces) < 2:
+        return arcs
+    hinges = np.array([hinge for hinge, _, _ in pieces])
+    reach = 0.1 * np.array([math.dist(hinge, points[0]) for hinge, points, _ in pieces])
+    ends = shapely.multipoints(np.array([points[[0, -1]] for _, points, _ in pieces]))
+    own, other = shapely.STRtree(ends).query(ends, "dwithin", distance=reach)
+    concentric = np.hypot(*(hinges[own] - hinges[other]).T) < reach[own]
+    for members in groups(len(pieces), own[concentric], other[concentric]):
+        hinge, points = hinges[members].mean(axis=0), np.concatenate([pieces[index][1] for index in members])
+        middle = points.mean(axis=0) - hinge
+        angles = np.arctan2(cross(middle, points - hinge), dot(middle, points - hinge))
+        is_one = len(members) > 1 and np.ptp(angles) < _SWEEP[1]
+        whole += (
+            [(hinge, points[angles.argsort()], float(np.ptp(angles)))] if is_one else [pieces[at] for at in members]
+        )
+    return whole
 
 
 def bends(points: Floats) -> Iterator[Floats]:
@@ -85,14 +111,14 @@ def bends(points: Floats) -> Iterator[Floats]:
             yield points[first : last + 2]
 
 
-def _arcs_in(chain: shapely.LineString) -> list[tuple[Floats, Floats, float]]:
+def _arcs_in(chain: shapely.LineString) -> list[_Arc]:
     """A spline bends unevenly, so a chain of many points is first tried as a whole."""
     points = shapely.get_coordinates(chain)
     whole = list(_arcs(points)) if len(points) > 8 and not chain.is_closed else []
     return whole or [arc for run in bends(points) for arc in _arcs(run)]
 
 
-def _arcs(run: Floats) -> Iterator[tuple[Floats, Floats, float]]:
+def _arcs(run: Floats) -> Iterator[_Arc]:
     """The run as a door's arc with its centre and sweep. A door that opens both ways gives two."""
     local = run - run[0]
     fit = np.linalg.lstsq(np.column_stack([2 * local, np.ones(len(run))]), dot(local, local), rcond=None)[0]
