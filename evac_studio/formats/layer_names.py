@@ -55,7 +55,6 @@ _WINDOWS = """
     ablak* pencere* окн* 窗 窓 창
 """
 _WALLS = """
-    structure
     *wall* partition* prht masonry brick* concrete facade* fassade* glaz* glass* glas crystal* cristal*
     curtain* mullion* railing* handrail* hral balustr* fence* barrier* parapet* *wand* *waend* *mauer*
     *verglas* gelander* mur cloison* voile vitr* muro pared* tabique* cancel canceleria vidri* parede*
