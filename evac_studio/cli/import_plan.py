@@ -89,7 +89,7 @@ def command(
     ] = None,
 ) -> None:
     """Turn a drawing into a scenario, or add a storey, people or an underlay to one."""
-    from evac_studio.formats import fds_plan, pictures, placing
+    from evac_studio.formats import fds_plan, merging, pictures
     from evac_studio.formats.ifc.model import is_building_model
     from evac_studio.formats.readers.files import read_drawing
     from evac_studio.scenario.files import save
@@ -104,41 +104,41 @@ def command(
     target = _Target(console.load_scenario(add_to) if add_to else None, storey, elevation)
     named: dict[Role, Names] = {"wall": walls, "door": doors, "obstacle": obstacles, "floor": floors}
     named |= {"exit": exits, "crowd": crowds, "ignore": ignore}
-    for_plans = {"--people": people, "--elevation": elevation, "the choice of layers": any(named.values())}
-    for_plans["--gap-exits"] = gap_exits
-    for_drawings = for_plans | {"--people": None, "--unit": unit, "--scale": scale, "--width": width}
-    for_drawings |= {"--add-to": add_to, "--storey": storey}
+    given: dict[str, object] = {"--people": people, "--unit": unit, "--scale": scale, "--level": level}
+    given |= {"--outer-exits" if outer_exits else "--no-outer-exits": outer_exits is not None, "--gap-exits": gap_exits}
+    given |= {"--add-to": add_to, "--storey": storey, "--elevation": elevation is not None}
+    given |= {"--page": page != 1, "--width": width, "the choice of layers": any(named.values())}
     if pictures.is_picture(file):
-        _warn_of_unused("a picture", for_plans | {"--unit": unit, "--scale": scale})
+        _warn_of_unused("a picture", given, "--add-to", "--storey", "--page", "--width")
         scenario = _import_picture(file, target, page, width)
     elif is_building_model(file):
-        _warn_of_unused("a building model", for_drawings | {"--no-outer-exits": outer_exits is False})
+        _warn_of_unused("a building model", given, "--people", "--outer-exits")
         scenario = _import_building(file, people)
     elif fds_plan.is_fds_case(file):
-        _warn_of_unused("an FDS case", for_drawings)
+        _warn_of_unused("an FDS case", given, "--people")
         scenario, notes = fds_plan.import_case(file)
         _say_list("Notes", notes)
-        scenario = placing.with_people(scenario, people) if people else scenario
+        scenario = merging.with_people(scenario, people) if people else scenario
     else:
         with console.Progress("Reading") as bar:
             drawing = read_drawing(file, lambda text, share: bar.update(share, text=text))
         if level is not None:
             drawing.choose_level(level)
-        if placing.is_only_people(drawing):
-            _warn_of_unused("positions", for_plans | {"--width": width})
+        if merging.is_only_people(drawing):
+            _warn_of_unused("positions", given, "--unit", "--scale", "--level", "--add-to", "--storey")
             scenario = _import_positions(drawing, target, chosen_scale)
         else:
-            _warn_of_unused("a drawing", {"--width": width})
+            _warn_of_unused("a drawing", given, *given.keys() - {"--page", "--width"})
             scenario = _import_plan(drawing, target, chosen_scale, named, outer_exits, gap_exits)
-            scenario = placing.with_people(scenario, people) if people else scenario
+            scenario = merging.with_people(scenario, people) if people else scenario
     make_folder(out.parent)
     save(scenario, out)
     console.say(f"Wrote {out}. {_next_step(scenario)}")
 
 
-def _warn_of_unused(kind: str, options: Mapping[str, object]) -> None:
-    if given := [name for name, value in options.items() if value]:
-        console.warn(f"Passed over for {kind}: {all_of(given)}.")
+def _warn_of_unused(kind: str, given: Mapping[str, object], *used: str) -> None:
+    if unused := [name for name, value in given.items() if value and name not in used]:
+        console.warn(f"Passed over for {kind}: {all_of(unused)}.")
 
 
 def _chosen_scale(unit: str | None, scale: float | None) -> float | None:
@@ -161,10 +161,13 @@ def _import_plan(
     outer_exits: bool | None,
     gap_exits: bool,
 ) -> "Scenario":
-    from evac_studio.formats import placing
+    from evac_studio.formats import merging
+    from evac_studio.formats.corrections.lines import lines_of
+    from evac_studio.formats.corrections.storey import Placed, add_storey, with_line_underlay
+    from evac_studio.formats.corrections.treads import find_flights
     from evac_studio.formats.plans.convert import contents, convert
     from evac_studio.formats.plans.layer_patterns import given_roles
-    from evac_studio.formats.plans.proposal import propose
+    from evac_studio.formats.plans.layer_roles import propose
 
     given = given_roles(drawing, named)
     with console.Progress("Importing") as bar:
@@ -184,14 +187,17 @@ def _import_plan(
     (console.warn if doubtful else console.say)(reason)
     _say_roles(proposal.roles)
     console.say(f"Made {contents(converted.floor)}.")
-    scenario, notes = converted.scenario, [note for note in converted.notes if note not in converted.warnings]
     if target.scenario:
-        elevation = placing.next_elevation(target.scenario) if target.elevation is None else target.elevation
-        scenario, more = placing.with_storey(target.scenario, converted.floor, target.storey or drawing.name, elevation)
-        notes += more
-    elif target.storey or target.elevation:
-        scenario = placing.with_first_floor(scenario, id=target.storey or "ground", elevation=target.elevation or 0.0)
-    _say_list("Notes", notes)
+        elevation = merging.next_elevation(target.scenario) if target.elevation is None else target.elevation
+        placed = add_storey(target.scenario, converted.floor, target.storey or drawing.name, elevation)
+    else:
+        placed = Placed(converted.scenario, merging.Placement(), [])
+        if target.storey or target.elevation:
+            keys = {"id": target.storey or "ground", "elevation": target.elevation or 0.0}
+            placed = placed._replace(scenario=merging.with_first_floor(converted.scenario, **keys))
+    lines = lines_of(drawing, proposal.roles, scale)
+    scenario, _, notes = with_line_underlay(placed, lines, find_flights(lines.all))
+    _say_list("Notes", [*converted.notes[len(converted.warnings) :], *notes])
     _say_list("Skipped", converted.skipped)
     return scenario
 
@@ -211,14 +217,14 @@ def _say_list(title: str, lines: Iterable[str]) -> None:
 
 
 def _import_positions(drawing: "Drawing", target: _Target, scale: float | None) -> "Scenario":
-    from evac_studio.formats import placing
+    from evac_studio.formats import merging
     from evac_studio.formats.drawing import skipped_lines
 
     if not target.scenario:
         raise InputError("This file holds people's positions only. Name the scenario that they stand in with --add-to.")
     scenario, floor = target.existing_floor()
-    scenario, notes = placing.with_positions(scenario, drawing, floor, scale or drawing.stated_scale or 1.0)
-    console.say(f"People added: {placing.people_in(drawing):,}.")
+    scenario, notes = merging.with_positions(scenario, drawing, floor, scale or drawing.stated_scale or 1.0)
+    console.say(f"People added: {merging.people_in(drawing):,}.")
     _say_list("Notes", notes)
     _say_list("Skipped", skipped_lines(drawing.skipped))
     return scenario
@@ -232,7 +238,7 @@ def _import_building(file: Path, people: int) -> "Scenario":
         found = building.survey(model, lambda text, share: bar.update(0.7 + 0.25 * share, text=text))
         scenario = building.as_scenario(found)
         rooms = occupants.find_rooms(found, scenario)
-    for note in occupants.closed_rooms(rooms):
+    for note in (*occupants.closed_rooms(rooms), *found.warnings):
         console.warn(note)
     console.say(building.contents(found, scenario))
     _say_list("Notes", found.notes)
@@ -241,7 +247,7 @@ def _import_building(file: Path, people: int) -> "Scenario":
 
 
 def _import_picture(file: Path, target: _Target, page: int, width: float | None) -> "Scenario":
-    from evac_studio.formats import pictures, placing
+    from evac_studio.formats import merging, pictures
     from evac_studio.formats.drawing import as_name
     from evac_studio.scenario.files import parse
     from evac_studio.scenario.scenario import NEW_MODEL
@@ -252,7 +258,7 @@ def _import_picture(file: Path, target: _Target, page: int, width: float | None)
     else:
         floor = target.storey or "ground"
         scenario = parse({"format": 1, "name": as_name(file.stem), "floors": [{"id": floor}], "model": NEW_MODEL})
-    scenario = placing.with_picture(scenario, floor, picture, width)
+    scenario = merging.with_picture(scenario, floor, picture, width)
     if width is None:
         console.warn("The picture is not to scale yet. In the studio, choose Storey › Scale underlay.")
     return scenario

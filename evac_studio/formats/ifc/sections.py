@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.ifc.model import Triangles
-from evac_studio.formats.plans.joints import lengthened
+from evac_studio.formats.plans.wall_junctions import lengthened
 from evac_studio.space.shapes import as_polygons
 
 # Corners are rounded to this many metres, so that neighbours share them.
@@ -29,10 +29,6 @@ def closed(shape: BaseGeometry, gap: float) -> shapely.MultiPolygon:
 def opened(shape: BaseGeometry, width: float) -> shapely.MultiPolygon:
     """Without its parts that are narrower than some width."""
     return as_polygons(shape.buffer(-width / 2, join_style="mitre").buffer(width / 2, join_style="mitre") & shape)
-
-
-def filled(shape: BaseGeometry) -> shapely.MultiPolygon:
-    return united(shapely.polygons(shapely.get_exterior_ring(shapely.get_parts(as_polygons(shape)))))
 
 
 def longer(line: NDArray[np.float64], by: float) -> NDArray[np.float64]:

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.formats.drawing import UNITS, Drawing
-from evac_studio.formats.plans.measures import cross_sections, main_size
 from evac_studio.formats.plans.segments import Floats, lengths
+from evac_studio.formats.plans.typical_lengths import cross_sections, main_size
 from evac_studio.scenario.limits import MAX_EXTENT
 
 _UNIT_NAMES = {1.0: "metres", 0.01: "centimetres", 0.001: "millimetres", 0.0254: "inches", 0.3048: "feet"}
@@ -54,18 +54,24 @@ class Evidence:
 
     lengths: dict[_Usual, float]
 
+    @property
+    def has_doors(self) -> bool:
+        return not self.lengths.keys().isdisjoint(_POSSIBLE_DOORS)
+
     def cost(self, scale: float) -> float:
         return sum(usual.cost(length * scale) for usual, length in self.lengths.items())
 
     def rules_out(self, scale: float) -> bool:
-        """Whether the doors would be none, the plan past the limits, or its rooms too small to stand in."""
-        metres = {usual: length * scale for usual, length in self.lengths.items()}
-        if not _SHORTEST_PLAN <= metres[_SIZE] <= MAX_EXTENT:
-            return True
         for usual, (low, high) in _POSSIBLE_DOORS.items():
-            if usual in metres:
-                return not low <= metres[usual] <= high
-        return metres[_SIZE] < _SIZE.low and metres.get(_ROOMS, math.inf) < _NARROWEST_ROOM
+            if usual in self.lengths and not low <= self.lengths[usual] * scale <= high:
+                return True
+        return not self.has_building_size(scale)
+
+    def has_building_size(self, scale: float) -> bool:
+        """Whether the plan is within the limits and, where no doors tell, has rooms large enough to stand in."""
+        size, room = self.lengths[_SIZE] * scale, self.lengths.get(_ROOMS, math.inf) * scale
+        is_cramped = size < _SIZE.low and room < _NARROWEST_ROOM and not self.has_doors
+        return _SHORTEST_PLAN <= size <= MAX_EXTENT and not is_cramped
 
     def words(self, scale: float) -> str:
         """Such as "doors 0.9 m wide and a plan 42 m long"."""
@@ -123,7 +129,8 @@ def propose_scale(drawing: Drawing, evidence: Evidence) -> ScaleProposal:
     priors = _UNSTATED | ({stated: 0.0} if stated else {})
     costs = {scale: prior + evidence.cost(scale) for scale, prior in priors.items()}
     best, second = sorted(costs, key=costs.__getitem__)[:2]
-    if stated and best != stated and (not evidence.rules_out(stated) or evidence.rules_out(best)):
+    is_possible = stated and evidence.has_building_size(stated)
+    if stated and best != stated and is_possible and (not evidence.rules_out(stated) or evidence.rules_out(best)):
         reason = (
             f"Read in {unit_name(stated)}, as the file says, which gives {evidence.words(stated)}. "
             f"It could also be {unit_name(best)}, with {evidence.words(best)}: check a length that you know."
@@ -131,11 +138,18 @@ def propose_scale(drawing: Drawing, evidence: Evidence) -> ScaleProposal:
         return ScaleProposal(stated, reason, True, evidence)
     gives = f"{unit_name(best)}, which gives {evidence.words(best)}"
     if stated and best != stated:
-        reason = f"The file says {unit_name(stated)}, which would give {evidence.words(stated)}. Read in {gives}."
+        cause = "No doors are that wide" if is_possible else "No building has that size"
+        reason = (
+            f"The file says {unit_name(stated)}, which would give {evidence.words(stated)}. "
+            f"{cause}, so that unit was dropped. Read in {gives}."
+        )
     else:
         reason = f"Read in {gives}. " + ("The file says the same." if stated else "The file states no unit.")
     if open_question := costs[second] < costs[best] + _CLEAR_LEAD:
         reason += f" It could also be {unit_name(second)}: check a length that you know."
+    elif open_question := best != stated and not evidence.has_doors:
+        # A corridor between single lines passes for a thick wall, and the building then comes out too small.
+        reason += " No doors confirm it: check a length that you know."
     return ScaleProposal(best, reason, open_question or stated not in (None, best), evidence)
 
 

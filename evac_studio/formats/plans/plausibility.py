@@ -6,11 +6,11 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.formats.plans.doors import Doorway
 from evac_studio.formats.plans.exits import Openings
 from evac_studio.formats.plans.outline import Outline
 from evac_studio.formats.plans.segments import Floats, Shapes, lengths, polygons_in, segments_of
 from evac_studio.formats.plans.sheet import Sheet
+from evac_studio.formats.plans.structure import Structure
 from evac_studio.phrases import all_of, counted, first_of
 
 _NEAR = 1.0
@@ -19,11 +19,12 @@ _LINES_AT_THE_FLOOR = 0.6
 _FREE_FLOOR = 0.4
 # Furniture has few lines this long. No line counts for more than the second length, since a frame has a few.
 _WALL_LIKE = (1.8, 20.0)
+_FEW_DOORS = 2
 _MOST_SAMPLED = 5000
 _CHECK_ROLES = "Check the roles of the layers."
 
 
-def judge_floor(sheet: Sheet, outline: Outline, walls: Shapes, obstacles: Shapes) -> Iterator[str]:
+def floor_warnings(sheet: Sheet, outline: Outline, walls: Shapes, obstacles: Shapes) -> Iterator[str]:
     """`walls` are their bodies."""
     floor, unknown = outline.floor, sheet.unknown_layers()
     shapely.prepare(floor)
@@ -39,7 +40,10 @@ def judge_floor(sheet: Sheet, outline: Outline, walls: Shapes, obstacles: Shapes
         share = min(1, taken / floor.area)
         yield f"Obstacles cover {share:.0%} of the floor: rooms may have been taken for solids. {_CHECK_ROLES}"
     if (parts := len(polygons_in(floor))) > 1:
-        yield f"The floor falls apart into {parts} separate parts. Join them, or import each storey by itself."
+        yield (
+            f"The floor falls apart into {parts} separate parts. If the sheet holds several plans, pick one with "
+            "Frame in the import dialog. Otherwise join them."
+        )
     if outline.is_guess:
         yield "The walls close no outline, so the floor was wrapped round them. Check its edge."
     if names := list(_like_walls(unknown, floor, walls, float(_sampled(used)[1].sum()))):
@@ -65,11 +69,19 @@ def _like_walls(unknown: dict[str, Floats], floor: BaseGeometry, walls: Shapes, 
             yield f"'{name}'"
 
 
-def judge_exits(openings: Openings, unsure: list[Doorway], are_expected: bool) -> Iterator[str]:
-    """`unsure` are the doors that may be windows. An upper storey is not expected to have exits."""
-    if are_expected and not openings.exits:
-        yield "There is no exit: no door or marked opening leads outside."
-    doubted = shapely.MultiPoint([door.middle for door in unsure])
+def opening_warnings(sheet: Sheet, openings: Openings, structure: Structure, expects_exits: bool) -> Iterator[str]:
+    """An upper storey is not expected to have exits."""
+    lost, placed = structure.unfitted + openings.off_the_floor, len(structure.doors) - openings.off_the_floor
+    if lost > max(_FEW_DOORS, placed / 2):
+        yield (
+            f"Walls may be missing: {lost:,} of {lost + placed:,} door symbols stand in no wall of the floor, and "
+            f"were left out. {_CHECK_ROLES}"
+        )
+    if expects_exits and not openings.exits:
+        may_have_a_porch = openings.doors and any(not layer.role for layer, _ in sheet.layers("floor"))
+        remedy = " If a floor layer holds a porch or a terrace, ignore that layer." if may_have_a_porch else ""
+        yield f"There is no exit: no door or marked opening leads outside.{remedy}"
+    doubted = shapely.MultiPoint([door.middle for door in structure.unsure])
     taken = (door for door, _ in openings.exits if not door.is_exit)
     if count := sum(doubted.dwithin(shapely.Point(door.middle), door.depth / 2 + 0.1) for door in taken):
         yield f"Made exits of {counted(count, 'outer door')} drawn without a swing. Delete any that is a window."
