@@ -1,5 +1,6 @@
 """A sample of the benchmark `nobody_stuck`."""
 
+import numpy as np
 import pytest
 
 from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
@@ -135,3 +136,33 @@ def test_an_exit_that_ends_in_a_narrow_nook_is_taken_where_there_is_room(tip, ne
         crowds=[{"positions": [[3.5, 6]], "radius": radius}],
     )
     assert run(scenario(moved(storey, angle))).outcomes == {"evacuated": 1}
+
+
+def spiral(seed):
+    """Four flights round a thin newel, with a single tread between each two, as a building model gives them."""
+    generator = np.random.default_rng(seed)
+    inner, outer, tread = generator.uniform(0.08, 0.2), generator.uniform(0.8, 1.1), generator.uniform(12, 20)
+
+    def across(angle, beyond=0.0):
+        return moved([[inner - beyond, 0], [outer + beyond, 0]], angle)
+
+    def wedge(first, last):
+        return [*across(first, 0.01), *across(last, 0.01)[::-1]]
+
+    top = [[inner - 0.01, 0], [4, 0], [4, -4], [inner - 0.01, -4]]
+    floors = [floor(top, id="level-0", elevation=2.8, crowds=[{"polygon": box(1.5, -4, 4, -1), "count": 14}])]
+    angles = 3 * tread * np.arange(5.0)
+    for level, angle in enumerate(angles[1:-1].tolist(), 1):
+        floors.append(floor(wedge(angle - tread, angle), id=f"level-{level}", elevation=2.8 - 0.7 * level))
+    ground = floor(box(inner - 0.01, 0, 3, 3), id="level-4", elevation=0, exits={"out": [[1, 3], [2, 3]]})
+    floors.append(moved(ground, angles[-1] - tread))
+    stairs = [
+        stair(f"flight-{level}", f"level-{level}", across(angle), f"level-{level + 1}", across(angle + 2 * tread))
+        for level, angle in enumerate(angles[:-1].tolist())
+    ]
+    return {"floors": floors, "stairs": stairs}
+
+
+@pytest.mark.parametrize("seed", range(17, 23))
+def test_a_crowd_gets_down_a_spiral_stair(seed):
+    assert verdict(spiral(seed), {}) == PASSED

@@ -114,11 +114,11 @@ def clear_of_corners(
             squared = (along - length) ** 2 + left * left
             if squared < _SAME_CORNER**2:
                 side = on[0] * (corner_y + y - to_y) - on[1] * (corner_x + x - to_x)
-                # The corner's own wall must not be left lying across the way.
+                # The corner's own wall must not be left lying across the way, unless it is a mere part of the corner.
                 wall = (1 - 2 * end) * (
                     barriers.shape[segment, ALONG_Y] * east - barriers.shape[segment, ALONG_X] * north
                 )
-                is_free = math.copysign(1.0, side) * wall > -_ACROSS
+                is_free = math.copysign(1.0, side) * wall > -_ACROSS or barriers.shape[segment, LENGTH] < _SAME_CORNER
                 if side * left <= 0.0 and side * side > _LEAST_SINE**2 * squared and is_free:
                     left = math.copysign(1e-9, side)
             sine = min(berth / distance, 1.0)
