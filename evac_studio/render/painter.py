@@ -47,7 +47,7 @@ class Painter:
 
     def paint(self, scene: Scene) -> tuple[NDArray[np.uint8], bool]:
         """The pixels, and whether the building was drawn again."""
-        self._canvas.begin(scene.shot.size)
+        self._canvas.begin(scene.shot.size, draft=scene.shot.draft)
         redrawn = self._paint_building(scene)
         self._paint_lines(scene, self._paint_fields(scene, redrawn))
         with self._canvas.sheet("action"):
@@ -63,10 +63,10 @@ class Painter:
         shot, arrangement, lens = scene.shot, scene.arrangement, scene.lens
         wall_height = LOW_WALL if shot.settings.low_walls else FULL_WALL
         rebuilt = self._building.update(arrangement, scene.openings, scene.states, wall_height, scene.theme)
-        if not (self._view.changed(lens, shot.scale) or rebuilt or (self._is_draft and not shot.draft)):
+        if not (self._view.changed(lens, shot.scale) or rebuilt or self._is_draft or shot.draft):
             return False
         self._is_draft = shot.draft
-        with self._canvas.sheet("building", smooth=not shot.draft):
+        with self._canvas.sheet("building"):
             self._building.draw(lens, scene.theme)
             self._glass.draw(lens, arrangement, scene.theme)
         return True

@@ -2,9 +2,8 @@
 
 import numpy as np
 import shapely
-from vispy import gloo
 
-from evac_studio.render.layers.canvas import Brush
+from evac_studio.render.layers.canvas import Brush, clear
 from evac_studio.render.memo import Watch
 from evac_studio.render.palette import Theme
 from evac_studio.render.scene import building, meshes
@@ -50,7 +49,7 @@ class BuildingLayer:
         return changed
 
     def draw(self, lens: Lens, theme: Theme) -> None:
-        gloo.clear(color=theme.background, depth=True)
+        clear(theme.background)
         self._solid.draw(lens, blend=False, write=True)
         self._openings.draw(lens, blend=False, write=True)
         self._shadows.draw(lens)

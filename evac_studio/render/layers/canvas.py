@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 from OpenGL import GL
 from vispy import gloo
+from vispy.gloo import gl
 from vispy.gloo.context import FakeCanvas, forget_canvas, set_current_canvas
 
 from evac_studio.errors import InputError
+from evac_studio.render.palette import Colour
 from evac_studio.render.scene.camera import Lens
 from evac_studio.storage.shipped import RESOURCES
 
@@ -31,18 +33,25 @@ class Brush:
         self._row = np.dtype([(key, np.float32, (columns,)) for key, columns in attributes.items()])
         self._vertices = gloo.VertexBuffer(np.zeros(1, self._row))
         self._indices: gloo.IndexBuffer | None = None
-        self._count = 0
+        self._count = self._room = 0
+        self._uniforms: dict[str, Any] = {}
 
     def load(self, rows: NDArray[Any]) -> None:
         """Three rows for each triangle."""
         self._count = len(rows)
         if self._count:
             self._vertices.set_data(np.ascontiguousarray(rows, dtype=np.float32).view(self._row).ravel())
-            self._program.bind(self._vertices)
+            # Binding is slow, and holds for as long as the size does.
+            if self._room != self._count:
+                self._room = self._count
+                self._program.bind(self._vertices)
 
     def load_quads(self, rows: NDArray[Any]) -> None:
         """One row for each quad. The last attribute is left out: it is filled with the corners of a unit square."""
-        if 4 * len(rows) != self._count and len(rows):
+        if not len(rows):
+            self._count = 0
+            return
+        if 4 * len(rows) != self._room:
             indices = (4 * np.arange(len(rows))[:, None] + [0, 1, 2, 0, 2, 3]).astype(np.uint32).ravel()
             self._indices = self._indices or gloo.IndexBuffer(indices)
             self._indices.set_data(indices)
@@ -57,11 +66,20 @@ class Brush:
             return
         offered = {"u_matrix": lens.matrix, "u_size": lens.size, "u_focal": lens.focal_length}
         for name, value in (offered | {f"u_{key}": value for key, value in uniforms.items()}).items():
-            if name in self._program:
-                self._program[name] = value
+            plain = value.tobytes() if isinstance(value, np.ndarray) else value
+            if name in self._program and self._uniforms.get(name) != plain:
+                self._program[name], self._uniforms[name] = value, plain
         # What writes no depth lies on a floor, and must win against it.
-        gloo.set_state(blend=blend, depth_test=test, depth_mask=write, polygon_offset_fill=not write)
+        for feature, is_on in ((GL.GL_BLEND, blend), (GL.GL_DEPTH_TEST, test), (GL.GL_POLYGON_OFFSET_FILL, not write)):
+            (gl.glEnable if is_on else gl.glDisable)(feature)
+        gl.glDepthMask(write)
         self._program.draw("triangles", self._indices)
+
+
+def clear(colour: Colour) -> None:
+    gl.glDepthMask(True)
+    gl.glClearColor(*colour)
+    gl.glClear(_COLOUR_AND_DEPTH)
 
 
 class _Target:
@@ -83,6 +101,10 @@ class _Target:
         GL.glBindFramebuffer(GL.GL_DRAW_FRAMEBUFFER, other.handle)
         GL.glBlitFramebuffer(0, 0, *self.size, 0, 0, *self.size, _COLOUR_AND_DEPTH, GL.GL_NEAREST)
 
+    def use(self) -> None:
+        gl.glBindFramebuffer(GL.GL_FRAMEBUFFER, self.handle)
+        gl.glViewport(0, 0, *self.size)
+
     def delete(self) -> None:
         GL.glDeleteFramebuffers(1, [self.handle])
         GL.glDeleteRenderbuffers(2, self._buffers)
@@ -93,6 +115,7 @@ class Canvas:
 
     The building changes with the camera, map and smoke about once a second, lines a few times a second, and the action
     always. Only the building is multisampled; the rest smooths its own edges. So a frame is cheap on software OpenGL.
+    A draft is of a moving camera, and nothing of it can be kept: it is drawn on one sheet, without multisampling.
     """
 
     def __init__(self) -> None:
@@ -100,35 +123,39 @@ class Canvas:
         self._samples = min(_SAMPLES, int(GL.glGetIntegerv(GL.GL_MAX_SAMPLES)))
         self._largest = int(GL.glGetIntegerv(GL.GL_MAX_RENDERBUFFER_SIZE))
         self._targets: list[_Target] = []
+        self._is_draft = False
+        gl.glDepthFunc(GL.GL_LEQUAL)
+        gl.glBlendFunc(GL.GL_ONE, GL.GL_ONE_MINUS_SRC_ALPHA)
+        gl.glPolygonOffset(-1.0, -4.0)
 
-    def begin(self, size: tuple[int, int]) -> None:
+    def begin(self, size: tuple[int, int], *, draft: bool) -> None:
         if max(size) > self._largest:
             raise InputError(f"This graphics driver draws at most {self._largest} pixels a side. Use a smaller size.")
         set_current_canvas(self._vispy)
-        gloo.set_viewport(0, 0, *size)
-        gloo.set_state(depth_func="lequal", blend_func=("one", "one_minus_src_alpha"), polygon_offset=(-1.0, -4.0))
+        # vispy binds its own framebuffer with the first command after that, which must not be a drawing.
         self._vispy.flush()
+        self._is_draft = draft
         if not self._targets or self._targets[0].size != size:
             for target in self._targets:
                 target.delete()
             self._targets = [*(_Target(size) for _ in _SHEETS), _Target(size, self._samples)]
 
     @contextmanager
-    def sheet(self, name: str, *, smooth: bool = False) -> Iterator[None]:
-        index = _SHEETS.index(name)
+    def sheet(self, name: str) -> Iterator[None]:
+        index = 0 if self._is_draft else _SHEETS.index(name)
         target, multisampled = self._targets[index], self._targets[-1]
+        is_smooth = index == 0 and not self._is_draft
         if index:
             self._targets[index - 1].copy_to(target)
-        GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, (multisampled if smooth else target).handle)
-        gloo.set_state(depth_mask=True)
+        (multisampled if is_smooth else target).use()
         yield
-        self._vispy.flush()
-        if smooth:
+        if is_smooth:
             multisampled.copy_to(target)
+        # Software OpenGL then fills this sheet on its own threads while the next is prepared.
+        gl.glFlush()
 
     def read(self) -> NDArray[np.uint8]:
         """Rows of red, green, blue and 255."""
-        self._vispy.flush()
         width, height = self._targets[0].size
         pixels = np.empty((height, width, 4), dtype=np.uint8)
         GL.glReadPixels(0, 0, width, height, GL.GL_RGBA, GL.GL_UNSIGNED_BYTE, pixels)  # type: ignore[arg-type]

@@ -31,7 +31,7 @@ _PALENESS = 0.55
 class Shot:
     """One picture to take. Without a `viewpoint`, the camera of the settings takes in the whole building.
 
-    `scale` is the number of pixels per unit of text and line sizes. A `draft` gives up smooth walls for speed.
+    `scale` is the number of pixels per unit of text and line sizes. A `draft` gives up smooth edges for speed.
     `selection` holds kinds and ids of objects to outline. `person_card` adds the inspector's content.
     A `speed` other than 1 is written beside the clock. With `follow`, the camera aims at the inspected person.
     """

@@ -8,13 +8,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen
+from PySide6.QtGui import QColor, QFontMetrics, QMouseEvent, QPainter, QPaintEvent, QPen, QPixmap
 from PySide6.QtWidgets import QWidget
 
 from evac_studio.gui.playback.panels.timeline import time_span, time_ticks
 from evac_studio.gui.playback.player import Player
 from evac_studio.gui.toolkit.theme import Theme
 from evac_studio.render import palette
+from evac_studio.render.memo import Watch
 from evac_studio.results.statistics import exit_times
 from evac_studio.rounding import round_step
 from evac_studio.simulation.frames import Frame, RunRecord, Stage, State
@@ -63,6 +64,7 @@ class Curve(QWidget):
         self._record: RunRecord | None = None
         self._frame: Frame | None = None
         self.series: list[Series] = []
+        self._chart, self._content = QPixmap(), Watch()
 
     def refresh(self) -> None:
         stage, latest = self._player.stage, self._player.current.latest if self._player.current else None
@@ -82,11 +84,17 @@ class Curve(QWidget):
                 painter.setPen(self._theme.colour("muted"))
                 painter.drawText(self.rect(), _Align.AlignCenter, "The evacuation curve appears here.")
                 return
+            plot, span, frame = self._plot, time_span(self._player), self._frame
+            size = (self.width(), self.height(), self.devicePixelRatioF())
+            if self._content.changed(self._record, span, size, self._theme.dark):
+                self._chart = self._drawn_chart(plot, span, self._record)
+            painter.drawPixmap(0, 0, self._chart)
             painter.setFont(self._font)
-            self._paint_axes(painter, len(self._frame.state))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._paint_lines(painter, self._record.simulated_time, self._frame)
-            self._paint_key(painter, self._frame)
+            painter.setPen(self._theme.colour("muted", 0.6))
+            now = plot.left() + plot.width() * frame.time / span
+            painter.drawLine(QLineF(now, plot.top(), now, plot.bottom()))
+            self._paint_key(painter, frame)
 
     @property
     def _plot(self) -> QRectF:
@@ -108,15 +116,23 @@ class Curve(QWidget):
     def _count_width(self) -> int:
         return self._metrics.horizontalAdvance(f"{len(self._frame.state) if self._frame else 0:,}") + 8
 
-    def _x_of(self, time: float) -> float:
-        return self._plot.left() + self._plot.width() * time / time_span(self._player)
-
     def _colour_of(self, series: Series) -> QColor:
         is_total = series.exit is None
         return self._theme.colour("text") if is_total else QColor.fromRgbF(*palette.category_colour(series.exit or 0))
 
-    def _paint_axes(self, painter: QPainter, people: int) -> None:
-        plot = self._plot
+    def _drawn_chart(self, plot: QRectF, span: float, record: RunRecord) -> QPixmap:
+        """Kept, since smooth lines are slow to draw and change less often than the counts."""
+        chart = QPixmap(self.size() * self.devicePixelRatioF())
+        chart.setDevicePixelRatio(self.devicePixelRatioF())
+        chart.fill(Qt.GlobalColor.transparent)
+        with QPainter(chart) as painter:
+            painter.setFont(self._font)
+            self._paint_axes(painter, plot, span, len(record.outcome))
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            self._paint_lines(painter, plot, span, record)
+        return chart
+
+    def _paint_axes(self, painter: QPainter, plot: QRectF, span: float, people: int) -> None:
         for count in count_ticks(people):
             y = round(plot.bottom() - plot.height() * count / max(people, 1))
             painter.setPen(self._theme.colour("border"))
@@ -125,19 +141,19 @@ class Curve(QWidget):
             painter.drawText(
                 QRectF(0, y - 8, plot.left() - 5, 16), _Align.AlignRight | _Align.AlignVCenter, f"{count:,}"
             )
-        for time, text in time_ticks(time_span(self._player), plot.width()):
-            painter.drawText(QRectF(self._x_of(time) - 30, plot.bottom() + 2, 60, 15), _Align.AlignCenter, text)
+        for time, text in time_ticks(span, plot.width()):
+            x = plot.left() + plot.width() * time / span
+            painter.drawText(QRectF(x - 30, plot.bottom() + 2, 60, 15), _Align.AlignCenter, text)
 
-    def _paint_lines(self, painter: QPainter, end: float, frame: Frame) -> None:
-        plot, moments = self._plot, np.linspace(0, end, _POINTS)
-        painter.setPen(self._theme.colour("muted", 0.6))
-        painter.drawLine(QLineF(self._x_of(frame.time), plot.top(), self._x_of(frame.time), plot.bottom()))
-        across = np.linspace(plot.left(), self._x_of(end), _POINTS).tolist()
+    def _paint_lines(self, painter: QPainter, plot: QRectF, span: float, record: RunRecord) -> None:
+        moments = np.linspace(0, record.simulated_time, _POINTS)
+        across = plot.left() + plot.width() * moments / span
         for series in reversed(self.series):
-            shares = np.searchsorted(series.times, moments + 1e-6) / max(len(frame.state), 1)
-            points = list(map(QPointF, across, (plot.bottom() - plot.height() * shares).tolist()))
+            counts = np.searchsorted(series.times, moments + 1e-6)
+            bends = np.concatenate([[True], np.diff(counts, 2) != 0, [True]])
+            heights = plot.bottom() - plot.height() * counts[bends] / max(len(record.outcome), 1)
             painter.setPen(QPen(self._colour_of(series), 2.0 if series.exit is None else 1.5))
-            painter.drawPolyline(points)
+            painter.drawPolyline(list(map(QPointF, across[bends].tolist(), heights.tolist())))
 
     def _paint_key(self, painter: QPainter, frame: Frame) -> None:
         """The record is renewed less often than the frame, so the figures come from the frame."""

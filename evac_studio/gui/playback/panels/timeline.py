@@ -14,6 +14,7 @@ from evac_studio.scenario.scenario import Scenario
 
 _INSET = 14.0
 _TRACK = 11.0
+_SCALE_TOP = 19
 _TICK_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 1800, 3600, 7200, 21600)
 _PIXELS_PER_TICK = 56
 _SHORTEST_SPAN = 30.0
@@ -87,7 +88,8 @@ class Timeline(QWidget):
         player, colour = self._player, self._theme.colour
         with QPainter(self) as painter:
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self._paint_scale(painter)
+            if event.rect().bottom() >= _SCALE_TOP:
+                self._paint_scale(painter)
             painter.setPen(Qt.PenStyle.NoPen)
             parts = (
                 (time_span(player), colour("border")),
@@ -113,10 +115,11 @@ class Timeline(QWidget):
             painter.drawText(QRectF(self.x_of(time) - 30, _TRACK + 7, 60, 13), Qt.AlignmentFlag.AlignCenter, text)
 
     def _follow_time(self) -> None:
-        places = (round(2 * self.x_of(self._player.time)), round(self.x_of(self._player.duration)))
-        if places != self._drawn:
-            self._drawn = places
-            self.update()
+        """The scale is repainted only when it changes."""
+        player, before = self._player, self._drawn
+        self._drawn = (time_span(player), round(2 * self.x_of(player.time)), round(self.x_of(player.duration)))
+        if self._drawn != before:
+            self.update(0, 0, self.width(), _SCALE_TOP if self._drawn[:1] == before[:1] else self.height())
 
     def _follow_run(self) -> None:
         stage = self._player.stage
