@@ -136,7 +136,7 @@ class Document(QObject):
             self._show(_State(self.scenario, floor_id, self.selection if keep_selection else ()))
 
     def select(self, refs: Iterable[tuple[str, str]]) -> None:
-        self._show(_State(self.scenario, self.floor_id, tuple(map(Ref._make, refs))))
+        self._show(_State(self.scenario, self.floor_id, tuple(map(tuple.__new__, repeat(Ref), refs))))
 
     def _show(self, state: _State, *, replaced: bool = False) -> None:
         """Set everything before any signal, so that no listener sees half a change."""

@@ -43,6 +43,7 @@ class Workbench(QObject):
         self.grid_step = 0.0
         self._sheet: Sheet | None = None
         self._ghost: Sheet | None = None
+        # That of an edit about to be made, or else the one before, which Undo would ask for.
         self._prepared: Sheet | None = None
         self._lines: UnderlayLines | None = None
         for signal in (self.document.changed, self.document.floor_changed, shell.theme.changed):
@@ -57,7 +58,7 @@ class Workbench(QObject):
     def sheet(self) -> Sheet:
         scenario, floor = self.document.scenario, self.document.floor
         if not (self._sheet and self._sheet.shows(scenario, floor)):
-            ready, self._prepared = self._prepared, None
+            ready, self._prepared = self._prepared, self._sheet
             self._sheet = ready if ready and ready.shows(scenario, floor) else Sheet(scenario, floor)
             self._ghost = self._sheet_below(scenario, storey_below(scenario, floor))
         return self._sheet

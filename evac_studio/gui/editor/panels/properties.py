@@ -1,5 +1,6 @@
 """The property panel: the selection's settings, or with nothing selected the scenario's."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -7,6 +8,7 @@ from typing import Any
 from PySide6.QtCore import QEvent, Qt, QTimer
 from PySide6.QtWidgets import QApplication, QLabel, QScrollArea, QWidget
 
+from evac_studio.gui.core.document import Ref
 from evac_studio.gui.editor.model.directions import sides_of
 from evac_studio.gui.editor.model.lifts import service_order
 from evac_studio.gui.editor.panels.crowd_sections import ErrandsField
@@ -22,6 +24,7 @@ from evac_studio.gui.forms.nested import Fold
 from evac_studio.gui.forms.plain import ParagraphField
 from evac_studio.gui.forms.smoke import CaseField, DesignFireField, TenabilityField
 from evac_studio.gui.toolkit.widgets import chain_tabs, clear, column, configured, label
+from evac_studio.render.memo import Latest
 from evac_studio.scenario.building import Door
 from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.scenario import Scenario
@@ -42,14 +45,17 @@ class PropertyPanel(QWidget):
         }
         fields |= {"tenability": TenabilityField, "design_fire": DesignFireField}
         fields |= {"side": SideField, "stops": StopsField, "order": OrderField, "via": ErrandsField}
-        self._context = Context(bench.shell.theme, self._choices, fields)
+        document, choices = bench.document, Latest(self._choices)
+        self._context = Context(bench.shell.theme, lambda: choices(document.scenario, document.selection), fields)
         self._sections: list[Section] = []
         self._headings: list[tuple[QLabel, QLabel]] = []
         self.forms: list[Form] = []
         self.folds: dict[str, Fold] = {}
         self._opened: set[str] = set()
         content = QWidget()
-        self._layout = column(content, margin=9)
+        self._layout, whole = column(None), column(content, margin=9)
+        whole.addLayout(self._layout)
+        whole.addStretch()
         self._scroll = configured(
             QScrollArea(), widgetResizable=True, horizontalScrollBarPolicy=Qt.ScrollBarPolicy.ScrollBarAlwaysOff
         )
@@ -58,54 +64,72 @@ class PropertyPanel(QWidget):
         column(self, self._scroll, self.help, spacing=0)
         self.help.hide()
         self.setMinimumWidth(270)
-        self._later = QTimer(self, singleShot=True, interval=_LATER_MILLISECONDS)
-        self._later.timeout.connect(self._refresh)
+        self._later = QTimer(self, singleShot=True)
+        self._later.timeout.connect(self._take_step)
+        self._steps: Iterator[bool] = iter(())
         for signal in (bench.document.changed, bench.document.selection_changed):
             signal.connect(self._follow)
         application = QApplication.instance()
         assert isinstance(application, QApplication)
         application.focusChanged.connect(self._explain)
-        self._shown: tuple[object, object] = (None, None)
-        self._refresh()
+        self._shown: tuple[Scenario | None, tuple[Ref, ...]] = (None, ())
+        self._follow()
 
-    def _choices(self) -> dict[str, list[str]]:
-        document = self._bench.document
-        floors = document.scenario.floors
+    def _choices(self, scenario: Scenario, selection: tuple[Ref, ...]) -> dict[str, list[str]]:
+        floors, items = scenario.floors, self._bench.document.items
         choices = {
             key: [item.id for floor in floors for item in getattr(floor, kind)] for key, kind in _KIND_NAMED.items()
         }
-        selected = [document.items[ref] for ref in document.selection if ref.kind in ("doors", "lifts")]
+        selected = [items[ref] for ref in selection if ref.kind in ("doors", "lifts")]
         choices["side"] = sorted({side for item in selected if isinstance(item, Door) for side in sides_of(item)})
         for lift in (item for item in selected if isinstance(item, Lift)):
             choices["discharge"] = [stop.floor for stop in lift.stops]
-            choices["order"] = service_order(document.scenario, lift.model_copy(update={"order": ()}))
+            choices["order"] = service_order(scenario, lift.model_copy(update={"order": ()}))
         return choices | {key: [floor.id for floor in floors] for key in _FLOOR_KEYS}
 
     def _follow(self) -> None:
-        """The forms for a huge selection wait until the plan has been painted."""
-        self._later.start() if len(self._bench.document.selection) > MOST_AT_ONCE else self._refresh()
-
-    def _refresh(self) -> None:
-        document = self._bench.document
-        if self._shown[0] is document.scenario and self._shown[1] == document.selection:
+        """To or from a huge selection, the plan is painted first and the forms follow one at a time."""
+        document, (scenario, selection) = self._bench.document, self._shown
+        if scenario is document.scenario and selection == document.selection:
             return
-        is_other_selection = self._shown[1] != document.selection
         self._shown = (document.scenario, document.selection)
-        old, self._sections = self._sections, sections(self._bench)
+        self._steps = self._refreshing(is_other_selection=selection != document.selection)
+        if max(len(selection), len(document.selection)) > MOST_AT_ONCE:
+            self._later.start(_LATER_MILLISECONDS)
+        else:
+            self._later.stop()
+            all(self._steps)
+
+    def _take_step(self) -> None:
+        if next(self._steps, False):
+            self._later.start(1)
+
+    def _refreshing(self, *, is_other_selection: bool) -> Iterator[bool]:
+        found = []
+        for section in sections(self._bench):
+            found.append(section)
+            yield True
         # The widgets stay if they can, and with them the keyboard focus and whatever is unfolded.
-        if [section.layout for section in old] != [section.layout for section in self._sections]:
-            self._lay_out()
-            is_other_selection = True
-        for section, (title, note), form in zip(self._sections, self._headings, self.forms, strict=True):
-            for widget, text in ((title, section.title), (note, section.note)):
-                widget.setText(text)
-                widget.setVisible(bool(text) and not section.folds)
-            form.show_objects(section.objects, section.hidden)
-            if section.folds:
-                self._show_fold(section, is_other_selection)
-            else:
-                form.setVisible(bool(section.keys))
+        if is_new := [section.layout for section in self._sections] != [section.layout for section in found]:
+            self._clear()
+        for index, section in enumerate(found):
+            if is_new:
+                self._add_form(section)
+            self._sections[index] = section
+            self._show_section(index, afresh=is_new or is_other_selection)
+            yield True
         chain_tabs(self._layout)
+
+    def _show_section(self, index: int, *, afresh: bool) -> None:
+        section, form = self._sections[index], self.forms[index]
+        for widget, text in zip(self._headings[index], (section.title, section.note), strict=True):
+            widget.setText(text)
+            widget.setVisible(bool(text) and not section.folds)
+        form.show_objects(section.objects, section.hidden)
+        if section.folds:
+            self._show_fold(section, afresh)
+        else:
+            form.setVisible(bool(section.keys))
 
     def _show_fold(self, section: Section, afresh: bool) -> None:
         fold = self.folds[section.title]
@@ -118,26 +142,27 @@ class PropertyPanel(QWidget):
     def _remember_fold(self, title: str, *_: object) -> None:
         self._opened.discard(title) if self.folds[title].content.isHidden() else self._opened.add(title)
 
-    def _lay_out(self) -> None:
+    def _clear(self) -> None:
         # A field that is being typed in enters its text as it goes, which must not reach the new sections.
-        self.forms, self._headings, self.folds = [], [], {}
+        self._sections, self.forms, self._headings, self.folds = [], [], [], {}
         clear(self._layout)
-        for index, section in enumerate(self._sections):
-            if index and section.title and not section.folds:
-                self._layout.addSpacing(10)
-            self._headings.append((label(role="heading"), label(role="muted")))
-            context = (
-                replace(self._context, fields={"name": ParagraphField}) if section.kind is Scenario else self._context
-            )
-            self.forms.append(Form(section.kind, context, partial(self._commit, self.forms, index), section.skip))
-            body: QWidget = self.forms[-1]
-            if section.folds:
-                body = fold = self.folds[section.title] = Fold(body, unfolded=False)
-                fold.button.clicked.connect(partial(self._remember_fold, section.title))
-            for widget in (*self._headings[-1], body):
-                self._layout.addWidget(widget)
-        self._layout.addStretch()
         self._scroll.verticalScrollBar().setValue(0)
+
+    def _add_form(self, section: Section) -> None:
+        index, context = len(self.forms), self._context
+        if index and section.title and not section.folds:
+            self._layout.addSpacing(10)
+        if section.kind is Scenario:
+            context = replace(context, fields={"name": ParagraphField})
+        self._sections.append(section)
+        self._headings.append((label(role="heading"), label(role="muted")))
+        self.forms.append(Form(section.kind, context, partial(self._commit, self.forms, index), section.skip))
+        body: QWidget = self.forms[-1]
+        if section.folds:
+            body = fold = self.folds[section.title] = Fold(body, unfolded=False)
+            fold.button.clicked.connect(partial(self._remember_fold, section.title))
+        for widget in (*self._headings[-1], body):
+            self._layout.addWidget(widget)
 
     def _commit(self, forms: list[Form], index: int, update: Update) -> None:
         if forms is self.forms and not self._later.isActive():

@@ -1,7 +1,7 @@
 """The parts of the property panel: what each shows of the document, and how an edit gets back into it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from itertools import chain, pairwise, starmap
 from typing import Any
@@ -59,10 +59,11 @@ class Place(Frozen):
     y: Coordinate = setting(0.0, "y", "Of the lower left corner. Another value moves it north or south.", unit="m")
 
 
-def sections(bench: Workbench) -> list[Section]:
+def sections(bench: Workbench) -> Iterator[Section]:
     document = bench.document
     if not document.selection:
-        return _scenario_sections(document)
+        yield from _scenario_sections(document)
+        return
     by_kind: dict[str, list[Ref]] = {}
     for ref in document.selection:
         by_kind.setdefault(ref.kind, []).append(ref)
@@ -70,9 +71,9 @@ def sections(bench: Workbench) -> list[Section]:
     if "stairs" in by_kind and (areas := by_kind.pop("areas", None)):
         carried = {edits.ref_of(area) for _, area in _selected_landings(document)}
         by_kind |= {"areas": rest} if (rest := [ref for ref in areas if ref not in carried]) else {}
-    kinds = sorted(by_kind, key=lambda kind: kind == "areas")
-    found = [section for kind in kinds for section in _object_sections(bench, kind, by_kind[kind])]
-    return found + _place_section(bench) + _underlay_sections(bench)
+    for kind in sorted(by_kind, key=lambda kind: kind == "areas"):
+        yield from _object_sections(bench, kind, by_kind[kind])
+    yield from _place_section(bench) + _underlay_sections(bench)
 
 
 def _scenario_sections(document: Document) -> list[Section]:
@@ -91,7 +92,7 @@ def _scenario_sections(document: Document) -> list[Section]:
 
 def _object_sections(bench: Workbench, kind: str, refs: list[Ref]) -> list[Section]:
     document = bench.document
-    items = [document.items[ref] for ref in refs]
+    items = list(map(document.items.__getitem__, refs))
 
     def commit(change: Callable[[Any], Named]) -> None:
         changes = bench.worked_out(lambda: dict(zip(refs, map(change, items), strict=True)), len(refs))

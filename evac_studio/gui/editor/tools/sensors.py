@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from evac_studio.gui.editor.tools.sketch import Sketch
+from evac_studio.gui.editor.tools.sketch import PointTool
 from evac_studio.scenario.base import Frozen, setting
 from evac_studio.scenario.building import Sensor
 from evac_studio.scenario.shapes import Named, Point
@@ -15,20 +15,16 @@ class DetectorOptions(Frozen):
     alarm: Literal["smoke", "heat"] = setting("smoke", "Detects", "What raises the alarm.")
 
 
-class SensorTool(Sketch):
+class SensorTool(PointTool):
     name, title, shortcut = "sensor", "Sensor", "J"
     tip = "Place a sensor that measures smoke, heat and gases at head height"
     first_hint = "Click where the air is to be measured."
-    most = least = 1
 
     def make(self, points: list[Point]) -> list[Named]:
         return [Sensor(position=points[0])]
 
-    def commit(self, points: list[Point]) -> None:
-        self.bench.add(f"Place {self.name}", self.make(points))
 
-
-class DetectorTool(SensorTool):
+class DetectorTool(PointTool):
     name, title, shortcut = "detector", "Detector", "K"
     tip = "Place a detector under the ceiling. People's delays then count from its alarm"
     first_hint = "Click where the detector hangs."

@@ -7,7 +7,7 @@ from pydantic import StrictInt, model_validator
 from evac_studio.errors import InputError
 from evac_studio.gui.editor.model.edits import added, ref_of, replaced
 from evac_studio.gui.editor.model.reshaping import with_hole
-from evac_studio.gui.editor.tools.sketch import Region, Sketch
+from evac_studio.gui.editor.tools.sketch import PointTool, Region, Sketch
 from evac_studio.scenario.base import Frozen, Number, setting
 from evac_studio.scenario.building import Area, Counter, Fire, Obstacle, Refuge, Wall, Zone
 from evac_studio.scenario.crowd import Crowd
@@ -134,17 +134,13 @@ class CounterTool(Sketch):
         return [Counter(line=(points[0], points[1]))]
 
 
-class FireTool(Sketch):
+class FireTool(PointTool):
     name, title, shortcut = "fire", "Fire", "F"
     tip = "Place the seed of a fire"
     first_hint = "Click where the fire starts."
-    most = least = 1
 
     def make(self, points: list[Point]) -> list[Named]:
         return [Fire(position=points[0])]
-
-    def commit(self, points: list[Point]) -> None:
-        self.bench.add("Place fire", self.make(points))
 
 
 class PersonTool(Sketch):

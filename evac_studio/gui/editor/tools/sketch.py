@@ -233,3 +233,12 @@ class AimedSketch(Sketch):
 
     def _aim(self, pointer: Pointer) -> None:
         raise NotImplementedError
+
+
+class PointTool(Sketch):
+    """One click places one object."""
+
+    most = least = 1
+
+    def commit(self, points: list[Point]) -> None:
+        self.bench.add(f"Place {self.name}", self.make(points))
