@@ -18,12 +18,13 @@ from PySide6.QtWidgets import (
 from evac_studio.gui.studies.table import GrowingTable, Rows
 from evac_studio.gui.toolkit.tasks import Task, reraise
 from evac_studio.gui.toolkit.theme import Theme
-from evac_studio.gui.toolkit.widgets import label
+from evac_studio.gui.toolkit.widgets import label, set_role
 from evac_studio.results import worst_fire
 from evac_studio.results.wording import NONE
 from evac_studio.scenario.limits import MAX_NAME_LENGTH
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.studies.sweeps import summary
+from evac_studio.simulation.smoke.verdict import Safety
+from evac_studio.studies.sweeps import safety, summary
 from evac_studio.studies.sweeps.journal import Key
 from evac_studio.studies.sweeps.study import Study
 
@@ -45,6 +46,7 @@ _NOTHING = {
     "outcomes": "Everybody got out in every run.",
 }
 _RUN_HEADER = ("Variant", "Seed", "Time (s)", "Evacuated", "Not out", "Status")
+_ROLES: dict[Safety | None, str] = {"too_late": "error", "unknown": "warning"}
 _PIXELS_PER_INCH = 100
 _REDRAW_MILLISECONDS = 150
 
@@ -57,6 +59,7 @@ class _View:
     variants: Rows
     keys: list[Key]
     runs: Rows
+    lead: tuple[Safety | None, str]
     advice: str
     warnings: list[str]
     tab: str
@@ -78,8 +81,12 @@ def _prepare(study: Study, tab: str, pixels: tuple[int, int], ratio: float, colo
     variants, runs = [each.cells() for each in study.summaries], [_run_cells(study, key) for key in keys]
     warnings = study.warnings + study.failures + study.run_warnings
     fire = worst_fire.finding(study.room_fires) if study.room_fires else None
-    advice = "\n".join(filter(None, (study.verdict, fire, summary.advice(study.summaries))))
-    return _View(study, variants, keys, runs, advice, warnings, tab, chart)
+    advice = "\n".join(filter(None, (fire, summary.advice(study.summaries))))
+    return _View(study, variants, keys, runs, safety.lead(study.summaries), advice, warnings, tab, chart)
+
+
+def _first_tab(study: Study) -> str:
+    return "worst_fire" if study.design.move_fire else "margins" if study.has_smoke else "times"
 
 
 def _run_cells(study: Study, key: Key) -> tuple[str, ...]:
@@ -118,7 +125,10 @@ class Findings(QWidget):
         self._timer = QTimer(self, singleShot=True, interval=_REDRAW_MILLISECONDS)
         self.variants, self.runs = GrowingTable(summary.HEADER), GrowingTable(_RUN_HEADER)
         self.variants.setToolTip("Double-click a variant to watch its slowest run.")
-        self.advice = label()
+        self.lead, self.advice = label(), label()
+        font = self.lead.font()
+        font.setBold(True)
+        self.lead.setFont(font)
         self.tabs = QTabBar(drawBase=False, expanding=False)
         self.chart = QLabel(alignment=Qt.AlignmentFlag.AlignCenter)
         self.chart.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
@@ -140,8 +150,8 @@ class Findings(QWidget):
         self.variants.doubleClicked.connect(self._watch_slowest)
 
     def show_study(self, study: Study) -> None:
-        if study.design.move_fire and not (self._study and self._study.design.move_fire):
-            self.tabs.setCurrentIndex(list(_TABS).index("worst_fire"))
+        if not self._study or _first_tab(study) != _first_tab(self._study):
+            self.tabs.setCurrentIndex(list(_TABS).index(_first_tab(study)))
         self._study = study
         self._timer.start()
 
@@ -167,7 +177,7 @@ class Findings(QWidget):
             self._pages.addWidget(widget)
         self._column = column = QVBoxLayout(self)
         column.setContentsMargins(0, 0, 0, 0)
-        for part in (self.variants, self.advice, self.tabs):
+        for part in (self.lead, self.variants, self.advice, self.tabs):
             column.addWidget(part)
         column.addWidget(self._pages, stretch=1)
 
@@ -206,7 +216,10 @@ class Findings(QWidget):
         self.variants.show_rows(view.variants)
         self.runs.show_rows(view.runs, view.keys.index(selected) if selected in view.study.readings else None)
         self._enable_watch()
-        self.advice.setText(view.advice if view.keys else "Waiting for the first run…")
+        judged, sentence = view.lead if view.keys else (None, "Waiting for the first run…")
+        self.lead.setText(sentence)
+        set_role(self.lead, _ROLES.get(judged, "heading"))
+        self.advice.setText(view.advice if view.keys else "")
         self.warnings.setPlainText("\n\n".join(view.warnings) or "There are no warnings.")
         count = f" ({len(view.warnings)})" if view.warnings else ""
         self.tabs.setTabText(len(_TABS) - 1, _TABS["warnings"] + count)

@@ -20,8 +20,9 @@ _SECONDS_BETWEEN_UPDATES = 2.0
 
 
 class StudySession(BackgroundWork):
-    """`changed` follows every new `study`, and the start and end of `task`."""
+    """`changed` follows every new `study`, and the start and end of `task`. `opened` gives a design and its folder."""
 
+    opened = Signal(object, object)
     _advanced = Signal(object, object)
 
     def __init__(self, shell: Shell, parent: QObject) -> None:
@@ -41,7 +42,11 @@ class StudySession(BackgroundWork):
         self._begin("The study", work, lambda _: self._shell.status(f"The study is finished. It is in {folder}"))
 
     def open(self, folder: Path) -> None:
-        self._begin("Opening the study", lambda task: Study.load(folder), lambda study: self._hold(study, folder))
+        def take(study: Study) -> None:
+            self._hold(study, folder)
+            self.opened.emit(study.design, folder)
+
+        self._begin("Opening the study", lambda task: Study.load(folder), take)
 
     def export_report(self, path: Path) -> None:
         """The file dialog has asked about replacing a file."""

@@ -1,6 +1,8 @@
 """The form that sets a study up."""
 
 import html
+import json
+from pathlib import Path
 
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import (
@@ -27,9 +29,18 @@ from evac_studio.kernels.threads import usable_cores
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 from evac_studio.studies.running.runner import MAX_RUNS, MAX_WORKERS
-from evac_studio.studies.sweeps.design import Design, parse_sweeps, value_text
+from evac_studio.studies.sweeps.design import Design, parse_sweeps, parse_values, value_text
 
 _USUAL_RUNS = 20
+
+
+def _as_typed(value: object) -> str:
+    """Text that would be read as a number or as several values is quoted."""
+    try:
+        is_plain = parse_values("", value_text(value)) == [value]
+    except InputError:
+        is_plain = False
+    return value_text(value) if is_plain else json.dumps(value, ensure_ascii=False)
 
 
 class SweepRow(QWidget):
@@ -119,9 +130,13 @@ class SetupForm(QWidget):
         super().__init__()
         self._shell = shell
         self._scenario: Scenario | None = None
+        self._followed: Scenario | None = None
         self._choices: list[Choice] = []
         self.rows: list[SweepRow] = []
         self._name = label(role="heading")
+        self._saved_note = label("This is the scenario as the study saved it, not the open plan.", "muted")
+        self.use_open_plan = QPushButton("Use the open plan", autoDefault=False)
+        self.use_open_plan.clicked.connect(lambda: self._take(shell.document.scenario))
         self.runs = QSpinBox(minimum=1, maximum=MAX_RUNS, value=_USUAL_RUNS)
         self.runs.setToolTip("How many seeds each variant runs on. All variants get the same ones.")
         self.block_exits = configured(
@@ -152,10 +167,32 @@ class SetupForm(QWidget):
         self.scheduler.textChanged.connect(lambda text: self.workers.setEnabled(not text.strip()))
 
     def follow(self, scenario: Scenario) -> None:
-        if scenario is self._scenario:
-            return
+        if scenario is not self._followed:
+            self._followed = scenario
+            self._take(scenario)
+
+    def fill(self, design: Design, folder: Path) -> None:
+        """As a saved study was set up, with its own scenario until the open one changes or is asked for."""
+        self._followed = self._shell.document.scenario
+        self._take(design.scenario)
+        for row in list(self.rows):
+            self._remove_row(row)
+        for path, values in design.vary.items():
+            row = self.add_row()
+            row.offer(self._choices, path)
+            row.values.setText(", ".join(map(_as_typed, values)))
+        self.runs.setValue(design.runs)
+        self.block_exits.setChecked(design.block_exits)
+        self.block_stairs.setChecked(design.block_stairs)
+        self.move_fire.setChecked(design.move_fire)
+        self.folder.set_path(folder)
+
+    def _take(self, scenario: Scenario) -> None:
         if self._scenario is None or scenario.name != self._scenario.name:
             self.folder.propose(f"{scenario.name} study")
+        is_saved = scenario is not self._followed and scenario != self._followed
+        for widget in (self._saved_note, self.use_open_plan):
+            widget.setVisible(is_saved)
         self._scenario, self._choices = scenario, choices_for(scenario)
         self._name.setText(scenario.name)
         self.block_stairs.setVisible(bool(scenario.stairs))
@@ -178,7 +215,7 @@ class SetupForm(QWidget):
             raise InputError("Choose what to vary, and list its values.")
         vary = parse_sweeps(f"{row.path}={row.values.text()}" for row in filled)
         switches = self.block_exits.isChecked(), self.move_fire.isChecked()
-        scenario = self._shell.document.scenario
+        scenario = self._scenario or self._shell.document.scenario
         block_stairs = self.block_stairs.isChecked() and bool(scenario.stairs)
         return Design(scenario, self.runs.value(), vary, *switches, block_stairs=block_stairs)
 
@@ -196,7 +233,8 @@ class SetupForm(QWidget):
     def _arrange(self) -> None:
         form = QFormLayout(self)
         form.setContentsMargins(0, 0, 0, 0)
-        form.addRow(self._name)
+        for widget in (self._name, self._saved_note, self.use_open_plan):
+            form.addRow(widget)
         form.addRow("Runs of each", self.runs)
         form.addRow(self._heading("Variants"))
         form.addRow(self.block_exits)

@@ -22,9 +22,9 @@ from evac_studio.studies.sweeps.study import FILES
 from evac_studio.studies.sweeps.summary import runs_needed
 
 _INTRODUCTION = (
-    "One run is one throw of the dice. A study repeats the scenario on many seeds, and gives the mean evacuation "
-    "time with its uncertainty.\n\nTo compare designs, vary a value, block each exit or move the fire. "
-    "Then press Start."
+    "One run is one throw of the dice. A study repeats the scenario on many seeds, and says what happens to the "
+    "people, with the spread of the margin and the time.\n\nTo compare designs, vary a value, block each exit or "
+    "move the fire. Then press Start."
 )
 _SIZE = QSize(1280, 760)
 _STEPS = 1000
@@ -97,6 +97,7 @@ class StudyWindow(QDialog):
         self.form.changed.connect(self._update_start)
         self.form.pick_requested.connect(self._pick_point)
         self.session.changed.connect(self._update)
+        self.session.opened.connect(self.form.fill)
         self.session.progressed.connect(self._show_progress)
         self.findings.shown.connect(self._update_resume)
         self.findings.watch_requested.connect(self._watch)

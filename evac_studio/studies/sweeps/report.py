@@ -99,12 +99,8 @@ def _distinct(values: list[str]) -> str:
 
 def _in_brief(study: StudyTables, layout: Layout, calculation: HandCalculation, attached: Attachments) -> list[Block]:
     summaries, total = study.summaries, study.design.run_count
-    if verdict := safety.verdict(summaries):
-        lead = Notice(verdict[1], TONES[verdict[0]])
-    elif losses := sum(reading.not_out > 0 for reading in study.readings.values()):
-        lead = Notice(f"In {losses:,} of {counted(len(study.readings), 'run')}, not everybody reached an exit.", "bad")
-    else:
-        lead = Notice("Smoke was not simulated, so these times do not show that people are out in time.", "neutral")
+    judged, sentence = safety.lead(summaries)
+    lead = Notice(sentence, TONES[judged] if judged else "neutral")
     notices = [*([fire_notice(study.room_fires)] if study.room_fires else []), *limits_notice(calculation)]
     remarks = list(attached.doubts)
     if len(study.readings) < total:

@@ -12,6 +12,7 @@ from evac_studio.studies.sweeps.readings import Reading
 from evac_studio.studies.sweeps.summary import Summary
 
 HEADER = ("Variant", "Not safe", "Least margin (s)", "5th pct.", "Median", "Most past a limit")
+_FATES = {"remaining": "still inside", "unknown_destiny": "left the plan", "sheltered": "in a refuge"}
 
 
 def judged(summary: Summary) -> list[Reading]:
@@ -63,3 +64,29 @@ def verdict(summaries: Sequence[Summary]) -> tuple[Safety, str] | None:
         variant = f" with {summary.variant.label}" if len(summaries) > 1 else ""
         finding = f"the least margin is {spoken_margin(worst.margin)}, in {worst.margin_place}{variant}"
     return safety, f"{lead}: {finding}, and {passed} passed a limit."
+
+
+def lead(summaries: Sequence[Summary]) -> tuple[Safety | None, str]:
+    """What a study says first: the verdict, or without smoke what happened to the people, which may be no verdict."""
+    if found := verdict(summaries):
+        return found
+    runs = [(summary, reading) for summary in summaries for reading in summary.measured]
+    if not runs:
+        return "unknown", "No run has given a result."
+    if not (losses := [run for run in runs if run[1].not_out]):
+        everybody = f"Everybody got out, in {counted(len(runs), 'run')}."
+        return None, f"{everybody} Smoke was not simulated, so these times do not show that people are out in time."
+    # Those in a refuge have not reached an exit either, but the run to name is the one that loses most.
+    summary, worst = max(losses, key=lambda run: (_lost(run[1]), run[1].not_out))
+    others = ", ".join(
+        f"{count:,} {_FATES.get(name, name)}" for name, count in worst.outcomes.items() if count and name != "evacuated"
+    )
+    variant = f", with {summary.variant.label}" if len(summaries) > 1 else ""
+    return "too_late" if _lost(worst) else "unknown", (
+        f"In {len(losses):,} of {counted(len(runs), 'run')}, not everybody reached an exit. "
+        f"At worst{variant}, of {counted(sum(worst.outcomes.values()), 'person', 'people')}: {others}."
+    )
+
+
+def _lost(reading: Reading) -> int:
+    return reading.not_out - reading.outcomes.get("sheltered", 0)

@@ -165,3 +165,21 @@ def test_stairs_can_be_blocked_where_there_are_any(window, bare_shell, qtbot):
     qtbot.waitUntil(box.isVisible, timeout=PATIENCE)
     qtbot.keyClick(box, Qt.Key.Key_Space)
     assert window.form.design().variant_count == 3
+
+
+def test_a_saved_study_fills_the_form_and_leads_with_the_people(window, bare_shell, qtbot, click, tmp_path):
+    vary = {"model.door_mode": ["measured", "design"], "name": ["a, b", "12"]}
+    design = Design(room("Earlier"), 3, vary, block_exits=True)
+    lost = complete(7).model_copy(update={"outcomes": {"evacuated": 39, "burned": 61}})
+    Study(design, {(0, 1): complete(9), (0, 2): lost}).begin_in(tmp_path / "saved")
+    window.form.add_row()
+    window.session.open(tmp_path / "saved")
+    wait_for_runs(qtbot, window, 2)
+    assert (window.form.design(), window.form.folder.path()) == (design, tmp_path / "saved")
+    assert window.findings.lead.text().startswith("In 1 of 2 runs, not everybody reached an exit.")
+    assert window.findings.lead.text().endswith("of 100 people: 61 burned.")
+
+    click(window.form.use_open_plan)
+    assert window.form.design().scenario is bare_shell.document.scenario
+    assert window.form.design().vary == vary
+    assert window.form.use_open_plan.isHidden()
