@@ -2,12 +2,13 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
-from evac_studio.simulation.frames import Frame, Stage
+from evac_studio.simulation.frames import Frame, RunRecord, Stage
 from evac_studio.space.layout import Layout
 
 
@@ -41,11 +42,24 @@ def is_route(strokes: Strokes) -> bool:
     return strokes.legend is not None and strokes.legend.key == "exit"
 
 
+class Alarm(NamedTuple):
+    """When the first detector went off, and which."""
+
+    time: float
+    detector: str
+
+
+def alarm_of(record: RunRecord) -> Alarm | None:
+    time = record.notes.get("alarm_time")
+    return None if time is None else Alarm(time, record.notes["alarm_sensor"])
+
+
 @dataclass(frozen=True, eq=False)
 class Moment:
-    """Without a `stage` and a `frame` it is a building as drawn, before any run."""
+    """Without a `stage` and a `frame` it is a building as drawn, before any run. The `alarm` may be still to come."""
 
     layout: Layout
     stage: Stage | None = None
     frame: Frame | None = None
     extras: Extras = NO_EXTRAS
+    alarm: Alarm | None = None

@@ -8,7 +8,7 @@ uniform vec3 u_back;
 uniform float u_least_scale;
 attribute vec3 a_position;
 // Heading in radians, girth (1 is usual), swing of the legs from -1 to 1, and the posture:
-// -1 seated, 0 standing, 1 lying on the floor, 2 in bed.
+// below 0 seated, 0 standing, 1 lying on the floor, 2 in bed.
 attribute vec4 a_pose;
 attribute vec3 a_colour;
 attribute vec2 a_corner;

@@ -12,8 +12,12 @@ const float HEAD = 0.115;
 
 // The square of the distance from the part's axis, the light from the side, and the part's radius.
 vec3 hit = vec3(99.0, 0.0, BODY);
+// About twice the metres by which this fragment is inside the outline.
+float inside = -1.0;
 
 void consider(float away, float light, float radius) {
+    float depth_in = radius - radius * away;
+    inside = depth_in > inside ? depth_in : inside;
     hit = away < hit.x || away < 1.0 ? vec3(away, light, radius) : hit;
 }
 
@@ -30,7 +34,7 @@ void main() {
     capsule(v_parts[3], BODY);
     capsule(v_parts[4], ARM);
     consider(dot(v_head, v_head), dot(v_head, vec2(0.35, -0.55)), HEAD);
-    float cover = min(0.5 + 0.5 * (1.0 - hit.x) * hit.z * v_scale, 1.0);
+    float cover = min(0.5 + 0.5 * inside * v_scale, 1.0);
     float bulge = sqrt(max(1.0 - hit.x, 0.0));
     float face = clamp(3.0 * dot(vec3(v_head, bulge), v_ahead) - 0.15, 0.0, 0.75);
     vec3 colour = v_colour * (hit.z == LEG ? 0.62 : 1.0);

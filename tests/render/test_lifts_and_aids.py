@@ -6,15 +6,18 @@ import numpy as np
 import pytest
 
 from evac_studio.render import palette
+from evac_studio.render.layers import people
 from evac_studio.render.lettering import captions
 from evac_studio.render.lettering.place_labels import place_labels
-from evac_studio.render.moment import Moment
+from evac_studio.render.moment import Alarm, Moment
 from evac_studio.render.scene import picking
 from evac_studio.render.scene.camera import Viewpoint
-from evac_studio.render.scene.figures import IN_BED, POSTURE, SEATED
+from evac_studio.render.scene.figures import IN_BED, IN_EVACUATION_CHAIR, POSTURE, SEATED
 from evac_studio.render.scene.shots import SceneBuilder, Shot
 from evac_studio.render.settings import ViewSettings
 from evac_studio.results.charts.plan import plan_figure
+from evac_studio.simulation.annotations import Legend
+from evac_studio.simulation.errands.guidance import Task
 from evac_studio.simulation.frames import CARS, Cells, Frame, LineState, Stage, State
 from evac_studio.space.layout import build_layout
 from evac_studio.space.passages import Line
@@ -108,6 +111,44 @@ def test_riders_stay_in_their_car_between_storeys_that_are_pulled_apart(renderer
     its_back = (CAR[0], CAR[1] + 0.9, height + 0.2)
     assert is_near(colour_at(picture, its_back), palette.LIFT, 0.3)
     assert not is_near(colour_at(parked, its_back), palette.LIFT, 0.3)
+
+
+@pytest.mark.parametrize(("surface", "posture"), [(1, SEATED), (3, SEATED), (4, IN_EVACUATION_CHAIR)])
+def test_a_wheelchair_gives_way_to_an_evacuation_chair_on_steps_only(layout, surface, posture):
+    shown = moment(layout, [State.MOVING] * 3, [(4, 7.7, 1)] * 3)
+    shown.frame.surface[1] = surface
+    scene = SceneBuilder().build(Shot(shown, ViewSettings(), SIZE))
+    assert scene.figures.rows[:, POSTURE].tolist() == [0, posture, IN_BED]
+
+
+def test_those_bound_for_a_lift_or_a_refuge_are_not_coloured_as_lost(layout):
+    shown, exits = moment(layout, [State.MOVING] * 3, [(12, 8, 0)] * 3), Legend("exit", "Exit", categories=("a", "b"))
+    shown.frame.traits.update(exit=np.full(3, -1), task=np.array([Task.LIFT, Task.REFUGE, Task.NONE]))
+    scene = SceneBuilder().build(Shot(replace(shown, stage=replace(shown.stage, colourings=(exits,))), PLAN, SIZE))
+    wanted = np.array([palette.category_colour(2), palette.category_colour(3), palette.NO_VALUE])
+    assert scene.figures.rows[:, 7:] == pytest.approx(wanted[:, :3])
+    assert np.array([each.colour for each in captions._other_people(shown.frame, exits)]) == pytest.approx(wanted)
+
+
+def test_the_alarm_is_captioned_from_its_time_on(renderer, layout):
+    shown, settings = moment(layout, [State.MOVING] * 3, [(12, 8, 0)] * 3), replace(PLAN, captions=True)
+    for alarm, is_red in ((None, False), (Alarm(1.0, "hall"), False), (Alarm(0.0, "hall"), True)):
+        pixels = renderer.draw(Shot(replace(shown, alarm=alarm), settings, SIZE)).pixels
+        assert is_near(pixels[60, 10, :3] / 255, palette.CLOSED) == is_red
+
+
+def test_small_figures_in_a_crowd_look_like_the_exact_ones(renderer, layout, monkeypatch):
+    def pixels(state, elevation):
+        shown = moment(layout, (state, State.EVACUATED, State.EVACUATED), [(13, 5, 0)] * 3)
+        shot = Shot(shown, PLAN, SIZE, Viewpoint((13, 5, 0), azimuth=40, elevation=elevation, span=20))
+        return renderer.draw(shot).pixels.astype(int)
+
+    for elevation in (15, 45, 90):
+        quick, empty = pixels(State.MOVING, elevation), pixels(State.EVACUATED, elevation)
+        with monkeypatch.context() as patch:
+            patch.setattr(people, "_WALKERS_TO_SCALE", 0)
+            exact = pixels(State.MOVING, elevation)
+        assert 0 < np.abs(quick - exact).sum() < 0.15 * np.abs(exact - empty).sum()
 
 
 def test_the_plan_chart_has_a_key_for_each(layout):

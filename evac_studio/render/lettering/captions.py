@@ -9,9 +9,10 @@ from numpy.typing import NDArray
 
 from evac_studio.render import palette, wording
 from evac_studio.render.lettering.legends import Entry, key_card, legend_card, person_card
-from evac_studio.render.lettering.sprites import Box, Panel, Sprite, elided, text_width
+from evac_studio.render.lettering.sprites import Box, Panel, Sprite, elided, tag, text_width
 from evac_studio.render.moment import Moment
 from evac_studio.render.palette import Theme
+from evac_studio.render.scene.figures import other_goals
 from evac_studio.render.scene.shots import Scene
 from evac_studio.simulation.annotations import Legend, Strokes
 from evac_studio.simulation.frames import CARS, Frame, State, is_on_floor
@@ -52,6 +53,20 @@ def _header(
         (_EDGE + _GAP) * scale + clock.size[0],
         _EDGE * scale,
     )
+    if alarm := _alarm_tag(moment, moment.frame, theme, scale):
+        yield alarm, _EDGE * scale, (_EDGE + _GAP) * scale + clock.size[1]
+
+
+def _alarm_tag(moment: Moment, frame: Frame, theme: Theme, scale: float) -> Sprite | None:
+    """It says why people still sit in a burning building, and from when their delays count."""
+    if moment.alarm and moment.alarm.time <= frame.time + 1e-6:
+        text = f"Alarm at {wording.clock(moment.alarm.time).removesuffix('.0')} · {moment.alarm.detector}"
+        return tag(text, 11, palette.WHITE, palette.CLOSED, scale, bold=True)
+    floors = moment.layout.scenario.floors
+    has_detectors = frame.air is not None and any(sensor.alarm for floor in floors for sensor in floor.sensors)
+    if moment.alarm or (has_detectors and any(floor.fires for floor in floors)):
+        return tag("No alarm yet", 11, theme.muted, theme.card, scale, bold=True)
+    return None
 
 
 @lru_cache(maxsize=2)
@@ -123,9 +138,12 @@ def _unseen_states(frame: Frame) -> frozenset[int]:
 def _other_people(frame: Frame, colouring: Legend) -> tuple[Entry, ...]:
     """Colours that people have besides those of the categories."""
     entries = []
-    values = frame.traits.get(colouring.key)
-    if values is not None and (values[is_on_floor(frame.state) | (frame.state == State.RIDING)] < 0).any():
-        entries.append(Entry("none", palette.NO_VALUE, "dot"))
+    if (values := frame.traits.get(colouring.key)) is not None:
+        plain = (values < 0) & (is_on_floor(frame.state) | (frame.state == State.RIDING))
+        for name, colour, chosen in other_goals(frame, colouring):
+            entries += [Entry(name, colour, "dot")] if (plain & chosen).any() else []
+            plain &= ~chosen
+        entries += [Entry("none", palette.NO_VALUE, "dot")] if plain.any() else []
     for state, colour in ((State.BURNED, palette.CASUALTY), (State.INCAPACITATED, palette.INCAPACITATED)):
         if (frame.state == state).any() and colouring.key != "state":
             entries.append(Entry(state.name.lower(), colour, "dot"))

@@ -1,4 +1,4 @@
-"""Wheelchairs and beds, under the figures of those who use them."""
+"""Wheelchairs, evacuation chairs and beds, under the figures of those who use them."""
 
 from functools import cache
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from evac_studio.render import palette
 from evac_studio.render.scene import meshes
-from evac_studio.render.scene.figures import IN_BED, POSTURE, SEATED, Figures
+from evac_studio.render.scene.figures import IN_BED, IN_EVACUATION_CHAIR, POSTURE, SEATED, Figures
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.scenario.mobility import AIDS
 
@@ -17,7 +17,7 @@ _WHEEL_PIECES = 12
 
 def aids_mesh(figures: Figures) -> Mesh:
     parts = []
-    for posture, model in ((SEATED, _wheelchair), (IN_BED, _bed)):
+    for posture, model in ((SEATED, _wheelchair), (IN_EVACUATION_CHAIR, _evacuation_chair), (IN_BED, _bed)):
         if len(rows := figures.rows[figures.rows[:, POSTURE] == posture]):
             mesh = meshes.copies(model(), rows[:, :3], rows[:, 3])
             is_own = mesh[:, 6] == 0
@@ -39,6 +39,25 @@ def _wheelchair() -> Mesh:
     ]
     for side in (-half + 0.03, half - 0.03):
         parts += [_wheel(-0.15, side, 0.31), _wheel(0.33, 0.75 * side, 0.09)]
+    return meshes.joined(parts)
+
+
+@cache
+def _evacuation_chair() -> Mesh:
+    """A narrow seat on two tracks, with a tall handle behind for the helper."""
+    parts = [
+        meshes.block((-0.25, 0.25), (-0.22, 0.22), (0.38, 0.44), _OWN_COLOUR),
+        meshes.block((-0.3, -0.25), (-0.22, 0.22), (0.38, 1.15), _OWN_COLOUR),
+        meshes.block((-0.5, -0.45), (-0.26, 0.26), (1.3, 1.35), palette.RUBBER),
+    ]
+    for side in (-0.24, 0.24):
+        rail = (side - 0.025, side + 0.025)
+        track = meshes.block((-0.55, 0.35), rail, (0.2, 0.28), palette.RUBBER)
+        post = meshes.block((-0.3, -0.25), rail, (0.25, 1.33), palette.STEEL)
+        # The tracks lie along the steps, which it only ever descends, and the handle leans back.
+        track[:, 2] -= 0.55 * track[:, 0]
+        post[:, 0] -= 0.18 * (post[:, 2] - 0.25)
+        parts += [track, post, _wheel(0.33, side, 0.07)]
     return meshes.joined(parts)
 
 

@@ -19,8 +19,10 @@ from evac_studio.space.layout import Layout
 
 HEIGHT = 1.75
 # The column of `Figures.rows` that holds the posture, and its values in person.vert. Standing is 0.
-POSTURE, SEATED, LYING, IN_BED = 6, -1, 1, 2
+POSTURE, IN_EVACUATION_CHAIR, SEATED, LYING, IN_BED = 6, -2, -1, 1, 2
 _POSTURES = {"walking": 0, "wheelchair": SEATED, "bed": IN_BED}
+# Values of the trait `task`.
+_TO_LIFT, _TO_REFUGE = 2, 3
 _USUAL_RADIUS = 0.2
 _STRIDES_PER_SECOND = 0.95
 _FULL_STRIDE_SPEED = 1.3
@@ -54,7 +56,7 @@ class Figures:
         share = np.clip(((pixel - feet) * body).sum(axis=1) / ((body**2).sum(axis=1) + 1e-9), 0, 1)
         beside = np.linalg.norm(pixel - feet - share[:, None] * body, axis=1)
         posture = self.rows[:, POSTURE]
-        beside -= scale * np.select([posture == IN_BED, posture == SEATED], [0.8, 0.4], _USUAL_RADIUS)
+        beside -= scale * np.select([posture == IN_BED, posture <= SEATED], [0.8, 0.4], _USUAL_RADIUS)
         beside[(scale == 0) | hidden] = np.inf
         best = np.lexsort([lens.depth(self.positions), np.maximum(beside, 0)])[0]
         return int(self.people[best]) if beside[best] <= tolerance else None
@@ -73,10 +75,21 @@ def colouring_of(stage: Stage, key: str | None) -> Legend | None:
     return next((offered[name] for name in wanted if name in offered), None)
 
 
+def other_goals(frame: Frame, colouring: Legend) -> list[tuple[str, palette.Colour, NDArray[np.bool_]]]:
+    """Those bound for a lift or a refuge have chosen no exit, but are not lost: they get the next two colours."""
+    if colouring.key != "exit" or (task := frame.traits.get("task")) is None:
+        return []
+    first = len(colouring.categories)
+    return [
+        ("lift", palette.category_colour(first), (task == _TO_LIFT) | (frame.state == State.RIDING)),
+        ("refuge", palette.category_colour(first + 1), (task == _TO_REFUGE) | (frame.state == State.SHELTERED)),
+    ]
+
+
 def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement: Arrangement) -> Figures:
     """Those who are in the building. The burned and the incapacitated lie where they fell, or stay in their seats."""
-    fallen = np.isin(frame.state, FALLEN)
-    postures = np.array([_POSTURES[crowd.mobility] for crowd in stage.layout.scenario.crowds()], dtype=int)[stage.crowd]
+    fallen, layout = np.isin(frame.state, FALLEN), stage.layout
+    postures = np.array([_POSTURES[crowd.mobility] for crowd in layout.scenario.crowds()], dtype=int)[stage.crowd]
     people = np.flatnonzero((is_on_floor(frame.state) | fallen) & arrangement.shown[frame.surface])
     places = arrangement.place(frame.position[people], frame.surface[people])
     if len(riders := np.flatnonzero(frame.state == State.RIDING)):
@@ -93,8 +106,14 @@ def figures_of(stage: Stage, frame: Frame, colouring: Legend | None, arrangement
         ~(lying | is_carried) * vigour * np.sin(math.tau * _STRIDES_PER_SECOND * frame.time + _GOLDEN_ANGLE * people)
     )
     rows[:, POSTURE] = np.where(is_carried, postures[people], LYING * lying)
+    if (is_seated := postures[people] == SEATED).any():
+        steps = [number for number, each in enumerate(layout.flights, len(layout.floors)) if each.stair.kind != "ramp"]
+        rows[is_seated & np.isin(frame.surface[people], steps), POSTURE] = IN_EVACUATION_CHAIR
     if colouring and colouring.key in frame.traits:
-        rows[:, 7:] = palette.colours_of(colouring, frame.traits[colouring.key][people])[:, :3]
+        values = frame.traits[colouring.key][people]
+        rows[:, 7:] = palette.colours_of(colouring, values)[:, :3]
+        for _, colour, chosen in other_goals(frame, colouring):
+            rows[chosen[people] & (values < 0), 7:] = colour[:3]
     else:
         rows[:, 7:] = palette.category_colour(0)[:3]
     rows[lying, 7:] = palette.CASUALTY[:3]

@@ -13,7 +13,7 @@ from PIL import Image
 
 from evac_studio.errors import InputError, suggest
 from evac_studio.render.graphics import ContextMaker, HeadlessContext
-from evac_studio.render.moment import NO_EXTRAS, Moment
+from evac_studio.render.moment import NO_EXTRAS, Moment, alarm_of
 from evac_studio.render.renderer import Renderer
 from evac_studio.render.replay import Replay, offered_maps, offered_overlays
 from evac_studio.render.scene.shots import Shot
@@ -58,11 +58,12 @@ class Filming:
             math.ceil(options.frame_rate / _EXTRAS_PER_VIDEO_SECOND),
         )
         director, extras = Director(options, stage, count, options.speed_for(recording.duration)), NO_EXTRAS
+        alarm = alarm_of(recording.record())
         for index in range(count):
             frame = recording.frame_at(options.frame_time(index, recording.duration))
             if index % renewal == 0 or index == count - 1:
                 extras = self._replay.extras(frame, options.view)
-            yield self._renderer.draw(director.shot(Moment(stage.layout, stage, frame, extras), index)).pixels
+            yield self._renderer.draw(director.shot(Moment(stage.layout, stage, frame, extras, alarm), index)).pixels
 
     def still(self, options: VideoOptions) -> Pixels:
         return self._renderer.draw(self._shot(options, 0, still=True)).pixels
@@ -83,7 +84,8 @@ class Filming:
             options, stage, options.frame_count(duration), 1.0 if still else options.speed_for(duration)
         )
         frame = recording.frame_at(options.frame_time(index, duration))
-        return director.shot(Moment(stage.layout, stage, frame, self._replay.extras(frame, options.view)), index)
+        extras = self._replay.extras(frame, options.view)
+        return director.shot(Moment(stage.layout, stage, frame, extras, alarm_of(recording.record())), index)
 
 
 def export_video(

@@ -12,7 +12,7 @@ from PySide6.QtCore import QObject, QThread, Signal
 from evac_studio.gui.playback.newest import Handler, NewestOnly
 from evac_studio.gui.playback.runs.warm_up import Compiler
 from evac_studio.gui.playback.runs.worker import Update, Worker
-from evac_studio.render.moment import NO_EXTRAS, Extras, Moment
+from evac_studio.render.moment import NO_EXTRAS, Extras, Moment, alarm_of
 from evac_studio.render.replay import NOTHING, Replay, combined, split_request
 from evac_studio.render.settings import ViewSettings
 from evac_studio.results.recording.reader import Recording
@@ -80,7 +80,7 @@ class Run(QObject):
     @property
     def moment(self) -> Moment | None:
         return (
-            Moment(self.stage.layout, self.stage, self.latest.frame, self._extras)
+            Moment(self.stage.layout, self.stage, self.latest.frame, self._extras, alarm_of(self.latest.record))
             if self.stage and self.latest
             else None
         )
