@@ -17,6 +17,7 @@ from PySide6.QtWidgets import QApplication
 
 from evac_studio.gui.app import prepare_threads
 from evac_studio.gui.editor.panels.problems import ProblemList
+from evac_studio.gui.editor.panels.properties import PropertyPanel
 from evac_studio.gui.editor.plan_editor import PlanEditor
 from evac_studio.gui.window import build_window
 from evac_studio.scenario.files import parse
@@ -85,13 +86,21 @@ class Clock:
 
 
 def once(title, event, *arguments):
-    """The stall includes what follows the event at once, such as the filling of the property panel."""
-    clock, loop = Clock(), QEventLoop()
+    """The stall includes what follows the event, to the end of the filling of the property panel."""
+    clock = Clock()
     clock.frame(event, *arguments)
-    QTimer.singleShot(250, loop.quit)
-    clock.frame(loop.exec)
+    clock.frame(settle)
     clock.laps.pop()
     clock.report(title)
+
+
+def settle():
+    panels = [each for each in QApplication.allWidgets() if isinstance(each, PropertyPanel)]
+    while True:
+        QTimer.singleShot(250, (loop := QEventLoop()).quit)
+        loop.exec()
+        if not any(panel.is_filling for panel in panels):
+            return
 
 
 def drag(shell, title, point, button):
@@ -111,7 +120,7 @@ def drag(shell, title, point, button):
 def wait_for_checks(shell):
     while shell.find(ProblemList).checked is not shell.document.scenario:
         QApplication.processEvents()
-        time.sleep(0.02)
+        time.sleep(0.005)
 
 
 def measure(shell):
@@ -126,7 +135,7 @@ def measure(shell):
             wait_for_checks(shell)
             canvas.look_at((200 - span, 200 - span, 200 + span, 200 + span))
             document.select(selection)
-            QTest.qWait(300)
+            settle()
             # In the whole plan a wall is so short that its end is grabbed, which drags that vertex.
             drag(shell, f"{view}: {title}", middle, button)
     document.select([])
@@ -143,7 +152,7 @@ def measure(shell):
     document.edit("Rename", document.scenario.changed(name="Checked again"))
     QTest.qWait(400)
     drag(shell, "pan while the plan is being checked", middle, Qt.MiddleButton)
-    wait_for_checks(shell)
+    once("  and wait for the end of the check", wait_for_checks, shell)
     document.replace(outline_plan())
     shell.show_panes("plan")
     document.select([("areas", "slab")])

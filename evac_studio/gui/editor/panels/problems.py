@@ -1,6 +1,9 @@
 """The live list of problems. The checks run off the GUI thread, on the newest scenario only."""
 
 import html
+from concurrent.futures import wait
+from contextlib import closing
+from functools import partial
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
 from PySide6.QtWidgets import QListWidget, QListWidgetItem, QToolButton
@@ -14,12 +17,26 @@ from evac_studio.space.problems import Problem
 
 _CALM_MILLISECONDS = 300
 _MOST_LISTED = 300
+# Some steps of the checks cannot be interrupted, and with more objects than this they would stall the window.
+_MOST_IN_THIS_PROCESS = 3000
+_POLL_SECONDS = 0.1
 
 
 def _check(scenario: Scenario) -> list[Problem]:
     from evac_studio.space.checks import find_problems
 
     return find_problems(scenario)
+
+
+def _check_apart(scenario: Scenario, task: Task) -> list[Problem]:
+    from evac_studio.space.checks import find_problems
+    from evac_studio.studies.running.local import LocalWorkers
+
+    with closing(LocalWorkers(1, 1)) as workers:
+        found = workers.submit(find_problems, scenario)
+        while not wait([found], _POLL_SECONDS).done:
+            task.report()
+        return list(found.result())
 
 
 class ProblemList(QListWidget):
@@ -35,7 +52,7 @@ class ProblemList(QListWidget):
         self._shell = shell
         self.problems: list[Problem] = []
         self.checked: Scenario | None = None
-        self._checking = False
+        self._task: Task | None = None
         self.summary = configured(QToolButton(), toolTip="Show the list of problems", text="Checking…")
         self.summary.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)
         # With its icon from the start, so that the status bar does not grow when the first check ends.
@@ -44,7 +61,7 @@ class ProblemList(QListWidget):
         self._calm = QTimer(self, singleShot=True, interval=_CALM_MILLISECONDS)
         self._calm.timeout.connect(self._start)
         self._calm.start()
-        shell.document.changed.connect(self._calm.start)
+        shell.document.changed.connect(self._follow_edit)
         shell.document.replaced.connect(self._forget)
         shell.theme.changed.connect(self._list)
         shell.on_close(self._calm.stop)
@@ -55,23 +72,28 @@ class ProblemList(QListWidget):
         self.problems, self.checked = [], None
         self._list()
 
+    def _follow_edit(self) -> None:
+        if self._task:
+            self._task.cancel()
+        self._calm.start()
+
     def _start(self) -> None:
-        scenario = self._shell.document.scenario
-        if not self._checking and scenario is not self.checked:
-            self._checking = True
-            task = Task(self, lambda _: _check(scenario), lambda found: self._found(scenario, found), reraise)
-            task.ended.connect(self._idle)
-            task.start(Task.Priority.LowPriority)
+        document = self._shell.document
+        scenario, is_huge = document.scenario, len(document.items) > _MOST_IN_THIS_PROCESS
+        if self._task:
+            self._calm.start()
+        elif scenario is not self.checked:
+            work = partial(_check_apart, scenario) if is_huge else lambda _: _check(scenario)
+            self._task = Task(self, work, partial(self._found, scenario), reraise)
+            self._task.ended.connect(self._idle)
+            self._task.start(Task.Priority.LowPriority)
 
     def _idle(self) -> None:
-        self._checking = False
+        self._task = None
 
     def _found(self, scenario: Scenario, problems: list[Problem]) -> None:
-        if scenario is self._shell.document.scenario:
-            self.problems, self.checked = problems, scenario
-            self._list()
-        else:
-            self._calm.start()
+        self.problems, self.checked = problems, scenario
+        self._list()
 
     def _list(self) -> None:
         theme = self._shell.theme

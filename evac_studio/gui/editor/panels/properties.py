@@ -100,8 +100,15 @@ class PropertyPanel(QWidget):
             self._later.stop()
             all(self._steps)
 
+    @property
+    def is_filling(self) -> bool:
+        return self._later.isActive()
+
     def _take_step(self) -> None:
-        if next(self._steps, False):
+        if QApplication.mouseButtons():
+            # A drag comes first.
+            self._later.start(_LATER_MILLISECONDS)
+        elif next(self._steps, False):
             self._later.start(1)
 
     def _refreshing(self, *, is_other_selection: bool) -> Iterator[bool]:
@@ -165,7 +172,7 @@ class PropertyPanel(QWidget):
             self._layout.addWidget(widget)
 
     def _commit(self, forms: list[Form], index: int, update: Update) -> None:
-        if forms is self.forms and not self._later.isActive():
+        if forms is self.forms and not self.is_filling:
             self._sections[index].commit(update)
 
     def _explain(self, old: QWidget | None, widget: QWidget | None) -> None:

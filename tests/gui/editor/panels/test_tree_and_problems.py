@@ -94,3 +94,13 @@ def test_drawing_goes_on_while_a_check_is_busy(user, monkeypatch):
     assert user.shell.find(ProblemList).checked is None
     release.set()
     assert checked(user).summary.text() == "No problems"
+
+
+def test_a_huge_plan_is_checked_in_another_process_to_the_same_effect(user, monkeypatch):
+    plan = parse({"format": 1, "floors": [GROUND, FIRST]})
+    wanted = problems._check(plan)
+    monkeypatch.setattr(problems, "_MOST_IN_THIS_PROCESS", 3)
+    checked(user)
+    monkeypatch.delattr(problems, "_check")
+    user.document.replace(plan)
+    assert checked(user).problems == wanted != []
