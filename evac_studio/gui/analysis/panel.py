@@ -11,7 +11,7 @@ from evac_studio.gui.analysis.controls import Excuse, button_for
 from evac_studio.gui.analysis.ranking import Ranking
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.panels.inspector import facts_table
-from evac_studio.gui.toolkit.widgets import column, configured, label, row
+from evac_studio.gui.toolkit.widgets import SAFETY_ROLES, column, configured, label, row, set_role
 from evac_studio.render.replay import TRAILS, offered_maps
 from evac_studio.results import wording
 from evac_studio.results.analysis.maps import MEANINGS
@@ -50,8 +50,8 @@ class AnalysisPanel(QWidget):
         found = QWidget()
         column(
             found,
-            self.outcome,
             self.verdict,
+            self.outcome,
             self.figures,
             label("Bottlenecks", "heading"),
             self._no_queue,
@@ -83,6 +83,9 @@ class AnalysisPanel(QWidget):
         findings = self._analyst.findings
         self.outcome.setText(wording.what_happened(findings.result.record) if findings else "")
         self.verdict.setText(findings.result.verdict or "" if findings else "")
+        safety = findings.result.record.notes.get("safety") if findings else None
+        set_role(self.verdict, SAFETY_ROLES.get(safety, "heading"))
+        set_role(self.outcome, "" if safety else "heading")
         self.verdict.setVisible(bool(self.verdict.text()))
         self.figures.setText(facts_table(_main_figures(findings), self._theme) if findings else "")
 

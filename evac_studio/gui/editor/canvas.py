@@ -59,6 +59,7 @@ class PlanCanvas(QWidget):
         self._notice_timer.timeout.connect(lambda: self.show_notice(""))
         bench.refused.connect(self.show_notice)
         bench.document.replaced.connect(self.fit)
+        bench.document.floor_changed.connect(self._keep_in_view)
 
     def show_notice(self, text: str) -> None:
         self.notice = text
@@ -85,6 +86,13 @@ class PlanCanvas(QWidget):
         lefts, bottoms, rights, tops = zip(*([box for box in boxes if box] or [_EMPTY_PLAN]), strict=True)
         self.look_at((min(lefts), min(bottoms), max(rights), max(tops)))
         self._fitted = True
+
+    def _keep_in_view(self) -> None:
+        """The plan stays put between storeys, unless it was fitted and this one would be cut off."""
+        if self._fitted and (bounds := self._bench.sheet.bounds):
+            plan = QRectF(self.camera.pixel(bounds[:2]), self.camera.pixel(bounds[2:])).normalized()
+            if not QRectF(self.rect()).adjusted(RULER, RULER, 0, 0).contains(plan):
+                self.fit()
 
     def zoom(self, factor: float, about: QPointF | None = None) -> None:
         self.look(self.camera.zoomed(factor, QRectF(self.rect()).center() if about is None else about))

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 from evac_studio.gui.studies.table import GrowingTable, Rows
 from evac_studio.gui.toolkit.tasks import Task, reraise
 from evac_studio.gui.toolkit.theme import Theme
-from evac_studio.gui.toolkit.widgets import label, set_role
+from evac_studio.gui.toolkit.widgets import SAFETY_ROLES, label, set_role
 from evac_studio.results import worst_fire
 from evac_studio.results.wording import NONE
 from evac_studio.scenario.limits import MAX_NAME_LENGTH
@@ -46,7 +46,6 @@ _NOTHING = {
     "outcomes": "Everybody got out in every run.",
 }
 _RUN_HEADER = ("Variant", "Seed", "Time (s)", "Evacuated", "Not out", "Status")
-_ROLES: dict[Safety | None, str] = {"too_late": "error", "unknown": "warning"}
 _PIXELS_PER_INCH = 100
 _REDRAW_MILLISECONDS = 150
 
@@ -218,7 +217,7 @@ class Findings(QWidget):
         self._enable_watch()
         judged, sentence = view.lead if view.keys else (None, "Waiting for the first run…")
         self.lead.setText(sentence)
-        set_role(self.lead, _ROLES.get(judged, "heading"))
+        set_role(self.lead, SAFETY_ROLES.get(judged, "heading"))
         self.advice.setText(view.advice if view.keys else "")
         self.warnings.setPlainText("\n\n".join(view.warnings) or "There are no warnings.")
         count = f" ({len(view.warnings)})" if view.warnings else ""

@@ -40,6 +40,10 @@ def label(text: str = "", role: str = "", *, wrap: bool = True) -> QLabel:
     return made
 
 
+# The look of a verdict on safety.
+SAFETY_ROLES: dict[str | None, str] = {"in_time": "heading", "too_late": "error", "unknown": "warning"}
+
+
 def set_role(text: QLabel, role: str) -> None:
     if text.property("role") != role:
         text.setProperty("role", role)

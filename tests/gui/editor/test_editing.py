@@ -311,3 +311,16 @@ def test_crowds_that_share_a_room_are_all_labelled(user, monkeypatch):
     user.document.replace(parse({"format": 1, "floors": [{"crowds": crowds}]}))
     user.canvas.repaint()
     assert set(written) == {"a\n5", "b\n5", "c\n5"}
+
+
+def test_a_fitted_plan_is_fitted_anew_only_for_a_storey_that_it_would_cut_off(user):
+    floors = [
+        {"id": f"storey-{level}", "elevation": 3 * level, "areas": [{"polygon": [[0, 0], [side, 0], [side, side]]}]}
+        for level, side in enumerate((10, 5, 40))
+    ]
+    user.document.replace(parse({"format": 1, "floors": floors}))
+    at_first = user.canvas.camera
+    user.document.set_floor("storey-1")
+    assert user.canvas.camera == at_first
+    user.document.set_floor("storey-2")
+    assert user.canvas.rect().contains(user.canvas.camera.pixel((40, 40)).toPoint())

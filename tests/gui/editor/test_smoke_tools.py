@@ -22,6 +22,7 @@ def test_a_window_snaps_to_a_wall_and_detectors_hang_under_the_ceiling(user):
         ((5, 5), 2, None),
         ((9, 5), 2.55, "smoke"),
     ]
+    assert user.floor.sensors[1].id == "detector-1"
     user.press("Esc", "Esc")
     user.drag((5, 5), (6, 7))
     assert user.floor.sensors[0].position == (6, 7)
@@ -30,7 +31,9 @@ def test_a_window_snaps_to_a_wall_and_detectors_hang_under_the_ceiling(user):
 def test_the_source_of_smoke_is_chosen_in_the_panel(user, chosen_paths, tmp_path):
     draw_room(user)
     user.document.select(())
+    assert not shown_fields(user)["tenability"].head.isVisible()
     user.choose(shown_fields(user)["smoke"].head, "Two-zone model")
+    assert shown_fields(user)["tenability"].head.isVisible()
     assert user.document.scenario.model.smoke == Zones()
     user.choose(shown_fields(user)["smoke"].head, "FDS results")
     chosen_paths.append(tmp_path / "case.smv")

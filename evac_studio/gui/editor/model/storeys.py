@@ -23,7 +23,8 @@ def storeys(scenario: Scenario) -> list[Floor]:
 
 
 def title(floor: Floor) -> str:
-    return f"{floor.id} · {floor.elevation:g} m"
+    height = f"{floor.elevation:g} m"
+    return floor.id if floor.id.endswith(f" {height}") else f"{floor.id} · {height}"
 
 
 def storey_below(scenario: Scenario, floor: Floor) -> Floor | None:

@@ -83,9 +83,10 @@ def _scenario_sections(document: Document) -> list[Section]:
         )
 
     scenario = document.scenario
+    unused = () if scenario.model.smoke else ("tenability",)
     return [
         Section("Scenario", Scenario, [scenario], lambda update: document.edit("Describe scenario", update(scenario))),
-        Section("Models", Model, [scenario.model], commit("Change models", "model")),
+        Section("Models", Model, [scenario.model], commit("Change models", "model"), hidden=unused),
         Section("Run", Run, [scenario.run], commit("Change run settings", "run")),
     ]
 

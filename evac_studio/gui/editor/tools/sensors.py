@@ -32,4 +32,4 @@ class DetectorTool(PointTool):
 
     def make(self, points: list[Point]) -> list[Named]:
         height = round((self.bench.document.floor.height or USUAL_CEILING) - _BELOW_CEILING, 3)
-        return [Sensor(position=points[0], height=height, alarm=self.options.alarm)]
+        return [Sensor(id="detector-1", position=points[0], height=height, alarm=self.options.alarm)]

@@ -25,6 +25,7 @@ _MOST_EXITS = 6
 _MARGINS = (46, 10, -22, -20)
 # The key stands to the right of the plot, and takes at most this share of the width.
 _KEY_SHARE, _KEY_LINE, _SAMPLE = 0.45, 15, 14
+_NARROW = 260
 _Align = Qt.AlignmentFlag
 
 
@@ -94,7 +95,8 @@ class Curve(QWidget):
             painter.setPen(self._theme.colour("muted", 0.6))
             now = plot.left() + plot.width() * frame.time / span
             painter.drawLine(QLineF(now, plot.top(), now, plot.bottom()))
-            self._paint_key(painter, frame)
+            if self.key_box.width():
+                self._paint_key(painter, frame)
 
     @property
     def _plot(self) -> QRectF:
@@ -103,7 +105,8 @@ class Curve(QWidget):
     @property
     def key_box(self) -> QRectF:
         wanted = _SAMPLE + max((self._metrics.horizontalAdvance(each.name) for each in self.series), default=0) + 2
-        width = min(wanted + self._count_width, _KEY_SHARE * self.width())
+        # Where it is that narrow, the lines matter more than their key.
+        width = min(wanted + self._count_width, _KEY_SHARE * self.width()) * (self.width() >= _NARROW)
         return QRectF(self.width() - width - 10, 3, width, self.height() - 3)
 
     @property

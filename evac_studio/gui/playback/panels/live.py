@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QGridLayout, QHBoxLayout, QLabel, QSizePolicy, QWi
 from evac_studio.gui.core.shell import Shell
 from evac_studio.gui.playback.panels.curve import Curve
 from evac_studio.gui.playback.player import Player
-from evac_studio.gui.toolkit.widgets import label, set_role
+from evac_studio.gui.toolkit.widgets import SAFETY_ROLES, label, set_role
 from evac_studio.phrases import counted
 from evac_studio.render.wording import SHORT_OUTCOMES
 from evac_studio.results.wording import evacuation_time, not_evacuated, what_happened, why_no_time
@@ -22,7 +22,6 @@ _MOST_WARNINGS = 12
 # Every other outcome is a warning.
 _ROLES = {"remaining": "", "evacuated": "", "burned": "error", "incapacitated": "error"}
 _ALWAYS_COUNTED = ("remaining", "evacuated", "burned", "confined")
-_SAFETY_ROLES = {"in_time": "heading", "too_late": "error", "unknown": "warning"}
 _TIPS = {
     "remaining": "Still in the building, or yet to arrive",
     "sheltered": "Waiting in a refuge",
@@ -118,9 +117,12 @@ class LivePanel(QWidget):
             return f"{state}, with seed {player.stage.layout.scenario.run.seed}.{more}", "warning" if more else "muted"
         happened, others = what_happened(result.record), not_evacuated(result.record)
         roles = {_ROLES.get(name) or "warning" for name in others}
+        paragraphs = [happened, *filter(None, [result.verdict]), *warnings[:_MOST_WARNINGS]]
         if result.verdict:
-            roles.add(_SAFETY_ROLES[result.record.notes["safety"]])
-            more = f" {result.verdict}" + (f" The run has {counted(len(warnings), 'warning')}." if warnings else "")
+            roles.add(SAFETY_ROLES[result.record.notes["safety"]])
+            # That all got out must not stand before a verdict which says that they did so too late.
+            happened = f"{happened} {result.verdict}" if others else f"{result.verdict} {happened}"
+            more = f" The run has {counted(len(warnings), 'warning')}." if warnings else ""
         elif others or more:
             roles.add("warning")
             if result.evacuation_time is None:
@@ -128,7 +130,7 @@ class LivePanel(QWidget):
             elif others:
                 more = f" Evacuation time {evacuation_time(result.record)}.{more}"
         # The panel may be too low for all of it.
-        self.verdict.setToolTip(_paragraphs([happened, *filter(None, [result.verdict]), *warnings[:_MOST_WARNINGS]]))
+        self.verdict.setToolTip(_paragraphs(paragraphs))
         return happened + more, next((role for role in ("error", "warning") if role in roles), "heading")
 
     def _pace(self) -> str:
