@@ -61,7 +61,7 @@ def _alarm_tag(moment: Moment, frame: Frame, theme: Theme, scale: float) -> Spri
     """It says why people still sit in a burning building, and from when their delays count."""
     if moment.alarm and moment.alarm.time <= frame.time + 1e-6:
         text = f"Alarm at {wording.clock(moment.alarm.time).removesuffix('.0')} · {moment.alarm.detector}"
-        return tag(text, 11, palette.WHITE, palette.CLOSED, scale, bold=True)
+        return tag(text, 11, palette.WHITE, palette.CLOSED, scale, bold=True, ems=28)
     floors = moment.layout.scenario.floors
     has_detectors = frame.air is not None and any(sensor.alarm for floor in floors for sensor in floor.sensors)
     if moment.alarm or (has_detectors and any(floor.fires for floor in floors)):

@@ -129,9 +129,11 @@ def _letters(text: str, pixels: float, bold: bool, colour: Colour, align: str) -
 
 
 @lru_cache(maxsize=512)
-def tag(text: str, size: float, ink: Colour, fill: Colour, scale: float, *, bold: bool = False) -> Sprite:
-    """A short text on a rounded patch."""
-    text = elided(text, 18 * size, size, scale, bold=bold)
+def tag(
+    text: str, size: float, ink: Colour, fill: Colour, scale: float, *, bold: bool = False, ems: int = 18
+) -> Sprite:
+    """A text of at most so many `ems` on a rounded patch."""
+    text = elided(text, ems * size, size, scale, bold=bold)
     panel = Panel(text_width(text, size, scale, bold=bold) + size, 1.55 * size, scale)
     panel.box((0, 0, panel.width, panel.height), fill, radius=0.35 * size)
     panel.text(panel.width / 2, panel.height / 2, text, size, ink, bold=bold, align="m")

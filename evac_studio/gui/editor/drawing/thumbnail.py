@@ -18,8 +18,8 @@ _MOST_DOTS = 2500
 
 
 def thumbnail(scenario: Scenario, size: QSize, colours: dict[str, str]) -> QImage:
-    """The floor with the most exits, with dots for its people, on a clear ground."""
-    floor = max(scenario.floors, key=lambda floor: len(floor.exits))
+    """Of the floors with people or a fire, that with the most exits. They are dots, on a clear ground."""
+    floor = max(scenario.floors, key=lambda floor: (bool(floor.crowds or floor.fires), len(floor.exits)))
     sheet = Sheet(scenario, floor.model_copy(update={"crowds": (), "counters": ()}))
     image = QImage(size * _SHARPNESS, QImage.Format.Format_ARGB32_Premultiplied)
     image.setDevicePixelRatio(_SHARPNESS)
