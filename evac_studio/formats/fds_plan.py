@@ -13,7 +13,7 @@ from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Keys, as_name
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.scenario import NEW_MODEL, Scenario
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.geometry.shapes import as_polygons
 from evac_studio.storage.fds.case import Case, read_case
 from evac_studio.storage.fds.quantities import usable_slices
 

@@ -20,7 +20,7 @@ from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
 from evac_studio.scenario.workspace import Underlay
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 
 STOREY_HEIGHT = 3.0
 

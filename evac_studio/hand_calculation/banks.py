@@ -14,7 +14,7 @@ from evac_studio.hand_calculation.gates import SQUEEZE_TOLL, Gates
 from evac_studio.hand_calculation.network import Network
 from evac_studio.hand_calculation.room_walks import Floats, Indices
 from evac_studio.hand_calculation.routes import OUT, Routes
-from evac_studio.space.faces import connected_parts
+from evac_studio.space.topology.faces import connected_parts
 
 # In metres: the widest pier within a bank, how far to the side people go, and the longest lane of a turnstile.
 _PIER, _REACH, _LONGEST_LANE = 1.5, 10.0, 3.0

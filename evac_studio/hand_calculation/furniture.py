@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from evac_studio.scenario.building import Floor, Stair
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.faces import connected_parts
+from evac_studio.space.topology.faces import connected_parts
 
 # In metres: the longest diagonal of a piece, how near to a crowd it stands, and how far from any opening.
 _LARGEST, _NEAR_PEOPLE, _CLEARANCE = 5.0, 1.0, 1.5

@@ -14,7 +14,7 @@ from evac_studio.hand_calculation.storey import Portal, Storey, storey_of
 from evac_studio.scenario.building import Opening, Stair
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.design_flows import design_flow
-from evac_studio.space.layout import Flight
+from evac_studio.space.geometry.layout import Flight
 
 SLOPES = LEVEL, DOWN, UP, RAMP = range(4)
 # In m/s. An escalator that runs at least this fast carries as many as one that stands.

@@ -13,7 +13,7 @@ from evac_studio.scenario.distributions import Distribution, draw
 from evac_studio.scenario.mobility import ROLLING_SPEED
 from evac_studio.scenario.shapes import Point
 from evac_studio.space.design_flows import USUAL_STAIR_SHARES
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.geometry.shapes import as_polygons
 
 # The delays of a crowd are cut into so many equal shares.
 _BANDS = 8

@@ -18,7 +18,7 @@ from evac_studio.hand_calculation.network import LEVEL, SLOPES, Network
 from evac_studio.hand_calculation.room_walks import Floats, Indices
 from evac_studio.hand_calculation.routes import OUT, Routes
 from evac_studio.scenario.crowd import Crowd
-from evac_studio.space.reachability import SMALLEST_ROOM
+from evac_studio.space.topology.reachability import SMALLEST_ROOM
 
 # Those whose walks to the same node differ by less than this many metres are one parcel.
 _STEP = 0.5

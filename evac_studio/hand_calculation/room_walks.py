@@ -11,8 +11,8 @@ from scipy.sparse.csgraph import dijkstra
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.necks import Corners, jutting_corners
-from evac_studio.space.shapes import as_polygons, edges, left_of, unit
+from evac_studio.space.geometry.shapes import as_polygons, edges, left_of, unit
+from evac_studio.space.topology.necks import Corners, jutting_corners
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]

@@ -14,11 +14,11 @@ from evac_studio.hand_calculation.room_walks import Floats, Indices, RoomWalks, 
 from evac_studio.scenario.building import Floor, Obstacle, Stair
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.faces import OUTSIDE, connected_parts
-from evac_studio.space.layout import build_layout
-from evac_studio.space.passages import Passage
-from evac_studio.space.shapes import left_of, unit
-from evac_studio.space.topology import Topology, build_topology
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.geometry.shapes import left_of, unit
+from evac_studio.space.topology.faces import OUTSIDE, connected_parts
+from evac_studio.space.topology.passages import Passage
+from evac_studio.space.topology.topology import Topology, build_topology
 
 # A passage is crossed at one point for each metre of its width. Three probes for each find the rooms beside it.
 _MOST_POINTS, _PROBES, _BESIDE = 8, 3, 5e-4

@@ -13,7 +13,7 @@ from evac_studio.hand_calculation.queues import Evacuation
 from evac_studio.hand_calculation.room_walks import Floats, Indices, RoomWalks
 from evac_studio.hand_calculation.routes import OUT
 from evac_studio.scenario.landings import landings
-from evac_studio.space.reachability import SMALLEST_ROOM
+from evac_studio.space.topology.reachability import SMALLEST_ROOM
 
 # A room takes the name of a crowd that lies in it by this share.
 _MOSTLY = 0.8

@@ -10,7 +10,7 @@ from scipy.spatial import KDTree
 
 from evac_studio.hand_calculation.calculation import HandCalculation
 from evac_studio.hand_calculation.room_walks import Floats, Indices, RoomWalks
-from evac_studio.space.reachability import SMALLEST_ROOM
+from evac_studio.space.topology.reachability import SMALLEST_ROOM
 
 # In metres. A large floor gets coarser pixels.
 _PIXEL, _MOST_PIXELS = 0.125, 150_000

@@ -21,7 +21,15 @@ from evac_studio.storage.temporary import try_writing
 _PACKAGE = Path(__file__).resolve().parent.parent
 _IMPORT = re.compile(r"^from evac_studio\.([\w.]+) import (\([^)]*\)|.*)", re.MULTILINE)
 # Kernels take the scenario's values and shapes as arguments, so nothing in these modules is compiled in.
-_NEVER_COMPILED = ("scenario", "storage", "errors", "kernels.cache", "space.layout", "space.walls", "space.topology")
+_NEVER_COMPILED = (
+    "scenario",
+    "storage",
+    "errors",
+    "kernels.cache",
+    "space.geometry.layout",
+    "space.geometry.walls",
+    "space.topology.topology",
+)
 
 
 @cache

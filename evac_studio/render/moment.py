@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
 from evac_studio.simulation.frames import Frame, RunRecord, Stage
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 
 @dataclass(frozen=True, eq=False)

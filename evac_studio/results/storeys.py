@@ -1,7 +1,7 @@
 """Which floors are storeys, and which stairs and landings belong in a storey's picture."""
 
 from evac_studio.scenario.landings import landings as landing_floors
-from evac_studio.space.layout import Flight, Layout
+from evac_studio.space.geometry.layout import Flight, Layout
 
 
 def storeys(layout: Layout) -> list[int]:

@@ -9,7 +9,7 @@ from evac_studio.results.recording.blocks import Arrays
 from evac_studio.results.recording.reader import Progress, Recording
 from evac_studio.results.statistics import Table
 from evac_studio.simulation.frames import is_on_floor
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 FRAME_RATE = 10
 DECIMALS = 4

@@ -10,8 +10,13 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.simulation import life_cycle, registry
+from evac_studio.simulation import registry
 from evac_studio.simulation.annotations import Annotations, Inspection, Request
+from evac_studio.simulation.crowd import life_cycle
+from evac_studio.simulation.crowd.people import EVACUATED, EXPECTED, MOVING, OFF_PLAN, TRAPPED
+from evac_studio.simulation.crowd.snapshots import Snapshots
+from evac_studio.simulation.crowd.stalls import StallWatch
+from evac_studio.simulation.display.overview import Overview
 from evac_studio.simulation.frames import (
     OUTCOME_OF_STATE,
     TICK,
@@ -27,17 +32,13 @@ from evac_studio.simulation.frames import (
     Status,
 )
 from evac_studio.simulation.hazards.flame_avoidance import keep_off_flames
-from evac_studio.simulation.overview import Overview
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import EVACUATED, EXPECTED, MOVING, OFF_PLAN, TRAPPED
 from evac_studio.simulation.preparation import Preparation, prepare
 from evac_studio.simulation.routing.base import Routing
-from evac_studio.simulation.snapshots import Snapshots
-from evac_studio.simulation.stalls import StallWatch
 from evac_studio.simulation.world import World
 from evac_studio.space.placement import Bodies
 from evac_studio.space.terrain import Terrain, build_terrain
-from evac_studio.space.topology import build_topology
+from evac_studio.space.topology.topology import build_topology
 
 
 class Simulation:
@@ -197,7 +198,7 @@ class Simulation:
         for line in range(world.terrain.way_out_count if world.fire.version else 0):
             if world.navigator.raster.is_burned(line, world.fire.flame_distance):
                 line_states[line] = LineState.BURNED
-        derived = {"state": people.state, "crowd": world.roster.crowd, "speed": people.speed}
+        derived: dict[str, NDArray[Any]] = {"state": people.state, "crowd": world.roster.crowd, "speed": people.speed}
         return Frame(
             time=world.time,
             position=people.position,

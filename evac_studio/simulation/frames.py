@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.simulation.annotations import Legend
-from evac_studio.space.layout import Layout
-from evac_studio.space.passages import Line
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.topology.passages import Line
 
 # The engine decides once a tick; movement divides a tick into equal steps.
 TICKS_PER_SECOND = 20

@@ -32,16 +32,16 @@ LEARNING = (
 ADJUSTING = (
     "evac_studio.simulation.ground.escalators:Escalators",
     "evac_studio.simulation.errands.errands:Errands",
-    "evac_studio.simulation.knowledge.searching:Searching",
+    "evac_studio.simulation.knowledge.exit_search:ExitSearch",
     "evac_studio.simulation.knowledge.relatives:Relatives",
     "evac_studio.simulation.ground.zones:Zones",
-    "evac_studio.simulation.squeezing:Squeezing",
-    "evac_studio.simulation.blocked_leaves:BlockedLeaves",
+    "evac_studio.simulation.passages.squeezing:Squeezing",
+    "evac_studio.simulation.passages.blocked_leaves:BlockedLeaves",
 )
 OBSERVING = (
     "evac_studio.simulation.knowledge.display:KnowledgeDisplay",
     "evac_studio.simulation.entropy.crowd:CrowdEntropy",
-    "evac_studio.simulation.one_way_traps:OneWayTraps",
+    "evac_studio.simulation.passages.one_way_traps:OneWayTraps",
     "evac_studio.simulation.smoke.assessment:Assessment",
 )
 

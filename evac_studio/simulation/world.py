@@ -9,13 +9,13 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices
 from evac_studio.kernels.threads import Threads
-from evac_studio.simulation.crossings import CrossingRecorder
+from evac_studio.simulation.crowd.people import MOVING, TRAPPED, WAITING
+from evac_studio.simulation.crowd.population import assigned_exits, known_exits, populate
 from evac_studio.simulation.frames import TICKS_PER_SECOND, Places, State
-from evac_studio.simulation.gates import Gates
 from evac_studio.simulation.hazards.fire import Fire
 from evac_studio.simulation.hazards.smoke import LiveSmoke, Smoke
-from evac_studio.simulation.people import MOVING, TRAPPED, WAITING
-from evac_studio.simulation.population import assigned_exits, known_exits, populate
+from evac_studio.simulation.passages.crossings import CrossingRecorder
+from evac_studio.simulation.passages.gates import Gates
 from evac_studio.simulation.routing.navigator import Navigator
 from evac_studio.space.fields import Marcher
 from evac_studio.space.placement import Bodies, place

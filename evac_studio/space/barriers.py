@@ -13,10 +13,10 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.boundaries import MARKER, NECK, PORTAL, THRESHOLD, WALL, Segment
-from evac_studio.space.heights import Relief
-from evac_studio.space.lattice import TILE, Lattice, build_lattice, slot_of, square_at
-from evac_studio.space.shapes import left_of
-from evac_studio.space.topology import Topology
+from evac_studio.space.geometry.heights import Relief
+from evac_studio.space.geometry.shapes import left_of
+from evac_studio.space.rasters.lattice import TILE, Lattice, build_lattice, slot_of, square_at
+from evac_studio.space.topology.topology import Topology
 
 # A bucket lists every segment within this distance of any of its points, in metres.
 REACH = 1.0

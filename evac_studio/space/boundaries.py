@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.space.layout import Flight
-from evac_studio.space.passages import Ends, Passage
-from evac_studio.space.topology import Topology
+from evac_studio.space.geometry.layout import Flight
+from evac_studio.space.topology.passages import Ends, Passage
+from evac_studio.space.topology.topology import Topology
 
 # A portal leads on to another surface, and a threshold out of the building. A marker is a door, an exit or a counter
 # in open space, and a neck is a gap or a slit. Both are stored once for each side.

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel, single
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
-from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
+from evac_studio.space.rasters.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
 
 # The value of a cell that cannot be reached, and the cost of one that cannot be entered.
 UNREACHED = 1e9

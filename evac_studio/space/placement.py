@@ -16,11 +16,11 @@ from evac_studio.scenario.chance import stream
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.distributions import Distribution, draw
 from evac_studio.space.bodies import LEAST_GAP, WIDE_FOR_ALL, least_gap
-from evac_studio.space.layout import Layout
-from evac_studio.space.passages import Passage
-from evac_studio.space.reachability import SMALLEST_ROOM
-from evac_studio.space.shapes import as_polygons, left_of, unit
-from evac_studio.space.topology import Topology
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.geometry.shapes import as_polygons, left_of, unit
+from evac_studio.space.topology.passages import Passage
+from evac_studio.space.topology.reachability import SMALLEST_ROOM
+from evac_studio.space.topology.topology import Topology
 
 # Bodies are rows of x, y, radius.
 Bodies = NDArray[np.float64]

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.space.barriers import Barriers, build_barriers
 from evac_studio.space.boundaries import Segment, find_segments
-from evac_studio.space.directions import steps_asked
-from evac_studio.space.heights import Relief, build_relief, in_space
-from evac_studio.space.layout import Layout
-from evac_studio.space.passages import Line
-from evac_studio.space.raster import Raster, build_raster, centres, locate
-from evac_studio.space.topology import Topology
+from evac_studio.space.geometry.heights import Relief, build_relief, in_space
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.rasters.raster import Raster, build_raster, centres, locate
+from evac_studio.space.topology.directions import steps_asked
+from evac_studio.space.topology.passages import Line
+from evac_studio.space.topology.topology import Topology
 
 
 @dataclass(frozen=True)

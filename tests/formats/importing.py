@@ -6,7 +6,7 @@ import shapely
 from evac_studio.formats.plans.convert import convert
 from evac_studio.formats.plans.layer_roles import propose
 from evac_studio.formats.readers.files import read_drawing
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 
 
 def imported(path, gap_exits=False, **roles):

@@ -26,7 +26,7 @@ from evac_studio.scenario import limits
 from evac_studio.scenario.building import Area, Floor, Obstacle, Wall
 from evac_studio.scenario.files import load, parse, save, to_data
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from tests.formats import drawings
 
 

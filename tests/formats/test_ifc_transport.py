@@ -7,8 +7,8 @@ from ifcopenshell.api import aggregate, pset
 
 from evac_studio.formats.ifc.building import as_scenario
 from evac_studio.space.checks import find_problems
-from evac_studio.space.layout import build_layout
-from evac_studio.space.lift_lobbies import lobbies
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.topology.lift_lobbies import lobbies
 from tests.formats.building_models import Modeller
 from tests.formats.test_ifc import imported
 from tests.plans import box

@@ -7,7 +7,7 @@ from evac_studio.formats.merging import with_people
 from evac_studio.results.simulate import simulate
 from evac_studio.scenario.building import Exit
 from evac_studio.space.checks import find_problems
-from evac_studio.space.shapes import edges
+from evac_studio.space.geometry.shapes import edges
 from tests.formats.importing import imported, size, walkable
 
 

@@ -19,8 +19,8 @@ from evac_studio.results.charts.plan import plan_figure
 from evac_studio.simulation.annotations import Legend
 from evac_studio.simulation.errands.guidance import Task
 from evac_studio.simulation.frames import CARS, Cells, Frame, LineState, Stage, State
-from evac_studio.space.layout import build_layout
-from evac_studio.space.passages import Line
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.topology.passages import Line
 from tests.plans import box, floor, scenario, stair
 from tests.render.samples import colour_at, is_near
 

@@ -18,7 +18,7 @@ from evac_studio.render.settings import ViewSettings
 from evac_studio.render.wording import clock
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes, Table
 from evac_studio.simulation.frames import LineState, State
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from tests.plans import box, floor, moved, random_building, scenario
 from tests.render.samples import colour_at, is_near, moment, two_storeys
 

@@ -10,7 +10,7 @@ from evac_studio.render.scene.storeys import arrange, find_storeys
 from evac_studio.render.scene.tiles import Tiles
 from evac_studio.render.settings import ViewSettings
 from evac_studio.scenario.files import load
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from tests.render.samples import two_storeys
 
 

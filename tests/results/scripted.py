@@ -7,7 +7,7 @@ from evac_studio.results.recording.writer import RecordingWriter
 from evac_studio.results.result import Result
 from evac_studio.simulation.annotations import Annotations
 from evac_studio.simulation.frames import OUTCOME_OF_STATE, TICK, Cells, Crossings, Frame, RunRecord, Stage, State
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 
 CELL = 0.2
 

@@ -18,7 +18,7 @@ from evac_studio.results.recording.reader import Recording
 from evac_studio.results.recording.writer import RecordingWriter
 from evac_studio.results.simulate import simulate
 from evac_studio.simulation.frames import State
-from evac_studio.space.passages import Line
+from evac_studio.space.topology.passages import Line
 from tests.plans import box, floor, scenario, stair
 from tests.results.samples import EAST, queue_run, read_csv, two_storey_run
 from tests.results.scripted import Scripted

@@ -15,7 +15,7 @@ from evac_studio.results.report.notes import note_blocks
 from evac_studio.results.report.run_report import run_report
 from evac_studio.results.storeys import alike, storeys
 from evac_studio.scenario.files import load
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from tests.results.samples import MARKUP, two_storey_run
 
 

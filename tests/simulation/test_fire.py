@@ -4,10 +4,10 @@ import pytest
 from evac_studio.simulation.hazards.fire import Fire
 from evac_studio.simulation.hazards.spread import ignitions
 from evac_studio.space.fields import UNREACHED, Marcher
-from evac_studio.space.layout import build_layout
-from evac_studio.space.raster import centres
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.rasters.raster import centres
 from evac_studio.space.terrain import build_terrain
-from evac_studio.space.topology import build_topology
+from evac_studio.space.topology.topology import build_topology
 from tests.plans import box, floor, run, scenario, stair
 
 

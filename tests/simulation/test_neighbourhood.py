@@ -3,8 +3,8 @@ import shapely
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from evac_studio.simulation.crowd.neighbourhood import empty_bins, people_within, sort_into_bins
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.neighbourhood import empty_bins, people_within, sort_into_bins
 from tests.plans import box, floor, random_building, scenario, stair
 
 

@@ -6,10 +6,10 @@ from hypothesis import strategies as st
 
 from evac_studio.space.barriers import trace
 from evac_studio.space.fields import UNREACHED, Marcher, path_down
-from evac_studio.space.layout import build_layout
-from evac_studio.space.raster import centres
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.rasters.raster import centres
 from evac_studio.space.terrain import build_terrain
-from evac_studio.space.topology import build_topology
+from evac_studio.space.topology.topology import build_topology
 from tests.plans import box, floor, random_building, scenario
 
 

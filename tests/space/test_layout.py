@@ -1,6 +1,6 @@
 import pytest
 
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from tests.plans import box, floor, moved, scenario, stair
 
 

@@ -5,9 +5,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.spatial.distance import pdist
 
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.space.placement import head_count, place, room_for
-from evac_studio.space.topology import build_topology
+from evac_studio.space.topology.topology import build_topology
 from tests.plans import box, floor, scenario
 
 ROOM = box(0, 0, 8, 6)

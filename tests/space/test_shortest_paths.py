@@ -5,7 +5,7 @@ from scipy.sparse.csgraph import dijkstra
 
 from evac_studio.simulation.engine import Simulation
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.shortest_paths import solve
+from evac_studio.space.navigation.shortest_paths import solve
 from tests.plans import box, floor, moved, random_building, scenario
 
 

@@ -11,7 +11,7 @@ from evac_studio.formats.corrections.shapes import bodies, ends_of, regions
 from evac_studio.formats.plans.segments import Floats, Shapes, as_lines, polygons_in, segments_of
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.shapes import Point
-from evac_studio.space.enclosures import enclosed_faces
+from evac_studio.space.geometry.enclosures import enclosed_faces
 
 # In m². Smaller faces are furniture, door swings and pillars.
 _SMALL = 4.0

@@ -31,7 +31,7 @@ from evac_studio.formats.plans.segments import (
     strips,
 )
 from evac_studio.scenario.building import Area, Door, Exit, Floor, Obstacle, Opening, Wall, Window
-from evac_studio.space.shapes import left_of, strip
+from evac_studio.space.geometry.shapes import left_of, strip
 
 Item = TypeVar("Item", bound=Opening | Window)
 

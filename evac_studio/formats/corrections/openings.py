@@ -18,7 +18,7 @@ from evac_studio.formats.plans.segments import (
 )
 from evac_studio.scenario.building import Floor
 from evac_studio.scenario.shapes import Point
-from evac_studio.space.walls import ALONG_WALL_COSINE
+from evac_studio.space.geometry.walls import ALONG_WALL_COSINE
 
 SINGLE_DOOR = 0.9
 

@@ -10,7 +10,7 @@ from evac_studio.formats.corrections.lines import MILLIMETRE
 from evac_studio.formats.plans.segments import Floats, Shapes, as_array
 from evac_studio.scenario.building import Area, Obstacle, Opening, Wall, Window
 from evac_studio.scenario.shapes import Point
-from evac_studio.space.walls import THINNEST_WALL
+from evac_studio.space.geometry.walls import THINNEST_WALL
 
 
 def regions(items: Sequence[Area | Obstacle]) -> Shapes:

@@ -12,10 +12,10 @@ from evac_studio.formats.plans.segments import directions, lengths
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.checks.essentials import oversize
-from evac_studio.space.layout import build_layout
-from evac_studio.space.reachability import SMALLEST_ROOM
-from evac_studio.space.shapes import as_polygons, edges, left_of
-from evac_studio.space.topology import build_topology
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.geometry.shapes import as_polygons, edges, left_of
+from evac_studio.space.topology.reachability import SMALLEST_ROOM
+from evac_studio.space.topology.topology import build_topology
 
 # How far from a room's edge the floor behind its wall is looked for.
 _BEHIND_THE_WALL = 0.8

@@ -21,7 +21,7 @@ from evac_studio.formats.ifc.storeys import FRAME, Doorway, Storey, doorway_of, 
 from evac_studio.phrases import all_of, counted, first_of
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.scenario import NEW_MODEL, Scenario
-from evac_studio.space.shapes import as_polygons, strip
+from evac_studio.space.geometry.shapes import as_polygons, strip
 
 # An outer door is an exit if it is no further than this many metres above or below the ground floor.
 _NEAR_GROUND = 1.3

@@ -9,7 +9,7 @@ from evac_studio.formats.ifc.model import Element
 from evac_studio.formats.ifc.sections import longer
 from evac_studio.formats.ifc.stairs import Line
 from evac_studio.formats.ifc.storeys import FRAME, Storey
-from evac_studio.space.shapes import as_polygons, edges, left_of, unit
+from evac_studio.space.geometry.shapes import as_polygons, edges, left_of, unit
 
 # In metres: from a car to the walls of its shaft, from there into the lobby, and the width of a door that is not drawn.
 _CLEARANCE, _INTO_LOBBY, _DOOR_WIDTH = 0.2, 1.2, 0.9

@@ -16,9 +16,9 @@ from evac_studio.phrases import all_of, first_of
 from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.layout import build_layout
-from evac_studio.space.shapes import as_polygons, slit_open
-from evac_studio.space.topology import build_topology
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.geometry.shapes import as_polygons, slit_open
+from evac_studio.space.topology.topology import build_topology
 
 USUAL_LOAD = 10.0
 # The m² for each person, by words in a room's name. The figures are the International Building Code's, second-hand.

@@ -20,7 +20,7 @@ from evac_studio.errors import InputError
 from evac_studio.formats.drawing import Progress, as_name, no_progress
 from evac_studio.formats.ifc.model import Element, Failure, Kind, Model, Triangles
 from evac_studio.formats.ifc.sections import box_axis
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
 
 LARGEST_FILE, MOST_ELEMENTS = 500 * 2**20, 200_000
 _DEEPEST_FRAME, _THICKEST_WALL = 0.55, 0.8

@@ -9,7 +9,7 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.formats.ifc.model import Triangles
 from evac_studio.formats.plans.wall_junctions import lengthened
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.geometry.shapes import as_polygons
 
 # Corners are rounded to this many metres, so that neighbours share them.
 GRID = 1e-3

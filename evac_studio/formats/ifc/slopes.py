@@ -10,7 +10,7 @@ import shapely
 from evac_studio.formats.ifc.model import Element, Triangles
 from evac_studio.formats.ifc.sections import box_axis, closed, opened, outward_normals, shadow
 from evac_studio.formats.ifc.stairs import Flight, Landing, Line
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
 
 # The gradients of what counts as a ramp. Kerbs and handrails are narrower than any, in metres.
 _FLATTEST, _STEEPEST, _NARROWEST = 1 / 200, 1 / 2.5, 0.5

@@ -13,7 +13,7 @@ from shapely.geometry.base import BaseGeometry
 from evac_studio.formats.ifc.model import Element
 from evac_studio.formats.ifc.sections import closed, longer, opened, upper_faces
 from evac_studio.formats.plans.segments import filled, polygons_in
-from evac_studio.space.shapes import edges, unit
+from evac_studio.space.geometry.shapes import edges, unit
 
 Line = NDArray[np.float64]
 

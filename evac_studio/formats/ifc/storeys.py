@@ -23,7 +23,7 @@ from evac_studio.formats.ifc.sections import (
     united,
 )
 from evac_studio.formats.plans.segments import filled
-from evac_studio.space.shapes import as_polygons, left_of, strip, unit
+from evac_studio.space.geometry.shapes import as_polygons, left_of, strip, unit
 from evac_studio.space.smoke.ceilings import USUAL_CEILING
 
 Line = NDArray[np.float64]

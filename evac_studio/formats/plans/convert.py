@@ -27,8 +27,8 @@ from evac_studio.scenario.building import FLOOR_KINDS, Floor
 from evac_studio.scenario.files import parse
 from evac_studio.scenario.scenario import FORMAT, NEW_MODEL, Scenario
 from evac_studio.space.checks import exits as exit_checks
-from evac_studio.space.layout import build_layout
-from evac_studio.space.topology import build_topology
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.topology.topology import build_topology
 
 TALL = 2.5
 # Walls this close to the floor belong to it.

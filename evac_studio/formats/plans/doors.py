@@ -21,7 +21,7 @@ from evac_studio.formats.plans.segments import (
     segments_of,
 )
 from evac_studio.formats.plans.swings import Swing, find_swings, is_leaf
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
 
 NARROWEST_DOOR = 0.5
 _LEAF = (0.28, 2.6)

@@ -17,7 +17,7 @@ from evac_studio.formats.plans.segments import (
     lengths,
     segments_of,
 )
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
 
 SMALL_GAP = 0.2
 # Two loose ends side by side are the open end of a wall, up to this thickness. One loose end is joined to a line

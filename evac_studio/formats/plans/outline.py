@@ -23,7 +23,7 @@ from evac_studio.formats.plans.segments import (
     strips,
 )
 from evac_studio.formats.plans.walls import SINGLE_LINE_THICKNESS, THICKEST, DrawnWall, bodies
-from evac_studio.space.shapes import left_of
+from evac_studio.space.geometry.shapes import left_of
 
 # A wall that stops is taken to carry on to the next thing within the first distance, or to a wall end that faces
 # it within the second.

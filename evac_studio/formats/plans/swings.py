@@ -21,7 +21,7 @@ from evac_studio.formats.plans.segments import (
     of_dimension,
     segments_of,
 )
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
 
 _BEND = (math.radians(0.5), math.radians(33))
 _SWEEP = (math.radians(25), math.radians(115))

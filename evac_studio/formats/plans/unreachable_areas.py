@@ -11,7 +11,7 @@ from evac_studio.phrases import counted
 from evac_studio.scenario.building import Obstacle
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.topology import Topology
 
 # A space with no room for a circle of this radius, in metres, is no room however long it is.
 _LEAST_CLEARANCE = 0.39

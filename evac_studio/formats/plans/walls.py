@@ -26,7 +26,7 @@ from evac_studio.formats.plans.segments import (
 )
 from evac_studio.formats.plans.solids import Solids
 from evac_studio.formats.plans.swings import bends
-from evac_studio.space.shapes import left_of
+from evac_studio.space.geometry.shapes import left_of
 
 SINGLE_LINE_THICKNESS = 0.05
 THICKEST = 0.92

@@ -15,8 +15,8 @@ from evac_studio.results import trajectories
 from evac_studio.results.recording.reader import Progress, Recording
 from evac_studio.results.statistics import Table
 from evac_studio.results.storeys import flights_of
-from evac_studio.space.layout import Layout
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.geometry.shapes import as_polygons
 from evac_studio.storage.atomic import replacing
 
 _TABLES = """

@@ -28,7 +28,7 @@ from evac_studio.gui.toolkit.widgets import column, configured, label, row
 from evac_studio.phrases import counted
 from evac_studio.scenario.limits import MAX_PEOPLE
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.space.layout import Layout, build_layout
+from evac_studio.space.geometry.layout import Layout, build_layout
 
 _BY_LOAD, _PEOPLE = 0, 2
 _VALUE = Qt.ItemDataRole.DisplayRole

@@ -16,7 +16,7 @@ from evac_studio.render.renderer import Picture, Renderer
 from evac_studio.render.scene.camera import Viewpoint
 from evac_studio.render.scene.shots import Shot
 from evac_studio.render.settings import ViewSettings
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 _DEGREES_A_PIXEL, _ZOOM_A_NOTCH = 0.4, 0.85
 

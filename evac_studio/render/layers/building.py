@@ -17,7 +17,7 @@ from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.results.storeys import landings
 from evac_studio.scenario.travel import only_direction
 from evac_studio.simulation.frames import LineState
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 
 def _mesh_brush() -> Brush:

@@ -11,7 +11,7 @@ from evac_studio.render.scene.building import FULL_WALL, SLAB
 from evac_studio.render.scene.camera import Lens
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.render.scene.storeys import Arrangement
-from evac_studio.space.shapes import as_polygons, edges
+from evac_studio.space.geometry.shapes import as_polygons, edges
 
 _FACADE_OPACITY, _SLAB_OPACITY = 0.07, 0.3
 

@@ -20,7 +20,7 @@ from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.render.scene.tiles import Tiles, cell_centres
 from evac_studio.simulation.frames import LineState, Stage
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
 
 _STATE_WORDS = {LineState.OPEN: "", LineState.CLOSED: " · closed", LineState.BURNED: " · burned"}
 # With more storeys in rows than this, a name between two rows could be either's, so it goes on its own.

@@ -10,7 +10,7 @@ from evac_studio.render.scene.fittings import marked_areas
 from evac_studio.render.scene.lifts import banks_of
 from evac_studio.render.scene.shots import Scene
 from evac_studio.scenario.building import Refuge
-from evac_studio.space.lift_lobbies import car_size
+from evac_studio.space.topology.lift_lobbies import car_size
 
 # Of each storey. More would not be read.
 _MOST_AREAS = 30

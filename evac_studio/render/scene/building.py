@@ -12,10 +12,10 @@ from evac_studio.render.palette import Theme, faded
 from evac_studio.render.scene import meshes
 from evac_studio.render.scene.fittings import fittings_mesh, markings_mesh
 from evac_studio.render.scene.meshes import Mesh
-from evac_studio.space.layout import Layout
-from evac_studio.space.lift_lobbies import car_corners, lobbies
-from evac_studio.space.shapes import as_polygons, edges, left_of, strip, unit
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.geometry.shapes import as_polygons, edges, left_of, strip, unit
 from evac_studio.space.smoke.voids import WIDEST_SOLID_HOLE
+from evac_studio.space.topology.lift_lobbies import car_corners, lobbies
 
 LOW_WALL = 1.0
 FULL_WALL = 2.7

@@ -15,7 +15,7 @@ from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.mobility import AIDS
 from evac_studio.simulation.annotations import Legend
 from evac_studio.simulation.frames import CARS, FALLEN, Frame, Stage, State, is_on_floor
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 HEIGHT = 1.75
 # The column of `Figures.rows` that holds the posture, and its values in person.vert. Standing is 0.

@@ -7,8 +7,8 @@ from evac_studio.render.palette import Colour, faded
 from evac_studio.render.scene import meshes
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.scenario.building import Floor, Refuge, Zone
-from evac_studio.space.layout import Layout
-from evac_studio.space.shapes import strip
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.geometry.shapes import strip
 
 # A window stands this far proud of its wall, in metres. Where the wall is cut below it, it shows as a cap.
 _PROUD, _CAP = 0.02, 0.12

@@ -9,8 +9,8 @@ from evac_studio.render.scene import meshes
 from evac_studio.render.scene.building import RAILING, RISER
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.scenario.travel import only_direction
-from evac_studio.space.layout import Flight
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.layout import Flight
+from evac_studio.space.geometry.shapes import left_of, unit
 
 _RAIL_WIDTH, _BALUSTRADE_WIDTH = 0.05, 0.1
 # In metres along the plan, from one arrow to the next.

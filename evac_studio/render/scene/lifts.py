@@ -14,8 +14,8 @@ from evac_studio.render.scene.meshes import Mesh
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.scenario.lifts import Lift
 from evac_studio.simulation.frames import CAR_DOOR, CAR_HEADING, CAR_Z, CARS, Frame
-from evac_studio.space.lift_lobbies import Lobby, car_middles, car_size, lobbies
-from evac_studio.space.shapes import strip
+from evac_studio.space.geometry.shapes import strip
+from evac_studio.space.topology.lift_lobbies import Lobby, car_middles, car_size, lobbies
 
 _CAR_HEIGHT, _CAR_SIDE, _POST = 2.2, 0.55, 0.07
 # A door stands at least so far before its line, and this proud of its wall.

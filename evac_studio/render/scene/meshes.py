@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.render.palette import Colour, faded
-from evac_studio.space.shapes import as_polygons, edges, left_of, unit
+from evac_studio.space.geometry.shapes import as_polygons, edges, left_of, unit
 
 # A mesh has three rows for each triangle, each with x, y, z, red, green, blue and alpha.
 Mesh = NDArray[np.float32]

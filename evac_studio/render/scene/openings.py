@@ -12,8 +12,8 @@ from evac_studio.render.scene.building import DOOR_HEIGHT, RISER
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.scenario.building import Door
 from evac_studio.simulation.frames import Frame, LineState, Stage
-from evac_studio.space.layout import Layout
-from evac_studio.space.shapes import left_of, strip, unit
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.geometry.shapes import left_of, strip, unit
 
 _POST = 0.12
 _PAD = 1.3

@@ -14,8 +14,8 @@ from evac_studio.render.scene.camera import Lens
 from evac_studio.render.scene.lifts import banks_of
 from evac_studio.render.scene.shots import Scene
 from evac_studio.render.scene.storeys import Arrangement
-from evac_studio.space.layout import Layout
-from evac_studio.space.lift_lobbies import car_corners
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.topology.lift_lobbies import car_corners
 
 Pixel = tuple[float, float]
 

@@ -17,7 +17,7 @@ from evac_studio.render.scene.storeys import Arrangement, arrange
 from evac_studio.render.settings import CameraKind, StoreyMode, ViewSettings
 from evac_studio.simulation.annotations import Legend, Strokes
 from evac_studio.simulation.frames import FALLEN, Frame, LineState, Stage
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 # What a camera keeps free for captions and labels at the left, top, right and bottom, in layout units.
 _MARGINS = (48.0, 54.0, 48.0, 80.0)

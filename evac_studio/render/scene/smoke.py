@@ -7,7 +7,7 @@ from evac_studio.render.palette import Theme, colour
 from evac_studio.render.scene.meshes import Mesh
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.simulation.frames import EXTINCTION, INTERFACE, TEMPERATURE, UPPER_LAYER, Places
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 # A sheet hides at most this much, so that the plan shows through any smoke, and half of that at this optical depth.
 _MOST_OPAQUE, _HALF_DEPTH = 0.46, 0.7

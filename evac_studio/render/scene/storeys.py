@@ -12,7 +12,7 @@ from evac_studio.render.scene.camera import HOME
 from evac_studio.render.settings import StoreyMode, ViewSettings
 from evac_studio.results.storeys import storeys as proper_floors
 from evac_studio.simulation.frames import Frame, is_on_floor
-from evac_studio.space.layout import FloorShape, Layout
+from evac_studio.space.geometry.layout import FloorShape, Layout
 
 _SAME_STOREY = 1.2
 MOST_PULLED_APART, _MOST_SIDE_BY_SIDE = 4, 8

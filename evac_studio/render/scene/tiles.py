@@ -11,7 +11,7 @@ from evac_studio.render.scene import meshes
 from evac_studio.render.scene.building import RISER
 from evac_studio.render.scene.storeys import Arrangement
 from evac_studio.simulation.frames import Cells, Stage
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 _TILE = 60
 # Tiles overlap, so that filtering never reads from an unrelated neighbour in the texture.

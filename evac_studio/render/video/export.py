@@ -23,7 +23,7 @@ from evac_studio.render.video.options import VideoOptions, format_of, require_en
 from evac_studio.results.recording.reader import Recording
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import Stage
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.storage.atomic import replacing
 from evac_studio.storage.outputs import check_file, make_folder
 

@@ -12,8 +12,8 @@ from evac_studio.results.analysis.holdups import Holdups
 from evac_studio.results.statistics import Table
 from evac_studio.simulation.frames import Line, RunRecord, Stage
 from evac_studio.space.bodies import LEAST_GAP
-from evac_studio.space.layout import Layout
-from evac_studio.space.topology import Topology, build_topology
+from evac_studio.space.geometry.layout import Layout
+from evac_studio.space.topology.topology import Topology, build_topology
 
 MOST = 20
 

@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from evac_studio.simulation.frames import Stage
-from evac_studio.space.shapes import edges
+from evac_studio.space.geometry.shapes import edges
 
 Indices = NDArray[np.intp]
 Links = tuple[Indices, Indices]

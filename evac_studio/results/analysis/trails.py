@@ -12,7 +12,7 @@ from evac_studio.results.recording.reader import Recording
 from evac_studio.results.statistics import Table
 from evac_studio.simulation.annotations import Strokes
 from evac_studio.simulation.frames import State
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 _INTERVAL = 0.4
 _SHORTEST_PIECE = 0.15

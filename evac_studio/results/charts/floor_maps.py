@@ -26,7 +26,7 @@ from evac_studio.results.result import Result
 from evac_studio.results.storeys import surfaces_of
 from evac_studio.simulation.annotations import Legend
 from evac_studio.simulation.frames import Stage
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 MOST_MARKED = 10
 

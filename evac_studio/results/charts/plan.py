@@ -21,9 +21,9 @@ from evac_studio.results.storeys import alike, flights_of, landings_of, surfaces
 from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.travel import only_direction
 from evac_studio.simulation.frames import FALLEN, Frame, Stage, is_on_floor
-from evac_studio.space.layout import Flight, Layout
-from evac_studio.space.lift_lobbies import Lobby, car_corners, lobbies
-from evac_studio.space.shapes import as_polygons, left_of, unit
+from evac_studio.space.geometry.layout import Flight, Layout
+from evac_studio.space.geometry.shapes import as_polygons, left_of, unit
+from evac_studio.space.topology.lift_lobbies import Lobby, car_corners, lobbies
 
 FLOOR, WALL, OBSTACLE, STAIR = "#f5f6f8", "#39434e", "#c5ccd4", "#e3e7ec"
 WINDOW, SENSOR = "#4fb3d9", "#5b4bc4"

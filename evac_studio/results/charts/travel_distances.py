@@ -15,7 +15,7 @@ from evac_studio.hand_calculation.travel_map import travel_map
 from evac_studio.hand_calculation.wording import travel_faults
 from evac_studio.results.charts import plan
 from evac_studio.results.charts.style import INK, MUTED, style
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 _MOST_PATHS = 40
 _OVER = "#a32f00"

@@ -12,7 +12,7 @@ from evac_studio.scenario.files import parse, to_data
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.annotations import Legend
 from evac_studio.simulation.frames import Cells, Crossings, Line, Places, RunRecord, Stage
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 
 FORMAT = 1
 FOLDER = "recording"

@@ -20,7 +20,7 @@ from evac_studio.results.report.worst_fire import fire_notice
 from evac_studio.results.result import Result
 from evac_studio.results.storeys import alike, storeys, surfaces_of
 from evac_studio.simulation.smoke.verdict import LEADS
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 _BEST = 3
 _ONE_RUN = "This is one run, and so one draw of chance."

@@ -11,7 +11,7 @@ from evac_studio.results.report.document import Badge, Block, Bullets, Notice, P
 from evac_studio.results.storeys import alike
 from evac_studio.results.wording import NONE
 from evac_studio.scenario.egress_limits import DISCLAIMER
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 _MOST_ROWS, _MOST_STOREYS = 20, 3
 _METHOD = (

@@ -14,7 +14,7 @@ from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.distributions import Distribution
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.smoke import Zones
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.placement import head_count, largest_radius
 from evac_studio.version import __version__
 

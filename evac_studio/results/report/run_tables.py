@@ -12,7 +12,7 @@ from evac_studio.results.result import Result
 from evac_studio.results.storeys import floor_name
 from evac_studio.results.wording import number
 from evac_studio.simulation.frames import RunRecord
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 LINE_GROUPS = {"Exits": ("exit",), "Doors": ("door",), "Stairs": ("stair", "last_resort"), "Counters": ("counter",)}
 

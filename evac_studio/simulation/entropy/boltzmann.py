@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel
-from evac_studio.space.patches import Patches
+from evac_studio.space.rasters.patches import Patches
 
 SPEED_BINS, DIRECTION_BINS = 4, 8
 BINS = SPEED_BINS * DIRECTION_BINS

@@ -9,7 +9,7 @@ from evac_studio.simulation.annotations import Legend
 from evac_studio.simulation.entropy.boltzmann import BINS, log_factorials, patch_entropies
 from evac_studio.simulation.part import Part
 from evac_studio.simulation.world import World
-from evac_studio.space.patches import build_patches
+from evac_studio.space.rasters.patches import build_patches
 
 # A patch and its four neighbours cover 20 m², about what one of Chen and Wang's people sees in a crowd.
 _PATCH_WIDTH = 2.0

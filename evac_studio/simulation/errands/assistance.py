@@ -10,9 +10,9 @@ import numpy as np
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.phrases import counted
 from evac_studio.scenario.mobility import AIDS
+from evac_studio.simulation.crowd.people import EXPECTED, RIDING, TRAPPED, WAITING
 from evac_studio.simulation.errands.escorts import Escort
 from evac_studio.simulation.errands.guidance import Guidance, Task
-from evac_studio.simulation.people import EXPECTED, RIDING, TRAPPED, WAITING
 from evac_studio.simulation.routing.navigator import Goal
 
 # A helper has arrived this many metres from the patient's edge, beyond their own radius.

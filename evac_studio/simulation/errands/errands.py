@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.simulation.annotations import Inspection, Legend
+from evac_studio.simulation.crowd.people import MOVING, TRAPPED
 from evac_studio.simulation.errands.assistance import Assistance
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.errands.lifts import Lifts
@@ -16,7 +17,6 @@ from evac_studio.simulation.errands.refuges import Refuges
 from evac_studio.simulation.errands.visits import Visits
 from evac_studio.simulation.frames import CARS, Table
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import MOVING, TRAPPED
 from evac_studio.simulation.world import World
 
 _INTERVAL = 0.5

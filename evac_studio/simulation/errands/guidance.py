@@ -5,10 +5,10 @@ from enum import IntEnum
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices
-from evac_studio.simulation.people import TRAPPED, WAITING
+from evac_studio.simulation.crowd.people import TRAPPED, WAITING
 from evac_studio.simulation.routing.navigator import Goal, Reach
 from evac_studio.simulation.world import World
-from evac_studio.space.roadmap import find_in_view, locate_nodes
+from evac_studio.space.navigation.roadmap import find_in_view, locate_nodes
 
 
 class Task(IntEnum):

@@ -12,7 +12,7 @@ import numpy as np
 
 from evac_studio.scenario.lifts import Lift
 from evac_studio.simulation.frames import TICK
-from evac_studio.space.lift_lobbies import Lobby
+from evac_studio.space.topology.lift_lobbies import Lobby
 
 # Seconds: for each place in boarding and in leaving, the least that doors stand open, and for levelling at a stop.
 BOARDING, LEAVING, LEAST_DWELL, LEVELLING = 1.0, 0.6, 4.0, 0.5

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
+from evac_studio.simulation.crowd.people import RIDING, TRAPPED
 from evac_studio.simulation.errands.free_space import distance_to_bodies
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.errands.lift_cars import Bank, Car
 from evac_studio.simulation.frames import CAR_DOOR, CAR_HEADING, CAR_Z
-from evac_studio.simulation.people import RIDING, TRAPPED
 from evac_studio.simulation.world import World
-from evac_studio.space.lift_lobbies import car_middles, car_size
-from evac_studio.space.shapes import left_of
+from evac_studio.space.geometry.shapes import left_of
+from evac_studio.space.topology.lift_lobbies import car_middles, car_size
 
 # A queue stands in a half circle at this many persons/m², which begins this many metres from the boarding spot.
 _DENSITY, _FRONT = 2.0, 0.4

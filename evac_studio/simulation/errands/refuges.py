@@ -5,10 +5,10 @@ import numpy as np
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.phrases import counted
 from evac_studio.scenario.mobility import AIDS
+from evac_studio.simulation.crowd.people import TRAPPED
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.errands.waiting_areas import WaitingArea
 from evac_studio.simulation.frames import Table
-from evac_studio.simulation.people import TRAPPED
 
 
 class Refuges:

@@ -10,9 +10,9 @@ from evac_studio.scenario.building import Refuge, Zone
 from evac_studio.scenario.mobility import AIDS
 from evac_studio.simulation.errands.guidance import Guidance, Task
 from evac_studio.simulation.routing.navigator import Reach
-from evac_studio.space.destinations import floor_of, inner_part
+from evac_studio.space.geometry.shapes import as_polygons
 from evac_studio.space.placement import honeycomb
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.topology.destinations import floor_of, inner_part
 
 # People walk up to this many metres into an area, and leave this many free before its doors and stairs.
 _DEPTH, _BEFORE_OPENINGS = 8.0, 1.5

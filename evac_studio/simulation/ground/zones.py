@@ -7,11 +7,11 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices, inlined, kernel
 from evac_studio.kernels.dispatch import Repeated
+from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.frames import Table
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import People
 from evac_studio.simulation.world import World
-from evac_studio.space.destinations import floor_of
+from evac_studio.space.topology.destinations import floor_of
 
 
 class Outlines(NamedTuple):

@@ -11,7 +11,7 @@ from evac_studio.simulation.frames import TICK
 from evac_studio.simulation.hazards.spread import FRONT_CELLS_PER_TICK, ignitions
 from evac_studio.simulation.hazards.threat import ThreatEstimator
 from evac_studio.space.fields import UNREACHED, Marcher
-from evac_studio.space.raster import cells_near, centres
+from evac_studio.space.rasters.raster import cells_near, centres
 from evac_studio.space.terrain import Terrain
 
 # People look at the fire four times a second.

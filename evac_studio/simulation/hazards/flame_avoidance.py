@@ -1,7 +1,7 @@
 """How people keep away from flames, whatever the models."""
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel
-from evac_studio.simulation.people import TRAPPED, People
+from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.space.fields import UNREACHED, ascent, unit_vector
 
 # No route comes nearer to the flames than this, in metres.

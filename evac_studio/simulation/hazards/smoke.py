@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Floats, Singles
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation import registry
-from evac_studio.simulation.crossings import CrossingRecorder
 from evac_studio.simulation.frames import EXTINCTION, TICKS_PER_SECOND, TIME_LEFT, Places
 from evac_studio.simulation.hazards.threat import HORIZON
+from evac_studio.simulation.passages.crossings import CrossingRecorder
 from evac_studio.simulation.smoke.air import NO_THREAT, at_height, clean_air
 from evac_studio.simulation.smoke.avoidance import SmokeCosts, levels_of, smoke_costs
 from evac_studio.simulation.smoke.sensors import Sensors

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices, kernel, wide
 from evac_studio.simulation.annotations import Inspection, Legend
-from evac_studio.simulation.knowledge.minds import LOOK
+from evac_studio.simulation.crowd.neighbourhood import Bins
+from evac_studio.simulation.crowd.people import People
+from evac_studio.simulation.knowledge.awareness import LOOK
 from evac_studio.simulation.knowledge.senses import Senses
 from evac_studio.simulation.knowledge.sight import Surroundings, nearest_in_view, sees_point
-from evac_studio.simulation.neighbourhood import Bins
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import People
 from evac_studio.simulation.smoke.air import NOTICED
 from evac_studio.simulation.world import World
-from evac_studio.space.raster import centres
+from evac_studio.space.rasters.raster import centres
 
 # Flames are felt within this walk, in metres, also round a corner.
 _FELT = 1.5

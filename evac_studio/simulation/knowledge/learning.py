@@ -7,12 +7,18 @@ import numpy as np
 from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.scenario.chance import stream_key
 from evac_studio.scenario.parts.perception import Perception
-from evac_studio.simulation.knowledge import hearsay
-from evac_studio.simulation.knowledge.beginnings import guides_of, has_gaps_in_knowledge, has_minds, minds_of, sight_of
-from evac_studio.simulation.knowledge.minds import EXIT_AREA, INFORMED, LOOK, LOST, TOLD
+from evac_studio.simulation.crowd.people import MOVING, TRAPPED
+from evac_studio.simulation.knowledge import communication
+from evac_studio.simulation.knowledge.awareness import EXIT_AREA, INFORMED, LOOK, LOST, TOLD
+from evac_studio.simulation.knowledge.initial_state import (
+    guides_of,
+    has_awareness,
+    has_gaps_in_knowledge,
+    minds_of,
+    sight_of,
+)
 from evac_studio.simulation.knowledge.senses import Senses
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import MOVING, TRAPPED
 from evac_studio.simulation.world import World
 
 
@@ -22,21 +28,23 @@ class Learning(Part):
     def __init__(self, world: World) -> None:
         super().__init__(world)
         model = world.scenario.model
-        self._minds, self._senses = minds_of(world), Senses(world)
+        self._awareness, self._senses = minds_of(world), Senses(world)
         self._perception = rules = model.perception or Perception(radius=model.companions.voice_range)
         noise, key = math.sqrt(rules.noise_variance), stream_key(world.seed, "asking")
-        self._asking = hearsay.Asking(float(rules.radius), noise, float(rules.update_probability), key)
+        self._asking = communication.Asking(float(rules.radius), noise, float(rules.update_probability), key)
         self._has_gaps = has_gaps_in_knowledge(world)
         self._exits = _exit_segments(world)
         self._guides = guides_of(world)
         self._may_be_led = np.ones(world.count, dtype=bool)
         self._may_be_led[self._guides] = False
         self._own_exit = world.assigned.copy()
-        self._followers = np.flatnonzero((self._minds.partner >= 0) & (self._minds.partner < np.arange(world.count)))
+        self._followers = np.flatnonzero(
+            (self._awareness.partner >= 0) & (self._awareness.partner < np.arange(world.count))
+        )
 
     @classmethod
     def is_needed(cls, world: World) -> bool:
-        return has_minds(world)
+        return has_awareness(world)
 
     def update(self) -> None:
         world = self.world
@@ -51,7 +59,7 @@ class Learning(Part):
         changed = False
         if self._has_gaps:
             self._confer(followers)
-            changed = hearsay.update_known(world.present, self._minds, world.time, world.knows)
+            changed = communication.update_known(world.present, self._awareness, world.time, world.knows)
         rebound = self._bind(followers) if self._guides.size or self._followers.size else np.zeros(world.count, bool)
         if changed or rebound.any():
             world.knowledge_version += 1
@@ -70,61 +78,67 @@ class Learning(Part):
 
     def _look(self) -> None:
         world, sight = self.world, sight_of(self.world)
-        around, sure = self._senses.around, self._minds.sure
-        hearsay.notice_exits(world.present, world.people, sure, around, self._exits, sight, math.isinf(sight))
+        around, sure = self._senses.around, self._awareness.sure
+        communication.notice_exits(world.present, world.people, sure, around, self._exits, sight, math.isinf(sight))
 
     def _ask(self) -> None:
-        world, minds, senses = self.world, self._minds, self._senses
-        minds.heard[:] = -1
+        world, awareness, senses = self.world, self._awareness, self._senses
+        awareness.heard[:] = -1
         if not self._perception.memory:
-            minds.remembered[:] = -1
+            awareness.remembered[:] = -1
         if self._perception.communication:
-            knowledge = minds.knowledge[world.present]
+            knowledge = awareness.knowledge[world.present]
             askers = world.present[(knowledge == TOLD) | (knowledge == LOST)]
             informed = world.present[knowledge == INFORMED]
             if askers.size and informed.size:
                 look, bins = round(world.time / LOOK), senses.among(informed)
-                hearsay.ask(askers, bins, world.people, minds, senses.around, self._asking, look, senses.found)
+                communication.ask(
+                    askers, bins, world.people, awareness, senses.around, self._asking, look, senses.found
+                )
 
     def _listen_to_guides(self) -> None:
-        world, minds, senses = self.world, self._minds, self._senses
-        minds.guide[:] = -1
+        world, awareness, senses = self.world, self._awareness, self._senses
+        awareness.guide[:] = -1
         chosen = world.people.exit[self._guides]
         knowing = (chosen >= 0) & (chosen < world.terrain.exit_count)
         leading = self._guides[knowing & (world.people.state[self._guides] == MOVING)]
         if leading.size:
-            persons, furthest = world.present[self._may_be_led[world.present]], float(minds.voice[leading].max())
+            persons, furthest = world.present[self._may_be_led[world.present]], float(awareness.voice[leading].max())
             bins = senses.among(leading)
-            hearsay.listen_to_guides(persons, bins, world.people, minds, senses.around, furthest, senses.found)
+            communication.listen_to_guides(
+                persons, bins, world.people, awareness, senses.around, furthest, senses.found
+            )
 
     def _pairs_in_touch(self) -> np.ndarray:
         """The second of each pair whose members are both inside and have met."""
         followers, state = self._followers, self.world.people.state
-        inside = (state[followers] <= TRAPPED) & (state[self._minds.partner[followers]] <= TRAPPED)
-        return np.asarray(followers[inside & self._minds.in_touch[followers]])
+        inside = (state[followers] <= TRAPPED) & (state[self._awareness.partner[followers]] <= TRAPPED)
+        return np.asarray(followers[inside & self._awareness.in_touch[followers]])
 
     def _confer(self, followers: np.ndarray) -> None:
         """Relatives pool what they are sure of. The first keeps their own memory, if that is of any use."""
         if not followers.size:
             return
-        minds, leaders = self._minds, self._minds.partner[followers]
-        minds.sure[followers] = minds.sure[leaders] = minds.sure[followers] | minds.sure[leaders]
-        useless = (minds.remembered[leaders] < 0) | (self.world.people.lost[leaders] & (minds.heard[leaders] < 0))
-        source = np.where(useless & (minds.remembered[followers] >= 0), followers, leaders)
-        for values in (minds.remembered, minds.remembered_error):
+        awareness, leaders = self._awareness, self._awareness.partner[followers]
+        awareness.sure[followers] = awareness.sure[leaders] = awareness.sure[followers] | awareness.sure[leaders]
+        useless = (awareness.remembered[leaders] < 0) | (
+            self.world.people.lost[leaders] & (awareness.heard[leaders] < 0)
+        )
+        source = np.where(useless & (awareness.remembered[followers] >= 0), followers, leaders)
+        for values in (awareness.remembered, awareness.remembered_error):
             values[followers] = values[leaders] = values[source]
 
     def _bind(self, followers: np.ndarray) -> Flags:
         """Assign the guide's exit to the guided, and the first relative's to the second. Returns who has a new one."""
-        world, minds, chosen = self.world, self._minds, self.world.people.exit
+        world, awareness, chosen = self.world, self._awareness, self.world.people.exit
         assigned = self._own_exit.copy()
-        led = np.flatnonzero((minds.guide >= 0) & (assigned < 0)).astype(np.int32)
+        led = np.flatnonzero((awareness.guide >= 0) & (assigned < 0)).astype(np.int32)
         led = led[~self._is_near_own_exit(led)]
-        assigned[led] = chosen[minds.guide[led]]
+        assigned[led] = chosen[awareness.guide[led]]
         # Whoever has lost their relative on the last few metres does not turn round.
-        alone = self._followers[world.people.state[minds.partner[self._followers]] > TRAPPED]
+        alone = self._followers[world.people.state[awareness.partner[self._followers]] > TRAPPED]
         assigned[alone] = world.assigned[alone]
-        wanted = chosen[minds.partner[followers]]
+        wanted = chosen[awareness.partner[followers]]
         assigned[followers] = np.where(wanted < world.terrain.exit_count, wanted, -1)
         bound = np.flatnonzero(assigned >= 0)
         assigned[bound[~world.knows[bound, assigned[bound]]]] = -1

@@ -7,10 +7,10 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.knowledge.minds import LOOK, Minds
+from evac_studio.simulation.crowd.neighbourhood import Bins, people_within
+from evac_studio.simulation.crowd.people import MOVING, WAITING, People
+from evac_studio.simulation.knowledge.awareness import LOOK, Awareness
 from evac_studio.simulation.knowledge.sight import Surroundings, distance_between, sees_point
-from evac_studio.simulation.neighbourhood import Bins, people_within
-from evac_studio.simulation.people import MOVING, WAITING, People
 from evac_studio.space.barriers import reached_surface
 from evac_studio.space.fields import UNREACHED, unit_vector
 
@@ -57,7 +57,7 @@ def look_for_partners(
     relatives: Indices,
     crowd: Bins,
     people: People,
-    minds: Minds,
+    awareness: Awareness,
     around: Surroundings,
     clearance: Singles,
     rules: PairRules,
@@ -69,16 +69,16 @@ def look_for_partners(
     for person in relatives:
         _leave_footprint(person, people, bonds.footprints[person])
     for person in relatives:
-        other = minds.partner[person]
-        minds.seeking[person] = minds.in_touch[person] = False
+        other = awareness.partner[person]
+        awareness.seeking[person] = awareness.in_touch[person] = False
         if people.state[person] > MOVING or people.state[other] > MOVING:
             continue
-        _notice(person, other, people, minds, around, rules, bonds)
+        _notice(person, other, people, awareness, around, rules, bonds)
         near = people_within(crowd, people, around.barriers, around.is_open, wide(person), _THRONG_RADIUS, found)
         roomy = people.cell[person] >= 0 and clearance[people.cell[person]] > _NARROW
-        bonds.may_stop[person] = roomy and near < _THRONG + (not minds.seeking[person])
+        bonds.may_stop[person] = roomy and near < _THRONG + (not awareness.seeking[person])
         bonds.sign[person] = -1
-        if minds.seeking[person] and not bonds.have_met[person]:
+        if awareness.seeking[person] and not bonds.have_met[person]:
             _roam(person, people, around, rules, bonds, look)
         elif people.lost[person] and not bonds.in_view[person]:
             bonds.sign[person] = _latest_in_view(person, people, around, bonds.footprints[other])
@@ -86,10 +86,10 @@ def look_for_partners(
 
 @inlined
 def _notice(
-    person: int, other: int, people: People, minds: Minds, around: Surroundings, rules: PairRules, bonds: Bonds
+    person: int, other: int, people: People, awareness: Awareness, around: Surroundings, rules: PairRules, bonds: Bonds
 ) -> None:
     distance, x, y = distance_between(people, person, other), people.position[other, 0], people.position[other, 1]
-    in_range = distance <= max(rules.sight, minds.voice[person], minds.voice[other])
+    in_range = distance <= max(rules.sight, awareness.voice[person], awareness.voice[other])
     bonds.in_view[person] = in_range and sees_point(around, people, person, people.surface[other], x, y)
     bonds.have_met[person] |= bonds.in_view[person]
     together = bonds.in_view[person] and distance <= rules.comfort
@@ -98,9 +98,9 @@ def _notice(
     elif people.state[person] == MOVING and people.state[other] == MOVING:
         bonds.time_apart[person] += LOOK
     tries = together or bonds.time_apart[person] < rules.search_time
-    minds.seeking[person] = tries and not together
-    minds.in_touch[person] = tries and bonds.have_met[person]
-    minds.round_corner[person] = minds.in_touch[person] and in_range and not bonds.in_view[person]
+    awareness.seeking[person] = tries and not together
+    awareness.in_touch[person] = tries and bonds.have_met[person]
+    awareness.round_corner[person] = awareness.in_touch[person] and in_range and not bonds.in_view[person]
 
 
 @inlined
@@ -138,7 +138,7 @@ def _roam(person: int, people: People, around: Surroundings, rules: PairRules, b
 def keep_together(
     leaders: Indices,
     people: People,
-    minds: Minds,
+    awareness: Awareness,
     to_go: Singles,
     flame_distance: Singles,
     rules: PairRules,
@@ -146,7 +146,7 @@ def keep_together(
 ) -> None:
     """Adjust the directions and paces of both members of each pair."""
     for leader in leaders:
-        follower = minds.partner[leader]
+        follower = awareness.partner[leader]
         inside = max(people.state[leader], people.state[follower]) <= MOVING
         if not inside or min(people.cell[leader], people.cell[follower]) < 0:
             continue
@@ -154,10 +154,10 @@ def keep_together(
         for person, other, ahead in ((follower, leader, -lead), (leader, follower, lead)):
             if flame_distance[people.cell[person]] < _PANIC_DISTANCE:
                 continue
-            if minds.in_touch[person]:
-                people.pace[person] *= _pace(people, minds, rules, bonds, person, other, ahead)
-                _close_up(people, minds, rules, bonds, person, other, ahead)
-            elif minds.seeking[person] and rules.steers:
+            if awareness.in_touch[person]:
+                people.pace[person] *= _pace(people, awareness, rules, bonds, person, other, ahead)
+                _close_up(people, awareness, rules, bonds, person, other, ahead)
+            elif awareness.seeking[person] and rules.steers:
                 _head(people, person, math.cos(bonds.roaming[person]), math.sin(bonds.roaming[person]))
 
 
@@ -180,22 +180,24 @@ def _lead(people: People, to_go: Singles, bonds: Bonds, leader: int, follower: i
 
 
 @inlined
-def _pace(people: People, minds: Minds, rules: PairRules, bonds: Bonds, person: int, other: int, ahead: float) -> float:
+def _pace(
+    people: People, awareness: Awareness, rules: PairRules, bonds: Bonds, person: int, other: int, ahead: float
+) -> float:
     """Abreast, both keep the slower one's speed. From half the comfort distance on, the one ahead slows to a stop."""
     if people.state[other] == WAITING:
         return 0.0 if ahead > -0.5 * rules.comfort else 1.0
-    matched = min(minds.usual_speed[other] / minds.usual_speed[person], 1.0)
+    matched = min(awareness.usual_speed[other] / awareness.usual_speed[person], 1.0)
     if ahead < 0.0:
         return matched + (1.0 - matched) * min(-2.0 * ahead / rules.comfort, 1.0)
-    if not rules.steers and not minds.round_corner[person]:
-        return 1.0 if minds.seeking[person] and minds.guide[person] < 0 else matched
+    if not rules.steers and not awareness.round_corner[person]:
+        return 1.0 if awareness.seeking[person] and awareness.guide[person] < 0 else matched
     willingness = min(2.0 - 2.0 * ahead / rules.comfort, 1.0)
     return matched * max(willingness, 0.0 if bonds.may_stop[person] else _CREEP)
 
 
 @inlined
 def _close_up(
-    people: People, minds: Minds, rules: PairRules, bonds: Bonds, person: int, other: int, ahead: float
+    people: People, awareness: Awareness, rules: PairRules, bonds: Bonds, person: int, other: int, ahead: float
 ) -> None:
     x, y, distance = people.position[person, 0], people.position[person, 1], distance_between(people, person, other)
     east, north = unit_vector(people.position[other, 0] - x, people.position[other, 1] - y)
@@ -208,7 +210,7 @@ def _close_up(
             footprint = bonds.footprints[other, bonds.sign[person]]
             _head(people, person, footprint[0] - x, footprint[1] - y)
         return
-    drawn = rules.steers and minds.seeking[person] and bonds.in_view[person] and bonds.may_stop[person]
+    drawn = rules.steers and awareness.seeking[person] and bonds.in_view[person] and bonds.may_stop[person]
     if drawn and ahead < _ABREAST * distance:
         _head(people, person, people.direction[person, 0] + _PULL * east, people.direction[person, 1] + _PULL * north)
 

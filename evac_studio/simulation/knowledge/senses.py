@@ -3,9 +3,9 @@
 import numpy as np
 
 from evac_studio.kernels.compiler import Indices
+from evac_studio.simulation.crowd.neighbourhood import Bins, empty_bins, sort_into_bins
 from evac_studio.simulation.knowledge.sight import Surroundings
-from evac_studio.simulation.knowledge.walls import RAYS
-from evac_studio.simulation.neighbourhood import Bins, empty_bins, sort_into_bins
+from evac_studio.simulation.knowledge.wall_following import RAYS
 from evac_studio.simulation.world import World
 
 

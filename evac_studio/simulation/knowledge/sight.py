@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
-from evac_studio.simulation.neighbourhood import Bins, people_within
-from evac_studio.simulation.people import People
+from evac_studio.simulation.crowd.neighbourhood import Bins, people_within
+from evac_studio.simulation.crowd.people import People
 from evac_studio.space.barriers import (
     ALONG_X,
     ALONG_Y,

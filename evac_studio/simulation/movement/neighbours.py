@@ -8,8 +8,8 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned, wide
 from evac_studio.kernels.dispatch import Repeated
-from evac_studio.simulation.neighbourhood import Bins, empty_bins, people_within, sort_into_bins
-from evac_studio.simulation.people import People
+from evac_studio.simulation.crowd.neighbourhood import Bins, empty_bins, people_within, sort_into_bins
+from evac_studio.simulation.crowd.people import People
 from evac_studio.space.barriers import Barriers
 
 if TYPE_CHECKING:

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
-from evac_studio.simulation.crossings import CrossingLog, has_ticket, note_crossing, take_ticket
-from evac_studio.simulation.people import EVACUATED, OFF_PLAN, TRAPPED, People, own_line
+from evac_studio.simulation.crowd.people import EVACUATED, OFF_PLAN, TRAPPED, People, own_line
+from evac_studio.simulation.passages.crossings import CrossingLog, has_ticket, note_crossing, take_ticket
 from evac_studio.space.barriers import (
     ALL_KINDS,
     ALONG_X,

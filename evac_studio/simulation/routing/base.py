@@ -9,11 +9,11 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Indices
 from evac_studio.kernels.dispatch import Repeated
+from evac_studio.simulation.crowd.people import TRAPPED
+from evac_studio.simulation.display.strokes import Polyline
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import TRAPPED
 from evac_studio.simulation.routing.following import follow_ways
 from evac_studio.simulation.routing.navigator import Reach
-from evac_studio.simulation.strokes import Polyline
 from evac_studio.space.fields import UNREACHED
 
 if TYPE_CHECKING:

@@ -10,7 +10,7 @@ import numpy as np
 from evac_studio.kernels.compiler import Floats
 from evac_studio.scenario.crowd import USUAL_SPEED
 from evac_studio.scenario.parts.grid import Grid
-from evac_studio.space.lanes import raster_width
+from evac_studio.space.rasters.lanes import raster_width
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World

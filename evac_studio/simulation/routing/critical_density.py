@@ -9,8 +9,8 @@ import numpy as np
 
 from evac_studio.simulation.routing.capacity import cell_size, exit_capacity, mean_speed
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.raster import centres
-from evac_studio.space.shapes import unit
+from evac_studio.space.geometry.shapes import unit
+from evac_studio.space.rasters.raster import centres
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World

@@ -9,7 +9,7 @@ import numpy as np
 from evac_studio.kernels.compiler import Flags, Indices, Singles, kernel, wide
 from evac_studio.space.barriers import LENGTH, Barriers, beside, offset_from_opening, trace
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.raster import Raster, cells_near, centre
+from evac_studio.space.rasters.raster import Raster, cells_near, centre
 from evac_studio.space.terrain import Terrain
 
 # Cells this near an exit, in metres, are before it, and those this near lie in its opening.

@@ -10,9 +10,9 @@ from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.parts.stagewise import Branch, FixedSplit, Split
 from evac_studio.simulation.annotations import Inspection, Strokes
 from evac_studio.simulation.routing.graph.base import GraphRouting
+from evac_studio.simulation.routing.graph.display import graph_strokes
 from evac_studio.simulation.routing.graph.itineraries import adopt_all
 from evac_studio.simulation.routing.graph.legs import follow
-from evac_studio.simulation.routing.graph.picture import graph_strokes
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.people import TRAPPED, People, own_line, own_stair
+from evac_studio.simulation.crowd.people import TRAPPED, People, own_line, own_stair
 from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL
 from evac_studio.space.barriers import (
     ALONG_X,
@@ -25,7 +25,7 @@ from evac_studio.space.barriers import (
     straight_walk,
 )
 from evac_studio.space.fields import UNREACHED, unit_vector
-from evac_studio.space.shortest_paths import (
+from evac_studio.space.navigation.shortest_paths import (
     NOWHERE,
     RULES,
     STAMP,

@@ -9,9 +9,11 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.parts.jam_aware import JamAware
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes
+from evac_studio.simulation.display.strokes import exit_legend
 from evac_studio.simulation.routing.capacity import cell_size
 from evac_studio.simulation.routing.critical_density import critical_densities
 from evac_studio.simulation.routing.graph.base import GraphRouting
+from evac_studio.simulation.routing.graph.display import area_borders
 from evac_studio.simulation.routing.graph.expansion import (
     Fronts,
     Jams,
@@ -23,11 +25,9 @@ from evac_studio.simulation.routing.graph.expansion import (
 )
 from evac_studio.simulation.routing.graph.itineraries import LEAST_SHARE, RELUCTANCE
 from evac_studio.simulation.routing.graph.legs import Legs
-from evac_studio.simulation.routing.graph.picture import area_borders
-from evac_studio.simulation.strokes import exit_legend
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.raster import centres
+from evac_studio.space.rasters.raster import centres
 
 _MOST_PROBES = 20_000
 

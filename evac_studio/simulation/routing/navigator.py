@@ -7,23 +7,23 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.kernels.threads import Threads
-from evac_studio.simulation.gates import Gates
+from evac_studio.simulation.crowd.people import People
+from evac_studio.simulation.crowd.population import Roster
+from evac_studio.simulation.display.strokes import Polyline
 from evac_studio.simulation.hazards.fire import Fire
 from evac_studio.simulation.hazards.smoke import Smoke
-from evac_studio.simulation.people import People
-from evac_studio.simulation.population import Roster
+from evac_studio.simulation.passages.gates import Gates
 from evac_studio.simulation.routing.following import measure_ways, no_courses
 from evac_studio.simulation.routing.path_store import PathStore, Rules
 from evac_studio.simulation.routing.raster_fields import RasterFields
 from evac_studio.simulation.routing.tolls import classify_bodies
 from evac_studio.simulation.routing.walking_time import goes_by_time, slow_zones, together
-from evac_studio.simulation.strokes import Polyline
 from evac_studio.space.barriers import LINE
-from evac_studio.space.destinations import destinations
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.roadmap import build_roadmap
-from evac_studio.space.shortest_paths import Paths
+from evac_studio.space.navigation.roadmap import build_roadmap
+from evac_studio.space.navigation.shortest_paths import Paths
 from evac_studio.space.terrain import Terrain
+from evac_studio.space.topology.destinations import destinations
 
 # The roadmap's spacing in metres. It must be fine only for the way round a fire, which has no corners.
 _SPACING, _SPACING_WITH_FIRE = 1.5, 0.6

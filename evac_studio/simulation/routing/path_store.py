@@ -7,16 +7,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles
-from evac_studio.simulation.gates import Gates
+from evac_studio.simulation.display.strokes import Polyline
+from evac_studio.simulation.passages.gates import Gates
 from evac_studio.simulation.routing.tolls import Body, tolls
 from evac_studio.simulation.routing.walking_time import flight_tolls
-from evac_studio.simulation.strokes import Polyline
-from evac_studio.space import shortest_paths
 from evac_studio.space.barriers import LINE, PASSAGE
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.polylines import trace_path
-from evac_studio.space.roadmap import Roadmap
-from evac_studio.space.shortest_paths import NOWHERE, OFFSET, RULES, STAMP, Costs, Frontier, Paths
+from evac_studio.space.navigation import shortest_paths
+from evac_studio.space.navigation.polylines import trace_path
+from evac_studio.space.navigation.roadmap import Roadmap
+from evac_studio.space.navigation.shortest_paths import NOWHERE, OFFSET, RULES, STAMP, Costs, Frontier, Paths
 from evac_studio.space.terrain import Terrain
 
 

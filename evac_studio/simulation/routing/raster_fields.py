@@ -10,15 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Indices, Singles
+from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.hazards.flame_avoidance import FLAME_MARGIN
-from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.exit_cells import Seeds, exit_cells
 from evac_studio.simulation.routing.path_store import PathStore, Rules
 from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL, Body
 from evac_studio.simulation.smoke.avoidance import SmokeCosts
 from evac_studio.space.boundaries import THRESHOLD
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.raster import links_across
+from evac_studio.space.rasters.raster import links_across
 from evac_studio.space.terrain import Terrain
 
 # Ground nearer to flames or walls than these distances costs extra, up to the given multiple of its length.

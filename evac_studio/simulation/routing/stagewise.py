@@ -7,17 +7,17 @@ import numpy as np
 from evac_studio.kernels.compiler import Indices
 from evac_studio.scenario.parts.stagewise import Stagewise
 from evac_studio.simulation.annotations import Inspection, Legend, Strokes, Table
+from evac_studio.simulation.display.strokes import marks
 from evac_studio.simulation.frames import TICKS_PER_SECOND
 from evac_studio.simulation.routing.graph import forecast as kernels
 from evac_studio.simulation.routing.graph.base import GraphRouting
+from evac_studio.simulation.routing.graph.display import graph_strokes
 from evac_studio.simulation.routing.graph.forecast import BINS, SLOT, SLOTS, Choices, Forecast, Judgement
 from evac_studio.simulation.routing.graph.itineraries import LEAST_SHARE
 from evac_studio.simulation.routing.graph.legs import Traffic, route_on
-from evac_studio.simulation.routing.graph.picture import graph_strokes
-from evac_studio.simulation.strokes import marks
 from evac_studio.simulation.world import World
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.route_graph import Graph
+from evac_studio.space.navigation.route_graph import Graph
 
 # The lowest mean speed in equation 9, in m/s.
 _SLOWEST = 0.1

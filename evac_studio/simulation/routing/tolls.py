@@ -6,7 +6,7 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Singles
 from evac_studio.scenario.mobility import Steps
-from evac_studio.simulation.people import People
+from evac_studio.simulation.crowd.people import People
 from evac_studio.space.bodies import walking_gap
 from evac_studio.space.terrain import Terrain
 

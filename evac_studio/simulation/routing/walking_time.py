@@ -7,12 +7,12 @@ from evac_studio.kernels.compiler import Flags, Singles
 from evac_studio.scenario.crowd import USUAL_SPEED
 from evac_studio.scenario.parts.nearest import Nearest
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.simulation.population import Roster
+from evac_studio.simulation.crowd.population import Roster
 from evac_studio.simulation.smoke.avoidance import SmokeCosts, cell_costs
 from evac_studio.space.barriers import BEYOND, SURFACE
 from evac_studio.space.fields import Marcher
-from evac_studio.space.heights import stair_shares
-from evac_studio.space.raster import centres
+from evac_studio.space.geometry.heights import stair_shares
+from evac_studio.space.rasters.raster import centres
 from evac_studio.space.terrain import Terrain
 
 

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.phrases import counted
+from evac_studio.simulation.crowd.people import BURNED, INCAPACITATED, OFF_PLAN, TRAPPED
 from evac_studio.simulation.frames import State, Table
 from evac_studio.simulation.hazards.smoke import LiveSmoke
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import BURNED, INCAPACITATED, OFF_PLAN, TRAPPED
 from evac_studio.simulation.smoke.exposure import exposures_of
 from evac_studio.simulation.smoke.margins import PlaceTimes, RoomMargin, room_margins
 from evac_studio.simulation.smoke.tenability import CRITERIA, FLAMES

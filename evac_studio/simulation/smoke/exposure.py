@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Floats, Indices, kernel
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.annotations import Inspection, Legend
+from evac_studio.simulation.crowd.people import INCAPACITATED, MOVING, WAITING, People, PersonLog
 from evac_studio.simulation.frames import CO, EXTINCTION, INTERFACE, TEMPERATURE, TICK, UPPER_LAYER
 from evac_studio.simulation.hazards.smoke import LiveSmoke
 from evac_studio.simulation.knowledge.sight import ARMS_LENGTH
 from evac_studio.simulation.part import Part
-from evac_studio.simulation.people import INCAPACITATED, MOVING, WAITING, People, PersonLog
 from evac_studio.simulation.smoke.air import NOTICED, at_height
 from evac_studio.simulation.smoke.tenability import GAS, HEAT, PAST_LIMIT, SPEED, head_heights
 from evac_studio.simulation.world import World

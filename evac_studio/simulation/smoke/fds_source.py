@@ -15,7 +15,7 @@ from evac_studio.simulation.frames import EXTINCTION, INTERFACE
 from evac_studio.simulation.smoke.air import CLEAN
 from evac_studio.simulation.smoke.places import build_places
 from evac_studio.simulation.smoke.source import Source
-from evac_studio.space.raster import Raster
+from evac_studio.space.rasters.raster import Raster
 from evac_studio.space.smoke.ceilings import storey_spans
 from evac_studio.space.smoke.zones import Zoning, cut_up
 from evac_studio.storage.fds.case import read_case

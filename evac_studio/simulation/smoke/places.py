@@ -7,7 +7,7 @@ import shapely
 
 from evac_studio.kernels.compiler import Indices
 from evac_studio.simulation.frames import Places
-from evac_studio.space.raster import Raster, centres
+from evac_studio.space.rasters.raster import Raster, centres
 from evac_studio.space.smoke.voids import Void
 from evac_studio.space.smoke.zones import Numbers, Shapes, Zoning
 

@@ -9,7 +9,7 @@ from evac_studio.kernels.compiler import Floats
 from evac_studio.scenario.smoke import Uniform
 from evac_studio.simulation.frames import INTERFACE, UPPER_LAYER, Places
 from evac_studio.simulation.smoke.places import build_places
-from evac_studio.space.raster import Raster
+from evac_studio.space.rasters.raster import Raster
 from evac_studio.space.smoke.zones import Zoning
 
 MEASURED = ("temperature", "extinction", "co", "co2", "o2", "upper_temperature", "interface_height")

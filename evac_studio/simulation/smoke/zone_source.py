@@ -16,7 +16,7 @@ from evac_studio.simulation.smoke.zone_model import state
 from evac_studio.simulation.smoke.zone_model.assembly import AIR_MOLAR_MASS, OXYGEN_MOLAR_MASS, assemble, lit_fires
 from evac_studio.simulation.smoke.zone_model.state import Layers, mass_fraction
 from evac_studio.simulation.smoke.zone_model.stepping import LONGEST_STEP, ZoneModel, advance
-from evac_studio.space.raster import Raster
+from evac_studio.space.rasters.raster import Raster
 from evac_studio.space.smoke.vents import find_vents
 from evac_studio.space.smoke.voids import find_voids
 from evac_studio.space.smoke.zones import SENSOR_REACH, Zoning

@@ -18,9 +18,9 @@ from evac_studio.space.checks import (
     steering,
     ways_out,
 )
-from evac_studio.space.layout import Layout, build_layout
+from evac_studio.space.geometry.layout import Layout, build_layout
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology, build_topology
+from evac_studio.space.topology.topology import Topology, build_topology
 
 _OF_THE_SPACE: tuple[Callable[[Topology], Iterable[Problem]], ...] = (
     objects.problems,

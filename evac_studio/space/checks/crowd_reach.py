@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.scenario.crowd import Crowd
-from evac_studio.space.destinations import floor_of, inner_part
 from evac_studio.space.placement import head_count, largest_radius, start_faces
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.destinations import floor_of, inner_part
+from evac_studio.space.topology.topology import Topology
 
 
 class CrowdReach:

@@ -8,10 +8,10 @@ import shapely
 from evac_studio.phrases import counted
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.space.checks.places import about, spoken
-from evac_studio.space.layout import FloorShape, Layout
+from evac_studio.space.geometry.layout import FloorShape, Layout
 from evac_studio.space.placement import head_count, room_for
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.topology import Topology
 
 # Bodies give a little, and measured positions are rounded.
 _TOLERATED_OVERLAP = 0.02

@@ -8,9 +8,9 @@ from evac_studio.scenario.mobility import AIDS
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks.crowd_reach import CrowdReach, crowd_reaches
 from evac_studio.space.checks.places import about
-from evac_studio.space.destinations import floor_of
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.destinations import floor_of
+from evac_studio.space.topology.topology import Topology
 
 _USE_DEFAULT = "Set model.movement.type to 'headway'."
 

@@ -5,7 +5,7 @@ from itertools import combinations
 
 from evac_studio.scenario.limits import MAX_PEOPLE, MAX_WALKABLE_AREA
 from evac_studio.space.checks.places import inside
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.placement import head_count
 from evac_studio.space.problems import Problem
 

@@ -8,9 +8,9 @@ import shapely
 from numpy.typing import NDArray
 
 from evac_studio.space.checks.places import about
-from evac_studio.space.layout import EXIT_TOLERANCE, FloorShape
+from evac_studio.space.geometry.layout import EXIT_TOLERANCE, FloorShape
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.topology import Topology
 
 # Wider than the bank of doors of a large hall, in metres.
 WIDEST_EXIT = 10.0

@@ -7,7 +7,7 @@ import shapely
 from evac_studio.errors import suggest
 from evac_studio.scenario.parts.stagewise import FixedSplit, Split
 from evac_studio.space.checks.places import spoken
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.problems import Problem
 
 _SEARCH = "Run > Find fixed shares or the command evac-studio tune"

@@ -8,11 +8,11 @@ from evac_studio.scenario.parts.grid import Grid
 from evac_studio.scenario.shapes import Named
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.checks.places import about, spoken
-from evac_studio.space.lanes import least_lane, raster_width
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.placement import head_count
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.rasters.lanes import least_lane, raster_width
+from evac_studio.space.topology.topology import Topology
 
 # A width that changes by less than this share passes without remark.
 _TOLERANCE = 0.1

@@ -7,7 +7,7 @@ import numpy as np
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.scenario import Model
 from evac_studio.space.checks.places import about
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.placement import largest_radius
 from evac_studio.space.problems import Problem
 

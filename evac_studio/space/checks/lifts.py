@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.checks.places import about, narrowness, spoken
-from evac_studio.space.passages import Ends
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.passages import Ends
+from evac_studio.space.topology.topology import Topology
 
 
 def problems(topology: Topology) -> Iterator[Problem]:

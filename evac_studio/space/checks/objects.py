@@ -9,9 +9,9 @@ import shapely
 
 from evac_studio.scenario.building import Door, Opening
 from evac_studio.space.checks.places import about, narrowness, widest_opening
-from evac_studio.space.layout import FloorShape, Layout
+from evac_studio.space.geometry.layout import FloorShape, Layout
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.topology import Topology
 
 # A door in a gap may stop this short of the jambs, and a fire may lie this far inside a wall.
 _SLACK = 0.15

@@ -8,9 +8,9 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.scenario.shapes import Named
 from evac_studio.space.bodies import LEAST_GAP, walking_gap
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.topology import Topology
 
 _USUAL_RADIUS = 0.2
 

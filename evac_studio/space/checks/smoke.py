@@ -13,14 +13,14 @@ from evac_studio.scenario.fire import USUAL_INTENSITY, Fire
 from evac_studio.scenario.shapes import Named
 from evac_studio.scenario.smoke import Fds, Zones
 from evac_studio.space.checks.places import about, inside, spoken
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.problems import Problem
 from evac_studio.space.smoke.ceilings import ceiling_heights
 from evac_studio.space.smoke.room_names import room_surfaces
 from evac_studio.space.smoke.vents import window_vents
 from evac_studio.space.smoke.voids import find_voids
 from evac_studio.space.smoke.zones import SENSOR_REACH, Zoning, find_zones, stops_smoke
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.topology import Topology
 from evac_studio.storage.fds.case import read_case
 from evac_studio.storage.fds.quantities import usable_slices
 

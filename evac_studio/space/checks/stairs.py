@@ -9,10 +9,10 @@ import shapely
 
 from evac_studio.scenario.building import Stair, StairEnd
 from evac_studio.space.checks.places import about, inside, narrowness, widest_opening
-from evac_studio.space.layout import Flight, Layout
-from evac_studio.space.openings import lands_on_floor
+from evac_studio.space.geometry.layout import Flight, Layout
 from evac_studio.space.problems import Problem
-from evac_studio.space.topology import Topology
+from evac_studio.space.topology.openings import lands_on_floor
+from evac_studio.space.topology.topology import Topology
 
 # Building codes keep stairs below about 45°; ships' stairs reach 50°.
 _STEEPEST_DEGREES = 55.0

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from evac_studio.scenario.parts.steering import Steering
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 from evac_studio.space.problems import Problem
 
 # Chen and Wang (2022), section 4.4: beyond these angles, in degrees, they saw paths that nobody would walk.

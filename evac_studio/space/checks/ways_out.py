@@ -14,11 +14,11 @@ from evac_studio.scenario.mobility import Steps
 from evac_studio.space.bodies import NARROWEST_GAP
 from evac_studio.space.checks.crowd_reach import CrowdReach, area_faces
 from evac_studio.space.checks.places import about, inside, spoken
-from evac_studio.space.lanes import least_lane
 from evac_studio.space.placement import start_faces
 from evac_studio.space.problems import Problem
-from evac_studio.space.reachability import SMALLEST_ROOM, Reachability
-from evac_studio.space.topology import Topology
+from evac_studio.space.rasters.lanes import least_lane
+from evac_studio.space.topology.reachability import SMALLEST_ROOM, Reachability
+from evac_studio.space.topology.topology import Topology
 
 _MOST_EMPTY_LISTED = 3
 

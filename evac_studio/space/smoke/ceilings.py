@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.scenario.building import Opening
-from evac_studio.space.layout import Layout
+from evac_studio.space.geometry.layout import Layout
 
 USUAL_CEILING, USUAL_DOOR = 2.6, 2.1
 # A floor that is less than this far above another is a landing or a split level, and not its ceiling.

@@ -9,11 +9,11 @@ from shapely.geometry.base import BaseGeometry
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
-from evac_studio.space.layout import Layout, build_layout
-from evac_studio.space.reachability import SMALLEST_ROOM
+from evac_studio.space.geometry.layout import Layout, build_layout
 from evac_studio.space.smoke.room_names import room_names, room_surfaces
 from evac_studio.space.smoke.zones import find_zones
-from evac_studio.space.topology import build_topology
+from evac_studio.space.topology.reachability import SMALLEST_ROOM
+from evac_studio.space.topology.topology import build_topology
 
 # In metres from walls and furniture: the first that the room allows.
 _CLEARANCES = (0.3, 0.1, 0.02)

@@ -5,8 +5,8 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.space.faces import OUTSIDE, connected_parts
 from evac_studio.space.smoke.zones import Zoning
+from evac_studio.space.topology.faces import OUTSIDE, connected_parts
 
 # Rooms are one space where a gap of this many metres, with no door in it, joins them.
 _OPEN_GAP = 1.3

@@ -10,10 +10,10 @@ import shapely
 from numpy.typing import NDArray
 
 from evac_studio.scenario.building import Window
-from evac_studio.space.faces import OUTSIDE
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
 from evac_studio.space.smoke.ceilings import door_height
 from evac_studio.space.smoke.zones import Zoning, shared_lengths
+from evac_studio.space.topology.faces import OUTSIDE
 
 # A wide opening is taken in parts of at most this many metres, since they may lie in different zones.
 _LONGEST_PART = 2.5

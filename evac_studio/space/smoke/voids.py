@@ -7,7 +7,7 @@ import numpy as np
 import shapely
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.geometry.shapes import as_polygons
 from evac_studio.space.smoke.vents import Vent
 from evac_studio.space.smoke.zones import Numbers, Zoning
 

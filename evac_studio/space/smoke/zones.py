@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
 from evac_studio.scenario.building import Obstacle
-from evac_studio.space.layout import Layout, build_layout
-from evac_studio.space.shapes import as_polygons, left_of, unit
+from evac_studio.space.geometry.layout import Layout, build_layout
+from evac_studio.space.geometry.shapes import as_polygons, left_of, unit
 from evac_studio.space.smoke.ceilings import ceiling_heights
-from evac_studio.space.topology import Topology, build_topology
+from evac_studio.space.topology.topology import Topology, build_topology
 
 Shapes = NDArray[np.object_]
 Numbers = NDArray[np.intp]

@@ -10,7 +10,7 @@ import numpy as np
 import shapely
 
 from evac_studio.simulation.hazards.smoke import LiveSmoke
-from evac_studio.space.raster import centres
+from evac_studio.space.rasters.raster import centres
 from evac_studio.space.smoke.ceilings import ceiling_heights
 from evac_studio.space.smoke.zones import stops_smoke
 from evac_studio.studies.advice import fire_safety

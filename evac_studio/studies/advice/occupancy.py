@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from evac_studio.errors import InputError
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.space.placement import head_count
 from evac_studio.studies.advice.experiment import Experiment, Variant
 from evac_studio.studies.advice.journal import digest

@@ -12,11 +12,11 @@ import shapely
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices
-from evac_studio.simulation.gates import design_flow
+from evac_studio.simulation.passages.gates import design_flow
 from evac_studio.space.checks.places import spoken
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.passages import Ends
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.space.geometry.shapes import left_of, unit
+from evac_studio.space.topology.passages import Ends
 from evac_studio.studies.advice.changes import Change, Edit
 from evac_studio.studies.advice.evidence import Evidence
 from evac_studio.studies.advice.sending import send

@@ -8,9 +8,9 @@ import shapely
 from evac_studio.phrases import counted
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.limits import MAX_EXTENT
-from evac_studio.space.passages import Line
+from evac_studio.space.geometry.shapes import as_polygons, left_of, strip, unit
 from evac_studio.space.placement import head_count
-from evac_studio.space.shapes import as_polygons, left_of, strip, unit
+from evac_studio.space.topology.passages import Line
 from evac_studio.studies.advice.changes import Change, Edit
 from evac_studio.studies.advice.sites import Site
 

@@ -12,11 +12,11 @@ from shapely.geometry.base import BaseGeometry
 
 from evac_studio.scenario.consistency import objects
 from evac_studio.scenario.shapes import Point
-from evac_studio.space.layout import EXIT_TOLERANCE, Layout
-from evac_studio.space.passages import Ends
-from evac_studio.space.points import tidy
-from evac_studio.space.shapes import as_polygons, edges, strip, unit
-from evac_studio.space.walls import ALONG_WALL_COSINE, ON_WALL_DISTANCE
+from evac_studio.space.geometry.layout import EXIT_TOLERANCE, Layout
+from evac_studio.space.geometry.points import tidy
+from evac_studio.space.geometry.shapes import as_polygons, edges, strip, unit
+from evac_studio.space.geometry.walls import ALONG_WALL_COSINE, ON_WALL_DISTANCE
+from evac_studio.space.topology.passages import Ends
 
 # In metres: a new opening, the wall left standing at each of its ends, and its distance from other openings.
 NEW_WIDTH, _PIER, _FROM_OTHERS = 1.2, 0.15, 1.0

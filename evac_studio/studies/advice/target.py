@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.studies.advice.changes import Change, Changes, applied, sentence_of, size_of
 from evac_studio.studies.advice.proposals import Proposal, on_fresh_seeds
 from evac_studio.studies.advice.search import Search, Tried

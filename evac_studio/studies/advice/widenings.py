@@ -12,10 +12,10 @@ from evac_studio.scenario.landings import landings
 from evac_studio.scenario.shapes import Named
 from evac_studio.space.checks.places import spoken
 from evac_studio.space.design_flows import DESIGN_STAIR_FLOW, design_flow
-from evac_studio.space.layout import Flight, Layout, build_flight
-from evac_studio.space.passages import Ends
-from evac_studio.space.shapes import strip, unit
-from evac_studio.space.staircases import staircase, widened
+from evac_studio.space.geometry.layout import Flight, Layout, build_flight
+from evac_studio.space.geometry.shapes import strip, unit
+from evac_studio.space.geometry.staircases import staircase, widened
+from evac_studio.space.topology.passages import Ends
 from evac_studio.studies.advice.changes import Change, Edit
 from evac_studio.studies.advice.sites import NO_ROOM, Site
 

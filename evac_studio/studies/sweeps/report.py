@@ -32,7 +32,7 @@ from evac_studio.results.report.tenability import TONES
 from evac_studio.results.report.worst_fire import fire_notice, worst_fire_section
 from evac_studio.simulation.frames import possible_outcomes
 from evac_studio.simulation.smoke.verdict import LEADS
-from evac_studio.space.layout import Layout, build_layout
+from evac_studio.space.geometry.layout import Layout, build_layout
 from evac_studio.storage.atomic import replacing
 from evac_studio.studies.statistics import FEWEST_RUNS, TOLERANCE, Estimate
 from evac_studio.studies.sweeps import safety

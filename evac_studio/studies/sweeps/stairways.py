@@ -7,7 +7,7 @@ from scipy.sparse.csgraph import connected_components
 from evac_studio.scenario.building import Stair
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.space.layout import LANDING_TOLERANCE
+from evac_studio.space.geometry.layout import LANDING_TOLERANCE
 
 
 def stairways(scenario: Scenario) -> dict[str, set[str]]:

@@ -12,8 +12,8 @@ from evac_studio.gui.editor.panels.properties import PropertyPanel
 from evac_studio.gui.editor.plan_editor import PlanEditor
 from evac_studio.scenario.crowd import ADULT_SPEED
 from evac_studio.scenario.files import load
-from evac_studio.space.layout import build_layout
-from evac_studio.space.lift_lobbies import car_corners, lobbies
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.topology.lift_lobbies import car_corners, lobbies
 from tests.gui.editor.panels.test_properties import pick
 from tests.gui.editor.test_drawing import option
 from tests.gui.editor.test_smoke_tools import shown_fields

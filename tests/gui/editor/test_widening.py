@@ -13,7 +13,7 @@ from evac_studio.scenario.files import load
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.space.checks import find_problems
-from evac_studio.space.staircases import widened
+from evac_studio.space.geometry.staircases import widened
 
 
 def drawn(shape, width):

@@ -4,8 +4,8 @@ import pytest
 from evac_studio.errors import InputError
 from evac_studio.simulation.annotations import Request
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.knowledge.beginnings import minds_of
-from evac_studio.simulation.knowledge.minds import INFORMED, LOST, TOLD
+from evac_studio.simulation.knowledge.awareness import INFORMED, LOST, TOLD
+from evac_studio.simulation.knowledge.initial_state import minds_of
 from tests.plans import box, floor, run, scenario, stair
 
 EXITS = {"east": [[30, 14], [30, 16]], "west": [[0, 14], [0, 16]]}
@@ -90,11 +90,11 @@ def test_what_was_told_outlasts_the_teller_only_with_memory(memory, later):
 def test_answers_have_the_stated_variance_and_replace_the_memory_at_the_stated_rate():
     askers = {"polygon": box(13, 13, 17, 17), "count": 30, "knows": [], "delay": 500}
     simulation = after(0.3, hall(person(15, 15, ["east"]), askers, perception={"radius": 5, "update_probability": 0.3}))
-    minds, heard, remembered = minds_of(simulation.world), [], []
+    awareness, heard, remembered = minds_of(simulation.world), [], []
     for look in range(2, 62):
         advanced(simulation, look / 4)
-        heard.append(minds.heard_error[1:].copy())
-        remembered.append(minds.remembered_error[1:].copy())
+        heard.append(awareness.heard_error[1:].copy())
+        remembered.append(awareness.remembered_error[1:].copy())
     assert (np.mean(heard), np.var(heard)) == pytest.approx((0, 0.5), abs=0.04)
     assert np.diff(remembered, axis=0).any(axis=2).mean() == pytest.approx(0.3, abs=0.04)
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.knowledge.minds import LOST
+from evac_studio.simulation.knowledge.awareness import LOST
 from tests.plans import box, floor, random_building, run, scenario, stair
 
 EXIT = {"east": [[20, 9], [20, 11]]}

@@ -8,8 +8,8 @@ from evac_studio.errors import InputError
 from evac_studio.simulation.engine import Simulation
 from evac_studio.simulation.movement.grid.payoffs import BARRED, STAY, best_step
 from evac_studio.space.checks import grid as grid_checks
-from evac_studio.space.layout import build_layout
-from evac_studio.space.topology import build_topology
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.topology.topology import build_topology
 from evac_studio.studies.papers.exit_selection import rooms
 from tests.plans import box, floor, moved, random_building, run, scenario, stair
 

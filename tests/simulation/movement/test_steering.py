@@ -5,9 +5,9 @@ import pytest
 from scipy.spatial.distance import pdist
 
 from evac_studio.simulation.engine import Simulation
-from evac_studio.simulation.knowledge.beginnings import minds_of
+from evac_studio.simulation.knowledge.initial_state import minds_of
 from evac_studio.space.checks import knowledge, steering
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from tests.plans import box, floor, run, scenario
 
 STILL = {"evading_angle": 0, "cohering_angle": 0, "drift_angle": 0}

@@ -6,7 +6,7 @@ from evac_studio.scenario.files import dumps, parse
 from evac_studio.scenario.json_text import parse_json
 from evac_studio.simulation.routing.fixed_split import share_out
 from evac_studio.space.checks import fixed_split as checks
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.studies.running.runner import Runner
 from evac_studio.studies.tuning.search import tune, with_routing
 from tests.plans import box, floor, run, scenario

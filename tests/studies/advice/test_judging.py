@@ -3,7 +3,7 @@
 import pytest
 
 from evac_studio.errors import InputError
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.studies.advice import conduct, journal, wording
 from evac_studio.studies.advice.candidates import Candidates
 from evac_studio.studies.advice.sites import sites_of

@@ -3,7 +3,7 @@
 import pytest
 import shapely
 
-from evac_studio.simulation.gates import design_flow
+from evac_studio.simulation.passages.gates import design_flow
 from evac_studio.studies.advice import wording
 from evac_studio.studies.advice.candidates import MOSTLY_DELAY, find_candidates
 from evac_studio.studies.advice.conduct import Question, advise

@@ -7,7 +7,7 @@ import shapely
 from evac_studio.scenario import files
 from evac_studio.scenario.overrides import with_values
 from evac_studio.space.checks import examine
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.studies.advice.changes import applied, sentence_of
 from evac_studio.studies.advice.sending import send
 from evac_studio.studies.advice.sites import sites_of

@@ -12,8 +12,8 @@ from evac_studio.gui.editor.model.rooms import Rings
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.presets import OccupantLoad
-from evac_studio.space.layout import EXIT_TOLERANCE, build_layout
-from evac_studio.space.shapes import slit_open
+from evac_studio.space.geometry.layout import EXIT_TOLERANCE, build_layout
+from evac_studio.space.geometry.shapes import slit_open
 
 _SMALLEST_INNER_ROOM = 0.25
 

@@ -27,9 +27,9 @@ from evac_studio.scenario.building import (
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.shapes import Named, Point
-from evac_studio.space.points import Segment as Segment
-from evac_studio.space.points import between as between
-from evac_studio.space.points import tidy as tidy
+from evac_studio.space.geometry.points import Segment as Segment
+from evac_studio.space.geometry.points import between as between
+from evac_studio.space.geometry.points import tidy as tidy
 
 Item = TypeVar("Item", bound=Named)
 Bounds = tuple[float, float, float, float]

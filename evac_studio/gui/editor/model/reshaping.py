@@ -26,7 +26,7 @@ from evac_studio.scenario.building import Area, Counter, Obstacle, Opening, Refu
 from evac_studio.scenario.crowd import Crowd
 from evac_studio.scenario.lifts import Lift
 from evac_studio.scenario.shapes import Named, Point
-from evac_studio.space.shapes import as_polygons
+from evac_studio.space.geometry.shapes import as_polygons
 
 Items = Mapping[Ref, Named]
 

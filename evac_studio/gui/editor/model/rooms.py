@@ -9,7 +9,7 @@ from evac_studio.gui.editor.model.outlines import rings_of, tidy
 from evac_studio.gui.editor.model.sheet import Sheet
 from evac_studio.scenario.building import Wall
 from evac_studio.scenario.shapes import Point
-from evac_studio.space.enclosures import SMALL_GAP, enclosed_faces
+from evac_studio.space.geometry.enclosures import SMALL_GAP, enclosed_faces
 
 Rings = list[tuple[Point, ...]]
 

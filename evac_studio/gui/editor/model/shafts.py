@@ -9,8 +9,8 @@ from evac_studio.scenario.building import Floor
 from evac_studio.scenario.lifts import Lift, LiftStop
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named
-from evac_studio.space.layout import build_layout
-from evac_studio.space.lift_lobbies import Lobby, car_corners, lobbies
+from evac_studio.space.geometry.layout import build_layout
+from evac_studio.space.topology.lift_lobbies import Lobby, car_corners, lobbies
 
 # Only solids within so many metres of the door can close a shaft behind it.
 _SURROUNDINGS = 8.0

@@ -20,8 +20,8 @@ from evac_studio.scenario.building import Area, Floor, Opening, Wall, Window
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Named, Point
-from evac_studio.space.staircases import staircase
-from evac_studio.space.walls import ALONG_WALL_COSINE, ON_WALL_DISTANCE
+from evac_studio.space.geometry.staircases import staircase
+from evac_studio.space.geometry.walls import ALONG_WALL_COSINE, ON_WALL_DISTANCE
 
 # From the back to the front.
 LAYERS = (

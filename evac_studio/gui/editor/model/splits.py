@@ -12,7 +12,7 @@ from evac_studio.scenario.building import Floor
 from evac_studio.scenario.parts.stagewise import Branch, Split
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.scenario.shapes import Point
-from evac_studio.space.walls import ON_WALL_DISTANCE
+from evac_studio.space.geometry.walls import ON_WALL_DISTANCE
 
 _MOST_PROPOSED = 6
 

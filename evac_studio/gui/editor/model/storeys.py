@@ -10,7 +10,7 @@ from evac_studio.scenario.building import Floor
 from evac_studio.scenario.consistency import objects
 from evac_studio.scenario.landings import landings
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.space.staircases import staircase
+from evac_studio.space.geometry.staircases import staircase
 
 STOREY_HEIGHT = 3.0
 

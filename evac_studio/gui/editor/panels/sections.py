@@ -28,7 +28,7 @@ from evac_studio.scenario.presets import DESIGN_FIRES
 from evac_studio.scenario.scenario import Model, Run, Scenario
 from evac_studio.scenario.shapes import Coordinate, Named
 from evac_studio.scenario.workspace import Underlay
-from evac_studio.space.staircases import widened
+from evac_studio.space.geometry.staircases import widened
 
 _LINES = ("doors", "exits", "counters", "stairs", "windows", "lifts")
 # For the kinds that show more below their width than their plain settings.

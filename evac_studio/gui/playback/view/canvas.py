@@ -21,7 +21,7 @@ from evac_studio.render.moment import Moment
 from evac_studio.render.renderer import Picture, Renderer
 from evac_studio.render.scene.shots import Scene, Shot
 from evac_studio.scenario.scenario import Scenario
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 
 # While the camera moves, pictures that take longer than this are drawn as drafts. All in seconds.
 _SLOW_PICTURE = 0.025

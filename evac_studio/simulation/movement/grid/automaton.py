@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.crossings import CrossingLog
+from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.simulation.movement.grid.board import STEP_X, STEP_Y, Board
 from evac_studio.simulation.movement.grid.off_grid import Progress, cell_to_rejoin, leaves_cells
 from evac_studio.simulation.movement.grid.payoffs import (
@@ -20,7 +20,7 @@ from evac_studio.simulation.movement.grid.payoffs import (
     step_length,
 )
 from evac_studio.simulation.movement.walking import Doorways, first_blocker
-from evac_studio.simulation.people import TRAPPED, People
+from evac_studio.simulation.passages.crossings import CrossingLog
 from evac_studio.space.barriers import KIND, Barriers
 from evac_studio.space.boundaries import WALL
 

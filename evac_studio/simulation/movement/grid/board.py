@@ -7,8 +7,8 @@ import shapely
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.space.barriers import LINE, Barriers, reached_surface, trace
-from evac_studio.space.lattice import Lattice, square
-from evac_studio.space.raster import Raster, centre, centre_of
+from evac_studio.space.rasters.lattice import Lattice, square
+from evac_studio.space.rasters.raster import Raster, centre, centre_of
 
 # The Moore field: four straight steps, then four diagonal ones. Step `k ^ 1` undoes step `k`.
 STEP_X = (1, -1, 0, 0, 1, -1, 1, -1)

@@ -16,7 +16,7 @@ from evac_studio.simulation.movement.grid.off_grid import no_progress
 from evac_studio.simulation.movement.grid.payoffs import STAY, Setting
 from evac_studio.simulation.routing.critical_density import critical_densities
 from evac_studio.simulation.world import World
-from evac_studio.space.raster import Raster, build_raster, centres, locate
+from evac_studio.space.rasters.raster import Raster, build_raster, centres, locate
 
 
 class GridMovement(Movement):

@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, wide
+from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.movement.grid.board import Board
 from evac_studio.simulation.movement.grid.payoffs import Setting, distance_from, is_on_way, stamp_of
-from evac_studio.simulation.people import People
 from evac_studio.space.barriers import reached_surface
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.lattice import square_at
+from evac_studio.space.rasters.lattice import square_at
 
 # People leave the cells after this many free choices that got them no nearer. One in a corner counts this much more,
 # and one in a queue is taken off again.

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.movement.grid.board import STEP_X, STEP_Y, STRAIGHT_STEPS, Board
-from evac_studio.simulation.people import People
 from evac_studio.simulation.routing.following import Courses, is_current
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.shortest_paths import NOWHERE, STAMP, Paths, find_path
+from evac_studio.space.navigation.shortest_paths import NOWHERE, STAMP, Paths, find_path
 
 STAY = len(STEP_X)
 BARRED = -math.inf

@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, kernel
-from evac_studio.simulation.people import EVACUATED, OFF_PLAN
-from evac_studio.space.shapes import left_of, unit
+from evac_studio.simulation.crowd.people import EVACUATED, OFF_PLAN
+from evac_studio.space.geometry.shapes import left_of, unit
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World

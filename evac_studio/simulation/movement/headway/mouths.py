@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, inlined, kernel
-from evac_studio.simulation.gates import Openings
+from evac_studio.simulation.passages.gates import Openings
 from evac_studio.space.barriers import (
     ALONG_X,
     ALONG_Y,
@@ -18,9 +18,9 @@ from evac_studio.space.barriers import (
     Y,
     reached_surface,
 )
-from evac_studio.space.necks import dot
-from evac_studio.space.shapes import left_of
+from evac_studio.space.geometry.shapes import left_of
 from evac_studio.space.terrain import Terrain
+from evac_studio.space.topology.necks import dot
 
 # Walls are probed from this far inside a passage's end, in steps of this angle.
 _PROBE, _PROBE_STEP = 0.02, math.radians(5)

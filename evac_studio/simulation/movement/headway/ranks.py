@@ -8,9 +8,9 @@ import math
 import numpy as np
 
 from evac_studio.kernels.compiler import Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.gates import Openings
 from evac_studio.simulation.movement.headway.mouths import Mouths, funnel
 from evac_studio.simulation.movement.headway.spreading import Streams
+from evac_studio.simulation.passages.gates import Openings
 
 INTERVAL = 0.5
 

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single, unsigned
+from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.simulation.movement.headway.spreading import Streams
 from evac_studio.simulation.movement.headway.step_control import StepLimits, Steps, plan_step
 from evac_studio.simulation.movement.headway.wall_avoidance import WallParameters, beside_walls
 from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
-from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.space.barriers import Barriers, nearby
 
 # People react to others within this many metres.

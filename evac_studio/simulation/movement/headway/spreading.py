@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.gates import Openings
+from evac_studio.simulation.crowd.people import People, own_line
 from evac_studio.simulation.movement.headway.mouths import Mouths, funnel
-from evac_studio.simulation.people import People, own_line
+from evac_studio.simulation.passages.gates import Openings
 from evac_studio.simulation.routing.following import NO_WAY_ON, Courses, clear_of_corners
 from evac_studio.space.barriers import (
     ALONG_X,
@@ -34,7 +34,7 @@ from evac_studio.space.barriers import (
 )
 from evac_studio.space.boundaries import PORTAL
 from evac_studio.space.fields import unit_vector
-from evac_studio.space.shortest_paths import NOWHERE, RULES, Paths, next_waypoint, place_of
+from evac_studio.space.navigation.shortest_paths import NOWHERE, RULES, Paths, next_waypoint, place_of
 
 # Numbers of neighbours at which somebody is alone and in a crowd, and the seconds in which they adapt to them.
 _ALONE, _CROWD, _ADAPTING = 1.0, 6.0, 1.0

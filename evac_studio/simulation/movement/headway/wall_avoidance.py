@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, inlined
-from evac_studio.simulation.people import People, own_stair
+from evac_studio.simulation.crowd.people import People, own_stair
 from evac_studio.space.barriers import Barriers, faces, is_solid, nearby, offset_from
 
 # Walls matter within this many metres, and the gap to one closes no faster than in this many seconds.

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
 from evac_studio.kernels.draws import uniform
+from evac_studio.simulation.crowd.people import MOVING, TRAPPED, People, own_stair
 from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
-from evac_studio.simulation.people import MOVING, TRAPPED, People, own_stair
 from evac_studio.space.barriers import REACH, Barriers, faces, is_solid, nearby, offset_from
 
 # The social force is dropped beyond this many decay lengths, where it is 0.2 % of its value at touch.

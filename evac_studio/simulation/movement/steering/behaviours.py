@@ -8,11 +8,11 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.knowledge.minds import EXIT_AREA, Minds
+from evac_studio.simulation.crowd.people import TRAPPED, People
+from evac_studio.simulation.knowledge.awareness import EXIT_AREA, Awareness
 from evac_studio.simulation.knowledge.sight import Surroundings, distance_between, sees_point
 from evac_studio.simulation.movement.neighbours import Neighbours
 from evac_studio.simulation.movement.steering.viewing import Views
-from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.space.barriers import ALONG_X, ALONG_Y, KIND, is_solid, trace
 from evac_studio.space.boundaries import THRESHOLD
 
@@ -72,7 +72,7 @@ def _route_angle(people: People, person: int) -> float:
 def decide(
     persons: Indices,
     people: People,
-    minds: Minds,
+    awareness: Awareness,
     around: Surroundings,
     neighbours: Neighbours,
     views: Views,
@@ -85,10 +85,10 @@ def decide(
     """One step of the paper's algorithm. `to_exit` is each person's distance from their exit."""
     for person in persons:
         at_exit = to_exit[person] < EXIT_AREA
-        if minds.seeking[person] and not minds.round_corner[person]:
-            _seek(person, people, minds, around, rules, courses, decision)
+        if awareness.seeking[person] and not awareness.round_corner[person]:
+            _seek(person, people, awareness, around, rules, courses, decision)
         else:
-            _escape(person, people, views, minds.guide[person], is_guide[person], at_exit, rules, courses)
+            _escape(person, people, views, awareness.guide[person], is_guide[person], at_exit, rules, courses)
         heading = courses.course[person] + courses.deflection[person]
         heading += views.orderly_side[person] * rules.drift * uniform(rules.key, person, 3 * decision + 1)
         needed = _turn_to_pass(person, people, neighbours, heading, _TOUCHING if at_exit else math.inf)
@@ -103,16 +103,16 @@ def decide(
 def _seek(
     person: int,
     people: People,
-    minds: Minds,
+    awareness: Awareness,
     around: Surroundings,
     rules: SteeringRules,
     courses: Courses,
     decision: int,
 ) -> None:
     """Toward the relative's voice, or else at random. A guide overrules both."""
-    other, heading = minds.partner[person], courses.heading[person]
+    other, heading = awareness.partner[person], courses.heading[person]
     x, y = people.position[other, 0], people.position[other, 1]
-    in_range = distance_between(people, person, other) <= minds.voice[person]
+    in_range = distance_between(people, person, other) <= awareness.voice[person]
     if in_range and sees_point(around, people, person, people.surface[other], x, y):
         toward = math.atan2(y - people.position[person, 1], x - people.position[person, 0])
         heading += turn_toward(heading, toward, rules.seeking)
@@ -122,9 +122,9 @@ def _seek(
         courses.behaviour[person] = SEARCHING
     courses.course[person], courses.slant[person], courses.deflection[person] = heading, 0.0, 0.0
     courses.allowance[person] = 0.0
-    if minds.guide[person] >= 0:
+    if awareness.guide[person] >= 0:
         courses.behaviour[person], courses.allowance[person] = GUIDED, rules.guiding
-        courses.slant[person] = _slant_to_guide(person, minds.guide[person], people, courses)
+        courses.slant[person] = _slant_to_guide(person, awareness.guide[person], people, courses)
         _follow_route(person, people, courses)
 
 

@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
+from evac_studio.simulation.crowd.people import TRAPPED, People, own_stair
 from evac_studio.simulation.movement.neighbours import Neighbours, apart
-from evac_studio.simulation.people import TRAPPED, People, own_stair
 from evac_studio.space.barriers import Barriers, faces, is_solid, nearby, offset_from
 
 # Whoever has precedence edges on at this speed, in m/s, until bodies overlap by this many metres.

@@ -10,19 +10,19 @@ from numpy.typing import NDArray
 from evac_studio.scenario.chance import stream, stream_key
 from evac_studio.scenario.parts.steering import Steering
 from evac_studio.simulation.annotations import Inspection, Legend
+from evac_studio.simulation.display.strokes import polylines
 from evac_studio.simulation.entropy.boltzmann import BINS, log_factorials
 from evac_studio.simulation.entropy.crowd import TOP_OF_SCALE
 from evac_studio.simulation.frames import TICK
-from evac_studio.simulation.knowledge.beginnings import guides_of, minds_of, sight_of
-from evac_studio.simulation.knowledge.outlines import field_outline
+from evac_studio.simulation.knowledge.initial_state import guides_of, minds_of, sight_of
 from evac_studio.simulation.knowledge.senses import Senses
+from evac_studio.simulation.knowledge.visibility_polygons import field_outline
 from evac_studio.simulation.movement.base import Movement
 from evac_studio.simulation.movement.neighbours import NeighbourSearch
 from evac_studio.simulation.movement.steering import behaviours
 from evac_studio.simulation.movement.steering.behaviours import BEHAVIOUR_NAMES, REJOINING, Courses, SteeringRules
 from evac_studio.simulation.movement.steering.contact import Queue, avoid_overlap
 from evac_studio.simulation.movement.steering.viewing import Views, take_in
-from evac_studio.simulation.strokes import polylines
 from evac_studio.simulation.world import World
 
 _SKIN = 0.3
@@ -36,7 +36,7 @@ class SteeringMovement(Movement):
     def __init__(self, world: World, parameters: Steering) -> None:
         super().__init__(world, parameters)
         self._parameters, self._rules = parameters, _rules(world, parameters)
-        self._minds, self._senses = minds_of(world), Senses(world)
+        self._awareness, self._senses = minds_of(world), Senses(world)
         self._is_guide = np.isin(np.arange(world.count), guides_of(world))
         self._log_factorial, self._counts = log_factorials(world.count), np.zeros((3, BINS), dtype=np.int32)
         count, facing = world.count, np.arctan2(world.log.facing[:, 1], world.log.facing[:, 0])
@@ -53,14 +53,14 @@ class SteeringMovement(Movement):
         self._search = NeighbourSearch(world, float(reach), skin, skin)
 
     def prepare(self) -> None:
-        world, minds = self.world, self._minds
+        world, awareness = self.world, self._awareness
         self._search.refresh(world.present)
         self._rank()
         if world.every(self._parameters.decision_interval):
             self._decide()
         space = (self._senses.around, world.fire.flame_distance)
         behaviours.follow_courses(
-            world.present, world.people, minds.usual_speed, *space, self._rules, self._courses, self._queue.wish
+            world.present, world.people, awareness.usual_speed, *space, self._rules, self._courses, self._queue.wish
         )
 
     def propose(self) -> None:
@@ -76,22 +76,24 @@ class SteeringMovement(Movement):
         self._queue.rank[:] = np.where(people.speed > 0, rank, _RESTING) + 1e-3 * self._tie_break
 
     def _decide(self) -> None:
-        world, minds, senses, rules, views = self.world, self._minds, self._senses, self._rules, self.views
+        world, awareness, senses, rules, views = self.world, self._awareness, self._senses, self._rules, self.views
         crowd = (world.present, senses.among(world.present), world.people, senses.around)
         sight = (rules.sight, rules.field_of_view, self._log_factorial)
-        motion = (self._courses.heading, self._queue.wish, minds.usual_speed)
+        motion = (self._courses.heading, self._queue.wish, awareness.usual_speed)
         take_in(*crowd, *motion, *sight, views, self._counts, senses.found)
         self.restore()
         walking = world.present[world.people.speed[world.present] > 0]
         if self._parameters.entropy_adjustment:
             # Equation 4.
-            minds.usual_speed[walking] += (views.entropy * (views.mean_speed - minds.usual_speed))[walking]
+            awareness.usual_speed[walking] += (views.entropy * (views.mean_speed - awareness.usual_speed))[walking]
         known = (self._search.lists, views, self._is_guide, self.to_exit)
-        behaviours.decide(world.present, world.people, minds, senses.around, *known, rules, self._courses, world.ticks)
+        behaviours.decide(
+            world.present, world.people, awareness, senses.around, *known, rules, self._courses, world.ticks
+        )
 
     def restore(self) -> None:
         """Equation 2."""
-        self._minds.voice[:] = self.world.scenario.model.companions.voice_range / (1 + self.views.entropy)
+        self._awareness.voice[:] = self.world.scenario.model.companions.voice_range / (1 + self.views.entropy)
 
     def traits(self) -> dict[str, NDArray[Any]]:
         return {"seen_entropy": self.views.entropy, "behaviour": self._courses.behaviour}
@@ -106,7 +108,7 @@ class SteeringMovement(Movement):
         facts = (
             ("Behaviour", BEHAVIOUR_NAMES[self._courses.behaviour[person]]),
             ("Entropy in view", f"{entropy:.2f}"),
-            ("Sight, voice", f"{sight:.1f} m, {self._minds.voice[person]:.1f} m"),
+            ("Sight, voice", f"{sight:.1f} m, {self._awareness.voice[person]:.1f} m"),
         )
         outline = field_outline(self.world, person, sight, self._rules.field_of_view)
         return Inspection(facts, strokes=(polylines(self.world.terrain, "Crowd in view", [outline], colour=6),))

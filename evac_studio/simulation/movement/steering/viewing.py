@@ -4,10 +4,10 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, kernel, wide
+from evac_studio.simulation.crowd.neighbourhood import Bins, people_within
+from evac_studio.simulation.crowd.people import MOVING, People
 from evac_studio.simulation.entropy.boltzmann import BINS, entropy_of, velocity_bin
 from evac_studio.simulation.knowledge.sight import Surroundings
-from evac_studio.simulation.neighbourhood import Bins, people_within
-from evac_studio.simulation.people import MOVING, People
 
 WHOLE, LEFT, RIGHT = range(3)
 

@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Indices
-from evac_studio.simulation.people import MOVING
+from evac_studio.simulation.crowd.people import MOVING
+from evac_studio.simulation.display.strokes import Polyline
+from evac_studio.simulation.routing.graph.display import route_line
 from evac_studio.simulation.routing.graph.itineraries import keep_track
 from evac_studio.simulation.routing.graph.network import Network
-from evac_studio.simulation.routing.graph.picture import route_line
 from evac_studio.simulation.routing.nearest import NearestRouting
-from evac_studio.simulation.strokes import Polyline
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World

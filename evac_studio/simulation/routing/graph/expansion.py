@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
-from evac_studio.simulation.people import People
+from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.routing.graph.itineraries import Ground, Itineraries, adopt
 from evac_studio.simulation.routing.graph.legs import Legs, distance_to, landing, measure_route, passes, write_route
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.route_graph import Graph
+from evac_studio.space.navigation.route_graph import Graph
 
 # Equation 4 measures to the middle of an exit cell, half a cell beyond the exit, and adds one.
 _LAST_CELLS = 1.5

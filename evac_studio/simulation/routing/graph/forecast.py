@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.people import People
+from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.routing.graph.itineraries import RELUCTANCE, Ground, Itineraries, adopt
 from evac_studio.simulation.routing.graph.legs import (
     Traffic,

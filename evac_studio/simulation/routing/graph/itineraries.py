@@ -7,14 +7,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.people import TRAPPED, People
+from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.simulation.routing.following import Courses, is_current
 from evac_studio.simulation.routing.graph.legs import Legs, distance_from, measure_route
 from evac_studio.space.barriers import BEYOND, SURFACE, crossed_at, straight_walk
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.roadmap import nearest_node
-from evac_studio.space.route_graph import Graph
-from evac_studio.space.shortest_paths import NOWHERE, STAMP, find_path, next_waypoint, place_of
+from evac_studio.space.navigation.roadmap import nearest_node
+from evac_studio.space.navigation.route_graph import Graph
+from evac_studio.space.navigation.shortest_paths import NOWHERE, STAMP, find_path, next_waypoint, place_of
 
 # To be worth a change of route, a gain must exceed a model's threshold and this share of the whole, since long
 # journeys are harder to judge. Each turn that somebody has made multiplies both.

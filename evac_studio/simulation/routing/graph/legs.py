@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel, single
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
-from evac_studio.space import shortest_paths
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.route_graph import Graph
-from evac_studio.space.shortest_paths import Paths, slot_in
+from evac_studio.space.navigation import shortest_paths
+from evac_studio.space.navigation.route_graph import Graph
+from evac_studio.space.navigation.shortest_paths import Paths, slot_in
 
 
 class Spots(NamedTuple):

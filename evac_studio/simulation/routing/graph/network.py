@@ -20,8 +20,8 @@ from evac_studio.simulation.routing.graph.legs import (
     search_onward,
 )
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.roadmap import locate_nodes
-from evac_studio.space.route_graph import build_route_graph
+from evac_studio.space.navigation.roadmap import locate_nodes
+from evac_studio.space.navigation.route_graph import build_route_graph
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World

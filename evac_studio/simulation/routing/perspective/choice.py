@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single, wide
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
-from evac_studio.simulation.people import MOVING, People
+from evac_studio.simulation.crowd.people import MOVING, People
 from evac_studio.simulation.routing.graph.itineraries import Itineraries
 from evac_studio.simulation.routing.perspective.equations import worthwhile_below
 from evac_studio.simulation.routing.perspective.foresight import (

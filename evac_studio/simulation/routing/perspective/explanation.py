@@ -10,20 +10,20 @@ import numpy as np
 
 from evac_studio.kernels.compiler import Indices
 from evac_studio.simulation.annotations import Inspection, Strokes, Table
-from evac_studio.simulation.people import MOVING
+from evac_studio.simulation.crowd.people import MOVING
+from evac_studio.simulation.display.strokes import Polyline, marks, polylines
+from evac_studio.simulation.routing.graph.display import route_line
 from evac_studio.simulation.routing.graph.legs import follow
-from evac_studio.simulation.routing.graph.picture import route_line
 from evac_studio.simulation.routing.perspective import choice, foresight
 from evac_studio.simulation.routing.perspective.decision_state import DecisionState
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT, ROUND, ROUTE_NAMES, SAFEST
 from evac_studio.simulation.routing.perspective.escape_graph import EscapeGraph
+from evac_studio.simulation.routing.perspective.exit_evaluation import Judge, Survey
 from evac_studio.simulation.routing.perspective.foresight import DESPERATE, NOTHING, Building, Prospect
-from evac_studio.simulation.routing.perspective.judge import Judge, Survey
 from evac_studio.simulation.routing.perspective.planner import Routes
 from evac_studio.simulation.routing.perspective.queues import book, is_on_route
+from evac_studio.simulation.routing.perspective.route_lines import Sketcher, joined
 from evac_studio.simulation.routing.perspective.search import CUT, LEAST, MOST
-from evac_studio.simulation.routing.perspective.sketches import Sketcher, joined
-from evac_studio.simulation.strokes import Polyline, marks, polylines
 from evac_studio.space.fields import UNREACHED
 
 if TYPE_CHECKING:

@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
+from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.simulation.hazards.flame_avoidance import HESITATION
-from evac_studio.simulation.people import TRAPPED, People
 from evac_studio.simulation.routing.following import NO_WAY_ON, clear_of_corners
 from evac_studio.space.barriers import Barriers, reached_surface
 from evac_studio.space.fields import UNREACHED, ascent, step_down, unit_vector, upwind_value, value_beside
-from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
+from evac_studio.space.rasters.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
 
 # This near a passage, in metres, all routes are one.
 _LAST_STEPS = 1.0

@@ -11,13 +11,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
-from evac_studio.simulation.people import People
+from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.routing.graph.legs import Legs, distance_to, landing
 from evac_studio.simulation.routing.perspective.equations import crowd_time, exit_time, risk
 from evac_studio.simulation.routing.perspective.escape_graph import DOWN, LEVEL
 from evac_studio.simulation.routing.perspective.queues import Queues, people_ahead
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.route_graph import Graph
+from evac_studio.space.navigation.route_graph import Graph
 
 # People seek a way with their margins; then without, and counting on more speed; then the one that they miss by least.
 CAUTIOUS, DARING, DESPERATE = range(3)

@@ -14,8 +14,8 @@ from evac_studio.simulation.routing.perspective import equations, search
 from evac_studio.simulation.routing.perspective.decision_state import DecisionState
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT, ROUND, SAFEST
 from evac_studio.simulation.routing.perspective.escape_graph import EscapeGraph
+from evac_studio.simulation.routing.perspective.fire_forecast import Outlook
 from evac_studio.simulation.routing.perspective.foresight import DARING_BERTH, DARING_SPEED, WARY_MARGINS, WARY_SPEED
-from evac_studio.simulation.routing.perspective.outlook import Outlook
 from evac_studio.simulation.routing.perspective.search import (
     CUT,
     FIRST,

@@ -7,7 +7,7 @@ from evac_studio.kernels.compiler import Floats, Indices, inlined, kernel, wide
 from evac_studio.simulation.routing.graph.itineraries import Itineraries
 from evac_studio.simulation.routing.graph.legs import Legs, distance_to, landing
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.route_graph import Graph
+from evac_studio.space.navigation.route_graph import Graph
 
 # Those heading for a passage are counted in steps of distance from it: 0.1 m at 4 m from it, and the last at 650 m.
 STEPS, _STEPS_PER_ROOT_METRE = 1024, 40

@@ -9,7 +9,7 @@ import numpy as np
 from evac_studio.kernels.compiler import Indices
 from evac_studio.simulation.routing.exit_cells import Seeds, cells_before
 from evac_studio.simulation.routing.perspective.escape_graph import EscapeGraph
-from evac_studio.space.raster import centres
+from evac_studio.space.rasters.raster import centres
 
 if TYPE_CHECKING:
     from evac_studio.simulation.world import World

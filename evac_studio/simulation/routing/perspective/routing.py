@@ -9,13 +9,15 @@ from numpy.typing import NDArray
 from evac_studio.kernels.compiler import Flags, Floats, Indices
 from evac_studio.scenario.parts.perspective import Perspective
 from evac_studio.simulation.annotations import Inspection, Legend
-from evac_studio.simulation.people import MOVING, TRAPPED
+from evac_studio.simulation.crowd.people import MOVING, TRAPPED
+from evac_studio.simulation.display.strokes import Polyline
 from evac_studio.simulation.routing.base import Routing
 from evac_studio.simulation.routing.graph.itineraries import keep_track
 from evac_studio.simulation.routing.perspective.choice import Choices
 from evac_studio.simulation.routing.perspective.decision_state import DecisionState
 from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, RIGHT, ROUTE_NAMES, SAFEST
 from evac_studio.simulation.routing.perspective.escape_graph import EscapeGraph
+from evac_studio.simulation.routing.perspective.exit_evaluation import Judge, Survey
 from evac_studio.simulation.routing.perspective.explanation import Explainer
 from evac_studio.simulation.routing.perspective.fields import Bearings, follow_bearings, swerve
 from evac_studio.simulation.routing.perspective.foresight import (
@@ -26,8 +28,6 @@ from evac_studio.simulation.routing.perspective.foresight import (
     TOO_LATE,
     Building,
 )
-from evac_studio.simulation.routing.perspective.judge import Judge, Survey
-from evac_studio.simulation.strokes import Polyline
 from evac_studio.simulation.world import World
 
 

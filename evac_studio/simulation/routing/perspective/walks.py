@@ -8,7 +8,7 @@ import numpy as np
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel
 from evac_studio.simulation.routing.perspective.equations import safe_time
 from evac_studio.space.fields import step_down
-from evac_studio.space.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
+from evac_studio.space.rasters.raster import EAST, NORTH, SOUTH, WEST, Raster, centre
 
 # The columns of `Trail.points`. `TURNS` is 1 at an intermediate point.
 X, Y, LENGTH, TIME, TURNS = range(5)

@@ -27,10 +27,10 @@ from evac_studio.simulation.smoke.zone_model.state import (
     describe_layers,
 )
 from evac_studio.simulation.smoke.zone_model.stepping import LONGEST_STEP, ZoneModel
-from evac_studio.space.faces import OUTSIDE
 from evac_studio.space.smoke.vents import Vent
 from evac_studio.space.smoke.voids import Void
 from evac_studio.space.smoke.zones import Zoning
+from evac_studio.space.topology.faces import OUTSIDE
 
 AIR_MOLAR_MASS, OXYGEN_MOLAR_MASS, OXYGEN_IN_AIR = 28.97, 32.0, 0.209
 # Each m² of wall leaks through this many m² (Klote and Milke, for outer walls of average tightness).

@@ -9,7 +9,7 @@ from matplotlib.lines import Line2D
 
 from evac_studio.results.charts.style import INK, MUTED, PALETTE, figure, save, style
 from evac_studio.simulation.frames import TICKS_PER_SECOND
-from evac_studio.simulation.knowledge.minds import KNOWLEDGE_NAMES
+from evac_studio.simulation.knowledge.awareness import KNOWLEDGE_NAMES
 from evac_studio.studies.papers.communication.claims import QUOTED, saved_by, times_of
 from evac_studio.studies.papers.communication.experiments import (
     EXITS,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from evac_studio.scenario.scenario import Scenario
 from evac_studio.simulation.frames import TICKS_PER_SECOND, Frame, State
-from evac_studio.simulation.knowledge.minds import EXIT_AREA
+from evac_studio.simulation.knowledge.awareness import EXIT_AREA
 from evac_studio.studies.papers.effects import time_taken
 from evac_studio.studies.running.jobs import simulating
 

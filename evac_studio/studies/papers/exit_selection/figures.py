@@ -10,7 +10,7 @@ from matplotlib.figure import Figure
 
 from evac_studio.results.charts.plan import FLOOR_ORDER, draw_plan
 from evac_studio.results.charts.style import MUTED, PALETTE, figure
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from evac_studio.studies.papers.exit_selection import experiments as cases
 from evac_studio.studies.papers.exit_selection import rooms
 from evac_studio.studies.papers.exit_selection.experiments import Findings, Values

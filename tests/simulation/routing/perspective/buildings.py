@@ -4,7 +4,7 @@ import numpy as np
 import shapely
 
 from evac_studio.scenario.files import load
-from evac_studio.space.layout import build_layout
+from evac_studio.space.geometry.layout import build_layout
 from tests.plans import box, floor, random_building, scenario, stair
 
 

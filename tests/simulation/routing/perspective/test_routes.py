@@ -11,7 +11,7 @@ from evac_studio.simulation.routing.perspective.equations import DIRECT, LEFT, R
 from evac_studio.simulation.routing.perspective.planner import Planner
 from evac_studio.simulation.routing.perspective.search import BEARING, CUT, FIRST, LEAST, LEAST_GAP, MOST, MOST_GAP
 from evac_studio.space.fields import UNREACHED
-from evac_studio.space.raster import centres
+from evac_studio.space.rasters.raster import centres
 from tests.plans import box, floor, scenario
 
 

@@ -1,0 +1,1 @@
+"""What every run offers to the view."""

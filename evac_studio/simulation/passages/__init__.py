@@ -1,0 +1,1 @@
+"""What doors, exits, stairs and gaps do to people, under every model."""

@@ -1,0 +1,1 @@
+"""Shortest paths at any angle, and the graph of routes from room to room."""

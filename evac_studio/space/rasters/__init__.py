@@ -1,0 +1,1 @@
+"""The walkable space as square cells, for fire, maps and cellular movement."""
