@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QApplication, QLabel, QToolButton
 
 from evac_studio.gui.editor.model.reshaping import line_width
 from evac_studio.gui.editor.model.stairs import footprint, with_stairs
+from evac_studio.gui.editor.panels import properties
 from evac_studio.gui.editor.panels.properties import PropertyPanel
 from evac_studio.gui.forms.distribution import converted
 from evac_studio.gui.forms.field import Context, alternatives
@@ -326,3 +327,15 @@ def test_a_description_fits_its_box_at_any_width(qtbot):
         QApplication.processEvents()
         assert not box.horizontalScrollBar().isVisible()
         assert box.blockBoundingRect(box.document().firstBlock()).height() <= box.viewport().height()
+
+
+def test_the_forms_of_a_huge_selection_come_in_steps_and_give_way_to_a_newer_one(user, monkeypatch):
+    monkeypatch.setattr(properties, "MOST_AT_ONCE", 1)
+    user.document.replace(load("office"))
+    panel, items = user.shell.find(PropertyPanel), user.document.items
+    user.document.select(ref for ref in items if ref.kind in ("doors", "crowds"))
+    assert panel.is_filling
+    user.qtbot.waitUntil(lambda: "seed" not in panel.forms[-1].fields)
+    user.document.select(ref for ref in items if ref.kind == "walls")
+    user.qtbot.waitUntil(lambda: not panel.is_filling)
+    assert [set(form.fields) for form in panel.forms] == [{"thickness"}, {"x", "y"}]
