@@ -47,8 +47,8 @@ def command(
         kept = f" The finished runs are in {out}; add --resume to go on." if journal.holds_study(out) else ""
         console.note(f"Cancelled.{kept}")
         raise typer.Exit(console.INTERRUPTED) from None
+    console.say(f"{safety.lead(study.summaries)[1]}\n")
     if study.verdict:
-        console.say(f"{study.verdict}\n")
         many_runs.print_table(safety.HEADER, map(safety.cells, study.summaries))
         console.say("")
     many_runs.print_table(summary.HEADER, (each.cells() for each in study.summaries))

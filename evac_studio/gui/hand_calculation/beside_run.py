@@ -43,5 +43,7 @@ def _compared(result: "Result") -> tuple[str, str]:
     from evac_studio.results.wording import number
 
     calculation, alarm = calculate(result.scenario), result.record.notes.get("alarm_time")
-    text = f"Simulated {number(result.evacuation_time, 0, 's')}, by hand {wording.time_text(calculation, alarm)}"
+    out, everybody = result.outcomes["evacuated"], sum(result.outcomes.values())
+    whom = f" for {out:,} of {everybody:,}" if out < everybody else ""
+    text = f"Simulated {number(result.evacuation_time, 0, 's')}{whom}, by hand {wording.time_text(calculation, alarm)}"
     return text, wording.brief(calculation, alarm)

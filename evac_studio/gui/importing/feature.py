@@ -30,7 +30,15 @@ class Importer(QObject):
         add = partial(shell.add_action, section="import")
         plans = f"Drawings and pictures ({_PLANS} *.dwg {_PICTURES})"
         tip = "Make a scenario or another storey from IFC, DXF, WKT, GeoJSON, a JuPedSim zip or an FDS case"
-        add("import", "File", "Import drawing…", partial(self._ask, plans), tip=tip, icon="import", shortcut="Ctrl+I")
+        add(
+            "import",
+            "File",
+            "Import drawing or IFC…",
+            partial(self._ask, plans),
+            tip=tip,
+            icon="import",
+            shortcut="Ctrl+I",
+        )
         tip = "Add people to this storey from a CSV table with the columns x and y"
         add("import_positions", "File", "Import positions…", partial(self._ask, f"Tables ({_TABLES})"), tip=tip)
         add = partial(shell.add_action, section="underlay")

@@ -12,9 +12,9 @@ import shapely
 
 from evac_studio.space.geometry.layout import EXIT_TOLERANCE, Flight, FloorShape, Layout
 from evac_studio.space.geometry.shapes import edges, left_of, strip, unit
-from evac_studio.space.geometry.spans import Span, divided, facing_spans, part_of, projected, uncovered
 from evac_studio.space.geometry.walls import ALONG_WALL_COSINE, TOUCHING, leaves_side_by_side
 from evac_studio.space.topology.passages import Ends, LineKind, Passage, Stretch
+from evac_studio.space.topology.spans import Span, divided, facing_spans, part_of, projected, uncovered
 
 WAYS_OUT = ("exit", "last_resort")
 
