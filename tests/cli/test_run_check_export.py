@@ -236,7 +236,7 @@ def test_running_out_of_memory_gives_a_message(evac, tmp_path, monkeypatch, erro
     def exhausted(*_):
         raise error
 
-    monkeypatch.setattr("evac_studio.simulation.engine.build_terrain", exhausted)
+    monkeypatch.setattr("evac_studio.simulation.preparation.build_terrain", exhausted)
     status, _, complaint = evac("run", "office", "--out", tmp_path / "results")
     assert status == 2
     assert "run out of memory" in complaint

@@ -94,8 +94,8 @@ def clear_of_corners(
         return east, north, False
     length = east * (to_x - x) + north * (to_y - y)
     own, stair = own_line(people, person, barriers.exit_count), own_stair(people, person, barriers.exit_count)
-    # The sines of the least and the greatest turn to the left, and the distances of the corners that ask for them.
-    least, most, least_at, most_at, blocked = -1.0, 1.0, REACH, REACH, False
+    # The sines of the least and the greatest turn to the left, and where the corners are that ask for them.
+    least, most, least_at, most_at, blocked = -1.0, 1.0, (REACH, 0.0), (REACH, 0.0), False
     for segment in barriers.listed[first:last]:
         if not is_solid(barriers, segment, surface, is_open, own):
             continue
@@ -124,12 +124,25 @@ def clear_of_corners(
             sine = min(berth / distance, 1.0)
             turn = (left * math.sqrt(1.0 - sine * sine) - math.copysign(along * sine, left)) / distance
             if left > 0.0 and turn < most:
-                most, most_at = turn, distance
+                most, most_at = turn, (along, left)
             elif left <= 0.0 and turn > least:
-                least, least_at = turn, distance
-    turn = min(max(0.0, least), most) if least <= most else least if least_at < most_at else most
+                least, least_at = turn, (along, left)
+    turn = min(max(0.0, least), most)
+    if least > most:
+        turn = least if _goes_before(least_at, most_at, length, people.least_gap[person]) else most
     ahead = math.sqrt(max(1.0 - turn * turn, 0.0))
     return ahead * east - turn * north, ahead * north + turn * east, blocked
+
+
+@inlined
+def _goes_before(corner: tuple[float, float], other: tuple[float, float], length: float, least_gap: float) -> bool:
+    """Of two corners on opposite sides of a line to a waypoint, the nearer one.
+
+    But no path leads between two that are closer than a body. The one at the waypoint then only seems to be opposite.
+    """
+    if math.hypot(corner[0] - other[0], corner[1] - other[1]) < least_gap:
+        return math.hypot(corner[0] - length, corner[1]) > math.hypot(other[0] - length, other[1])
+    return math.hypot(corner[0], corner[1]) < math.hypot(other[0], other[1])
 
 
 @inlined

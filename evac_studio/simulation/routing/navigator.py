@@ -28,7 +28,7 @@ from evac_studio.space.topology.destinations import destinations
 # The roadmap's spacing in metres. It must be fine only for the way round a fire, which has no corners.
 _SPACING, _SPACING_WITH_FIRE = 1.5, 0.6
 # It widens so that its lattice has no more nodes than this, for one exit and for all of them together.
-_MOST_NODES, _MOST_NODES_IN_ALL = 30_000, 1_000_000
+_MOST_NODES, _MOST_NODES_IN_ALL, _MOST_IN_ALL_WITH_FIRE = 30_000, 400_000, 1_000_000
 # Routes follow the fire twice a second, and half a second later for each further this many cells.
 _TICKS_PER_REPLAN, _CELLS_PER_REPLAN = 10, 250_000
 
@@ -199,5 +199,7 @@ def _spacing(terrain: Terrain) -> float:
         sum(surface.area for surface in layout.surfaces),
         any(floor.fires for floor in layout.scenario.floors),
     )
-    nodes = min(_MOST_NODES, _MOST_NODES_IN_ALL / max(terrain.way_out_count, 1))
+    nodes = min(
+        _MOST_NODES, (_MOST_IN_ALL_WITH_FIRE if has_fire else _MOST_NODES_IN_ALL) / max(terrain.way_out_count, 1)
+    )
     return max(_SPACING_WITH_FIRE if has_fire else _SPACING, math.sqrt(area / nodes))
