@@ -9,8 +9,10 @@ from typing import Any, TypeVar
 
 Outcome = TypeVar("Outcome")
 
-# A thread pays off from this many people on. While it wakes, the caller gets through about this many more.
-_LEAST_PER_THREAD, _HEAD_START = 1_500, 150
+# A thread pays off from this many people on.
+_LEAST_PER_THREAD = 1_500
+# Cores and slices are not equally fast. So the caller's slice, as a multiple of an even one, follows who ends first.
+_LEAST_LOAD, _MOST_LOAD, _LOAD_STEP = 0.5, 1.5, 0.015
 _MOST_THREADS = 8
 
 
@@ -38,6 +40,10 @@ class _Helper:
         self._tasks.put(task)
         self._count += 1
         self._given[0] = self._count
+
+    @property
+    def is_busy(self) -> bool:
+        return self._outcomes.empty()
 
     def outcome(self) -> Any:
         self._signal_and_spin(self._given, self._count, self._done, self._count, False)
@@ -70,6 +76,7 @@ class Threads:
     def __init__(self, count: int | None = None) -> None:
         self._count = count or min(usable_cores(), _MOST_THREADS)
         self._helpers: list[_Helper] = []
+        self._loads: dict[Callable[..., Any], float] = {}
         weakref.finalize(self, _stop, self._helpers)
 
     def run(self, kernel: Callable[..., Outcome], items: int, *arguments: Any) -> list[Outcome]:
@@ -78,12 +85,16 @@ class Threads:
             return [kernel(0, items, *arguments)]
         self._helpers.extend(_Helper() for _ in range(slices - 1 - len(self._helpers)))
         helpers = self._helpers[: slices - 1]
-        cuts = [_HEAD_START + (items - _HEAD_START) * index // slices for index in range(1, slices + 1)]
+        load = self._loads.get(kernel, 1.0)
+        first = int(load * items / slices)
+        cuts = [first + (items - first) * index // (slices - 1) for index in range(slices)]
         for index, helper in enumerate(helpers):
             helper.give(kernel, cuts[index], cuts[index + 1], *arguments)
         try:
             own = kernel(0, cuts[0], *arguments)
         finally:
+            load += _LOAD_STEP if any(helper.is_busy for helper in helpers) else -_LOAD_STEP
+            self._loads[kernel] = min(max(load, _LEAST_LOAD), _MOST_LOAD)
             others = [helper.outcome() for helper in helpers]
         for outcome in others:
             if isinstance(outcome, BaseException):

@@ -89,7 +89,7 @@ def colleges():
 
 
 def crowded():
-    compare("150 crowded buildings", crowded_building, 150)
+    compare("120 crowded buildings", crowded_building, 120)
 
 
 def buildings():

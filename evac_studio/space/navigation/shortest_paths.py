@@ -28,7 +28,8 @@ _TIE = 1e-3
 # A walk ends this far before its goal, and this far inside the goal's ends.
 _SHORT, _INSET = 1e-6, 0.01
 _CORNERS_EACH_SIDE, _MOST_SHORTCUTS = 3, 3
-_HAZARD_STEP = 0.12
+# Hazards are sampled at this step, in metres, which is halved so many times to find the edge of smoke.
+_HAZARD_STEP, _HALVINGS = 0.12, 6
 # Hazards are sampled, so going on from just beside a node may seem to cost up to this much more than going to it.
 _REACHED, _SAMPLING_ERROR = 0.3, 5.0
 _OPEN, _VERIFIED, _CLOSED, _UNEXPOSED = range(4)
@@ -134,20 +135,49 @@ def exposure(
     """What hazards add to a free, straight walk that ends on surface `to`."""
     length = math.sqrt((to_x - x) ** 2 + (to_y - y) ** 2)
     east, north, walked, total, step = (to_x - x) / max(length, 1e-9), (to_y - y) / max(length, 1e-9), 0.0, 0.0, 0.0
+    before = 0.0
     while total < UNREACHED:
         cell = cell_at(raster, barriers, costs.all_open, surface, x, y)
         surcharge = float(costs.surcharge[costs.hazard[rules], cell]) if cell >= 0 else 0.0
         following = min(max(_HAZARD_STEP, -surcharge), length - walked)
         smoke = float(costs.smoke[costs.hazard[rules], cell]) if cell >= 0 and costs.smoke.shape[1] else 0.0
         total += surcharge if surcharge >= UNREACHED else (max(surcharge, 0.0) + smoke) * 0.5 * (step + following)
+        if step > 0.0 and smoke != before:
+            back = (-step * east, -step * north)
+            total += (smoke - before) * step * (_share_alike(raster, barriers, costs, rules, surface, x, y, back) - 0.5)
         if following <= 1e-9 or -surcharge >= length - walked:
             total += 0.5 * smoke * following
             break
-        step = following
+        step, before = following, smoke
         if surface != to:
             surface = trace(barriers, costs.all_open, wide(-1), surface, x, y, x + step * east, y + step * north)[0]
         x, y, walked = x + step * east, y + step * north, walked + step
     return total
+
+
+@kernel
+def _share_alike(
+    raster: Raster,
+    barriers: Barriers,
+    costs: Costs,
+    rules: int,
+    surface: int,
+    x: float,
+    y: float,
+    move: tuple[float, float],
+) -> float:
+    """The share of a short move for which the smoke is as at its start.
+
+    A step of thick smoke costs metres. Guessing its edge would make some walks seem that much cheaper than others.
+    """
+    smoke, low, high, own = costs.smoke[costs.hazard[rules]], 0.0, 1.0, 0.0
+    for halving in range(_HALVINGS + 1):
+        share = 0.5 * (low + high) * (halving > 0)
+        cell = cell_at(raster, barriers, costs.all_open, surface, x + share * move[0], y + share * move[1])
+        found = float(smoke[cell]) if cell >= 0 else 0.0
+        own = own if halving else found
+        low, high = (share, high) if found == own else (low, share)
+    return 0.5 * (low + high)
 
 
 @inlined
@@ -203,6 +233,7 @@ def best_waypoint(
     Where a wall is in the way of one, so are that wall's corners. Last come the waypoints after the best.
     """
     roadmap, best, least, failed = paths.roadmap, wide(NOWHERE), UNREACHED, wide(NOWHERE)
+    exposed_at_best = 0.0
     first, count = roadmap.first_edge[home], roadmap.first_edge[home + 1] - roadmap.first_edge[home] + 1
     for index in range(-1, 2 * count + _MOST_SHORTCUTS):
         node = wide(home if index % count == 0 else roadmap.neighbour[first + index % count - 1])
@@ -224,11 +255,14 @@ def best_waypoint(
                 # Of two equal paths, the one that runs straight for longer has less left at its waypoint.
                 further = best != NOWHERE and cost_from(paths, way, waypoint) < cost_from(paths, way, best)
                 needed = least + _TIE if further else least - _TIE
+                if own == NOWHERE and present != NOWHERE and not further and paths.costs.smoke.shape[1]:
+                    # Smoke ends at the edges of cells. Nobody under way turns back to a node for that alone.
+                    needed -= min(exposed_at_best, _SAMPLING_ERROR)
                 goes_on = index >= 2 * count and attempt == 0 and own == NOWHERE
                 error = _SAMPLING_ERROR if goes_on and distance_to(paths, best, x, y) < _REACHED else 0.0
                 cost, exposed, blocker = _cost_by(paths, way, surface, x, y, waypoint, needed + error)
                 if cost < min(needed + min(exposed, error), UNREACHED):
-                    best, least = waypoint, cost
+                    best, least, exposed_at_best = waypoint, cost, exposed
             else:
                 blocker = -1
             if end < 0:

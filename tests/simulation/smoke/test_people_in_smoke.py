@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 import evac_studio
+from evac_studio.scenario.files import load, parse, to_data
 from evac_studio.scenario.overrides import with_values
 from evac_studio.simulation import registry
 from evac_studio.simulation.annotations import Request
@@ -146,3 +147,13 @@ def test_the_wedge_costs_the_stair():
     before, after = (evac_studio.simulate(each, record=False).summary for each in (wedged, shut))
     assert (before["safety"], after["safety"]) == ("too_late", "in_time")
     assert before["people_past_limit"] > 45
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_nobody_dithers_before_a_door_with_thick_smoke_behind_it(seed):
+    office = to_data(load("office").with_seed(seed))
+    office["floors"][0]["exits"] = [each for each in office["floors"][0]["exits"] if each["id"] != "main-entrance"]
+    record = Simulation(parse(office)).run()
+    last_two = np.sort(record.end_time)[-2:]
+    assert record.outcomes["evacuated"] == 141
+    assert last_two[1] - last_two[0] < 15
