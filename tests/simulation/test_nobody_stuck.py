@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from evac_studio.space.bodies import least_gap
 from tests.benchmarks.nobody_stuck import PASSED, REFUSED, shrunk, verdict
 from tests.equipped_buildings import equipped_building
 from tests.plans import box, floor, moved, run, scenario, stair
@@ -35,6 +36,7 @@ HARD = (
     46393,
     50052,
     57598,
+    63199,
 )
 
 
@@ -136,6 +138,26 @@ def test_an_exit_that_ends_in_a_narrow_nook_is_taken_where_there_is_room(tip, ne
         crowds=[{"positions": [[3.5, 6]], "radius": radius}],
     )
     assert run(scenario(moved(storey, angle))).outcomes == {"evacuated": 1}
+
+
+def exit_beside_a_cupboard(seed):
+    """The way to the exit is wide enough for the body, but the gap between the cupboard and the exit is not."""
+    generator = np.random.default_rng(seed)
+    radius = generator.choice([0.2, 0.25, 0.3, 0.4])
+    gap = least_gap(radius) - generator.uniform(0.001, 0.04)
+    past_jamb = np.sqrt((least_gap(radius) + generator.uniform(0.002, 0.06)) ** 2 - gap**2)
+    storey = floor(
+        box(0, 0, 8, 8),
+        obstacles=[box(7.5 - gap, 5 + past_jamb, 8 - gap, 7)],
+        exits={"out": [[8, 5], [8, 6.2]]},
+        crowds=[{"polygon": box(3, 0, 8, 4), "count": int(generator.integers(1, 9)), "radius": float(radius)}],
+    )
+    return scenario(moved(storey, generator.uniform(0, 360)), max_time=200)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 2, 22, 26])
+def test_a_body_leaves_between_a_jamb_and_a_gap_too_narrow_for_it(seed):
+    assert run(exit_beside_a_cupboard(seed)).outcomes.keys() == {"evacuated"}
 
 
 def spiral(seed):

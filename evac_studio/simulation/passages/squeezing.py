@@ -33,7 +33,7 @@ _TO_SPARE, _SHUFFLING = 0.1, 0.25
 _WIDEST_BERTH = 1.5
 # People turn their shoulders this many metres beyond their body before a gap, and slow down this near to it.
 _PREPARING, _WITHIN = 0.15, 0.15
-_OPPOSITE = -0.8
+_OPPOSITE, _TOUCHING = -0.8, 0.02
 
 
 class Squeezing(Part):
@@ -74,7 +74,7 @@ def _gaps_at(person: int, people: People, barriers: Barriers, is_open: Flags, cl
     first, walls, last = nearby_with_necks(barriers, surface, x, y)
     around, before, reach = 2.0 * REACH, 2.0 * REACH, _WIDEST_BERTH * people.radius[person] + _PREPARING
     nearest, wall_x, wall_y, own = reach, 0.0, 0.0, own_line(people, person, barriers.exit_count)
-    way_out = -1
+    way_out, is_at_neck = -1, False
     for segment in barriers.listed[first:last]:
         east, north = offset_from(barriers, segment, x, y)
         distance = math.sqrt(east * east + north * north)
@@ -86,7 +86,9 @@ def _gaps_at(person: int, people: People, barriers: Barriers, is_open: Flags, cl
         if is_solid(barriers, segment, surface, is_open, own):
             if 0.0 < distance < nearest and faces(barriers, segment, x, y):
                 nearest, wall_x, wall_y = distance, east / distance, north / distance
-        elif clear[segment] >= people.least_gap[person] and beside(barriers, segment, x, y)[1] >= 0.0:
+        elif clear[segment] < people.least_gap[person]:
+            is_at_neck |= distance < _TOUCHING
+        elif beside(barriers, segment, x, y)[1] >= 0.0:
             toward = (
                 people.direction[person, 0] * barriers.shape[segment, ALONG_Y]
                 - people.direction[person, 1] * barriers.shape[segment, ALONG_X]
@@ -99,6 +101,9 @@ def _gaps_at(person: int, people: People, barriers: Barriers, is_open: Flags, cl
             )
             around = min(around, width) if distance < _WITHIN else around
             before = min(before, width) if toward > 0.0 or distance < people.radius[person] else before
+    if is_at_neck and nearest < reach:
+        # A gap that is too narrow stops the body on one side, so it can keep no further from the wall on the other.
+        before = min(before, 2.0 * nearest)
     if way_out >= 0 and nearest < reach:
         # An exit in open space may lie closer to a wall than people like to go. They go there all the same.
         behind = beside(barriers, way_out, x - nearest * wall_x, y - nearest * wall_y)[1] < 0.0
