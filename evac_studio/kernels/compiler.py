@@ -5,9 +5,10 @@ handing NamedTuples of arrays from helper to helper costs nothing.
 """
 
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Annotated, Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 from numpy.typing import NDArray
 
@@ -19,11 +20,10 @@ Floats = NDArray[np.float64]
 Singles = NDArray[np.float32]
 Indices = NDArray[np.int32]
 Flags = NDArray[np.bool_]
+Pairs = Annotated[Floats, 2]
 
 # Conversions for use in kernels, where numpy's scalars are plain numbers. `wide` keeps a callee to one signature.
 wide = cast(Callable[[Any], int], np.int64)
-# An index that is known not to be negative spares numba a test at each use.
-unsigned = cast(Callable[[Any], int], np.uint32)
 single = cast(Callable[[Any], float], np.float32)
 
 _njit: Any = numba.njit
@@ -56,3 +56,12 @@ def kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A small helper, merged into the kernels that call it. Python cannot call it; use `.py_func` there."""
     return cast(Function, _njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+
+
+def unsigned(index: Any) -> int:
+    """An index that the compiler knows not to be negative, which spares a test at each use."""
+    return wide(np.uint32(index))
+
+
+_jitable: Any = numba.extending.register_jitable
+_jitable(**OVERLOAD_OPTIONS)(unsigned)

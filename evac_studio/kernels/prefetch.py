@@ -10,7 +10,7 @@ from numba import types
 from numba.extending import intrinsic, overload
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import OVERLOAD_OPTIONS, Indices, inlined, wide
+from evac_studio.kernels.compiler import OVERLOAD_OPTIONS, Indices, inlined, unsigned, wide
 
 _PEOPLE_AHEAD = 6
 
@@ -46,4 +46,4 @@ def _compiled_prefetch(array: Any, index: Any) -> Any:
 @inlined
 def upcoming(persons: Indices, index: int) -> int:
     """The person whose memory to ask for while working on the one at `index`."""
-    return persons[min(index + _PEOPLE_AHEAD, len(persons) - 1)]
+    return unsigned(persons[unsigned(min(index + _PEOPLE_AHEAD, len(persons) - 1))])

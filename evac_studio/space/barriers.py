@@ -4,13 +4,14 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from itertools import product
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Pairs, Singles, inlined, kernel, unsigned, wide
 from evac_studio.space.bodies import LEAST_GAP
 from evac_studio.space.boundaries import MARKER, NECK, PORTAL, THRESHOLD, WALL, Segment
 from evac_studio.space.geometry.heights import Relief
@@ -35,6 +36,7 @@ FIRST, LAST, ROOM_AT_START, ROOM_AT_END = range(7, 11)
 KIND, LINE, BEYOND, PASSAGE, SURFACE, OWNS_START, OWNS_END, HIDDEN_BY = range(8)
 
 
+@bundle
 class Barriers(NamedTuple):
     """All segments. Those near bucket `b` are `listed[starts[2 * b]:starts[2 * b + 2]]`, with the necks in the second
     half.
@@ -43,11 +45,11 @@ class Barriers(NamedTuple):
     surface, `climb` is what a step east and north adds to its length by going up or down.
     """
 
-    shape: Floats
-    role: Indices
+    shape: Annotated[Floats, 11]
+    role: Annotated[Indices, 8]
     lines: Indices
     senses: Indices
-    climb: Floats
+    climb: Pairs
     buckets: Lattice
     starts: Indices
     listed: Indices
@@ -206,7 +208,7 @@ def nearby_with_necks(barriers: Barriers, surface: int, x: float, y: float) -> t
 @inlined
 def beside(barriers: Barriers, segment: int, x: float, y: float) -> tuple[float, float]:
     """How far a point is along a segment, and how far to its left."""
-    shape = barriers.shape
+    shape, segment = barriers.shape, unsigned(segment)
     east, north = x - shape[segment, X], y - shape[segment, Y]
     along_x, along_y = shape[segment, ALONG_X], shape[segment, ALONG_Y]
     return east * along_x + north * along_y, north * along_x - east * along_y

@@ -3,7 +3,7 @@
 python -m tests.benchmarks.against_jupedsim [SCENARIO]
 
 SCENARIO, of one floor, replaces the plan of many rooms. Ours is timed from the scenario to the statistics; JuPedSim
-only while it steps.
+only while it steps. A machine's speed drifts, so our whole run is repeated at even intervals during theirs.
 """
 
 import sys
@@ -11,18 +11,16 @@ import time
 
 import jupedsim
 import numpy as np
-import psutil
 import shapely
 
 import evac_studio
 from evac_studio.simulation.engine import Simulation
 from tests.benchmarks.halls import hall, many_rooms
 
-HALL_SECONDS, STEP = 20, 0.01
+HALL_SECONDS, STEP, REPEATS = 20, 0.01, 8
 
 
 def ours(plan):
-    evac_studio.simulate(plan.changed(run=plan.run.changed(max_time=5)), record=False)
     start = time.perf_counter()
     result = evac_studio.simulate(plan, record=False)
     return time.perf_counter() - start, result.record.simulated_time
@@ -44,30 +42,42 @@ def theirs(plan, social_force):
         way = {"journey_id": journeys[people.exit[person]], "stage_id": stages[people.exit[person]]}
         body = {"radius": people.radius[person] - 0.005, "desired_speed": people.free_speed[person]}
         simulation.add_agent(agent(position=tuple(people.position[person]), **way, **body))
+    return simulation
+
+
+def step_until(simulation, end):
+    """The seconds that it takes."""
     start = time.perf_counter()
+    while simulation.agent_count() and simulation.elapsed_time() < end - STEP / 2:
+        simulation.iterate()
+    return time.perf_counter() - start
+
+
+def side_by_side(plan, social_force):
+    """The mean seconds of our runs and what they simulate; the same of theirs, and how many it has left inside."""
+    simulated = ours(plan)[1]
+    simulation, seconds, their_seconds = theirs(plan, social_force), [], 0.0
     try:
-        while simulation.agent_count() and simulation.elapsed_time() < plan.run.max_time - STEP / 2:
-            simulation.iterate()
-    except Exception as error:
+        for end in [*np.linspace(0, simulated, REPEATS + 1)[1:-1], plan.run.max_time]:
+            seconds.append(ours(plan)[0])
+            their_seconds += step_until(simulation, end)
+    except RuntimeError as error:
         print(f"  JuPedSim stopped at {simulation.elapsed_time():.1f} s: {error}")
-    return time.perf_counter() - start, simulation.elapsed_time(), simulation.agent_count()
+    return np.mean(seconds), simulated, their_seconds, simulation.elapsed_time(), simulation.agent_count()
 
 
 def main(source=None):
     for people in (1_000, 10_000):
         plan = hall(people, "social_force", max_time=HALL_SECONDS, time_step=STEP)
-        seconds, simulated = ours(plan)
-        memory = psutil.Process().memory_info().rss / 2**20
-        their_seconds, their_simulated, _ = theirs(plan, social_force=True)
+        seconds, simulated, their_seconds, their_simulated, _ = side_by_side(plan, social_force=True)
         rate, their_rate = simulated / STEP / seconds, their_simulated / STEP / their_seconds
         print(
             f"social force, {people:,} people: {rate:,.0f} steps/s against {their_rate:,.1f}: "
-            f"{rate / their_rate:.1f} times, in {memory:.0f} MiB",
+            f"{rate / their_rate:.1f} times",
             flush=True,
         )
     plan = evac_studio.load(source) if source else many_rooms(1000)
-    seconds, simulated = ours(plan)
-    their_seconds, their_simulated, left = theirs(plan, social_force=False)
+    seconds, simulated, their_seconds, their_simulated, left = side_by_side(plan, social_force=False)
     print(
         f"default models, many rooms: {seconds:.2f} s for {simulated:.0f} simulated against {their_seconds:.1f} s for "
         f"{their_simulated:.0f}, with {left} left inside: {their_seconds / seconds:.1f} times"

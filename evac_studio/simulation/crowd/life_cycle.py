@@ -2,7 +2,7 @@
 
 import math
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, unsigned
 from evac_studio.kernels.prefetch import prefetch, upcoming
 from evac_studio.simulation.crowd.people import BURNED, MOVING, TRAPPED, WAITING, People, PersonLog
 from evac_studio.simulation.passages.crossings import CrossingLog, end_visit
@@ -26,7 +26,8 @@ def wake(
     time: float,
 ) -> None:
     """Start those whose delay is over or whom fire approaches, and let everybody wish for full speed."""
-    for person in persons:
+    for listed in persons:
+        person = unsigned(listed)
         people.pace[person] = 1.0
         if math.isnan(log.start_time[person]):
             cell, since = people.cell[person], log.appears_at[person]
@@ -40,7 +41,8 @@ def wake(
 @kernel
 def set_speeds(persons: Indices, people: People, log: PersonLog, relief: Relief) -> None:
     """The speed on the plan that gives each person their own speed along the ground."""
-    for person in persons:
+    for listed in persons:
+        person = unsigned(listed)
         east, north, surface = people.direction[person, 0], people.direction[person, 1], people.surface[person]
         speed = people.free_speed[person]
         if relief.rise[surface] != 0.0 or relief.is_ramp[surface]:
@@ -72,7 +74,7 @@ def settle(
     """After the tick's moves, which end at `time`. Returns how many people are gone."""
     gone = 0
     for index in range(first, last):
-        person, soon = persons[index], people.cell[upcoming(persons, index)]
+        person, soon = unsigned(persons[index]), people.cell[upcoming(persons, index)]
         prefetch(raster.plain, soon)
         prefetch(is_burning, soon)
         _prefetch_square(raster.lattice, people, upcoming(persons, index))

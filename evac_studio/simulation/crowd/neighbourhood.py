@@ -5,16 +5,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned, wide
 from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.space.barriers import BEYOND, KIND, REACH, Barriers, nearby, nearest_distance, trace
 from evac_studio.space.boundaries import PORTAL, THRESHOLD
 
-_BIN_WIDTH, _ROW_HEIGHT = 0.35, 0.7
+_BIN_WIDTH = 0.35
 # A row's number holds its surface above this many bits. A prime keeps equal storeys from sharing their bins.
 _ROW_BITS, _SURFACE_STRIDE = 15, 7919
 
 
+@bundle
 class Bins(NamedTuple):
     """People sorted into hashed rows of bins, so that memory follows the crowd and not the site.
 
@@ -23,6 +25,7 @@ class Bins(NamedTuple):
     """
 
     west: float
+    rows_per_metre: float
     columns: int
     mask: int
     starts: Indices
@@ -33,18 +36,19 @@ class Bins(NamedTuple):
     y: Floats
 
 
-def empty_bins(barriers: Barriers, count: int) -> Bins:
+def empty_bins(barriers: Barriers, count: int, radius: float = 1.0) -> Bins:
+    """They serve any search, but best one within about `radius`."""
     west, east = (extreme(barriers.shape[:, 0], initial=0.0) for extreme in (np.min, np.max))
     columns = math.ceil((east - west) / _BIN_WIDTH) + 1
     size = 1 << (8 * count).bit_length()
     starts = np.zeros(size + columns + 2, dtype=np.int32)
     indices, floats = np.zeros((2, count), dtype=np.int32), np.zeros((3, count))
-    return Bins(float(west), columns, size - 1, starts, floats[0], indices[0], indices[1], floats[1], floats[2])
+    return Bins._make((float(west), 1 / radius, columns, size - 1, starts, floats[0], *indices, *floats[1:]))
 
 
 @inlined
-def _row_of(surface: int, y: float) -> int:
-    return (surface << _ROW_BITS) + math.floor(y / _ROW_HEIGHT)
+def _row_of(bins: Bins, surface: int, y: float) -> int:
+    return (surface << _ROW_BITS) + math.floor(y * bins.rows_per_metre)
 
 
 @inlined
@@ -59,7 +63,7 @@ def _column_of(bins: Bins, x: float) -> int:
 
 @inlined
 def _bin_of(bins: Bins, row: int, x: float) -> int:
-    return _row_start(bins, row) + _column_of(bins, x)
+    return unsigned(_row_start(bins, row) + _column_of(bins, x))
 
 
 @kernel
@@ -67,17 +71,19 @@ def sort_into_bins(bins: Bins, persons: Indices, people: People, barriers: Barri
     """Replace the content of `bins` by `persons`, where they stand now."""
     starts = bins.starts
     starts[:] = 0
-    for person in persons:
+    for listed in persons:
+        person = unsigned(listed)
         x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
-        starts[_bin_of(bins, _row_of(surface, y), x) + 2] += 1
+        starts[_bin_of(bins, _row_of(bins, surface, y), x) + 2] += 1
         bins.clearance[person] = nearest_distance(barriers, passable, 1 << PORTAL, surface, x, y)
     total = np.int32(0)
     for index in range(len(starts)):
         total += starts[index]
         starts[index] = total
-    for person in persons:
+    for listed in persons:
+        person = unsigned(listed)
         x, y = people.position[person, 0], people.position[person, 1]
-        row = _row_of(people.surface[person], y)
+        row = _row_of(bins, people.surface[person], y)
         cursor = _bin_of(bins, row, x) + 1
         slot = starts[cursor]
         starts[cursor] += 1
@@ -106,7 +112,8 @@ def people_within(
     if count == len(found) or (first == last and radius <= REACH):
         return count
     kept = 0
-    for other in found[:count]:
+    for listed in found[:count]:
+        other = unsigned(listed)
         other_x, other_y = people.position[other, 0], people.position[other, 1]
         # Two circles without walls in them cover the line between their centres, which saves tracing it.
         clear = (other_x - x) ** 2 + (other_y - y) ** 2 < (bins.clearance[person] + bins.clearance[other]) ** 2
@@ -131,7 +138,7 @@ def _gather(
     bins: Bins, surface: int, person: int, x: float, y: float, radius: float, found: Indices, count: int
 ) -> int:
     west, east = _column_of(bins, x - radius), _column_of(bins, x + radius) + 1
-    for row in range(_row_of(surface, y - radius), _row_of(surface, y + radius) + 1):
+    for row in range(_row_of(bins, surface, y - radius), _row_of(bins, surface, y + radius) + 1):
         first, last = unsigned(_row_start(bins, row) + west), unsigned(_row_start(bins, row) + east)
         for slot in range(unsigned(bins.starts[first]), unsigned(bins.starts[last])):
             if count == len(found):

@@ -5,16 +5,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, wide
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Pairs, inlined, wide
 
 # The values of `frames.State`, as kernels use them. To them, the sheltered are `TRAPPED` and `on_errand`.
 WAITING, MOVING, TRAPPED, EVACUATED, BURNED, OFF_PLAN, INCAPACITATED, RIDING, EXPECTED = range(9)
 
 
+@bundle
 class People(NamedTuple):
     # Where they are. `cell` is -1 in the rare spot that sees no cell's centre.
-    position: Floats
-    velocity: Floats
+    position: Pairs
+    velocity: Pairs
     surface: Indices
     cell: Indices
     state: NDArray[np.uint8]
@@ -43,7 +45,7 @@ class People(NamedTuple):
     on_errand: Flags
     # What they want this tick: a unit vector or zero, a share of their speed, and from both the speed on the plan.
     # `room` is half the width of the narrow gap that they are in or about to enter.
-    direction: Floats
+    direction: Pairs
     pace: Floats
     speed: Floats
     room: Floats
@@ -66,6 +68,7 @@ def own_stair(people: People, person: int, exit_count: int) -> int:
     return wide(people.exit[person] if people.exit[person] >= exit_count else -1)
 
 
+@bundle
 class PersonLog(NamedTuple):
     """What is kept of each person's way out. `last_place` is x, y, z at the end of the last tick.
 
@@ -80,6 +83,6 @@ class PersonLog(NamedTuple):
     end_time: Floats
     distance: Floats
     waiting_time: Floats
-    facing: Floats
+    facing: Pairs
     last_place: Floats
     at_bay: Floats

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 import shapely
 
-from evac_studio.kernels.compiler import Floats, Indices, Singles
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 from evac_studio.scenario.chance import stream_key
 from evac_studio.simulation.frames import TICK
 from evac_studio.simulation.hazards.spread import FRONT_CELLS_PER_TICK, ignitions
@@ -30,7 +30,8 @@ class Fire:
     `flame_distance` is the walking distance from each cell to the nearest burning one, or `UNREACHED` if far.
 
     With limited perception, somebody may not know of each fire. An `unknown` has a bit set for each of those, in
-    the order in which they broke out, and is below `kinds_of_knowledge`. The smoke has the `smoke_bit`.
+    the order in which they broke out, and is below `kinds_of_knowledge`. The smoke has the `smoke_bit`. Of a
+    known fire, people know the cells that are `noticed`. `known_version` changes with whatever anybody knows.
     """
 
     def __init__(self, terrain: Terrain, marcher: Marcher, seed: int) -> None:
@@ -45,8 +46,11 @@ class Fire:
         self._threats: dict[int, Singles] = {}
         self._distances: dict[int, Singles] = {}
         self._count = 0
-        self.version = 0
+        self._threat: Singles | None = None
+        self._bits: Indices | None = None
+        self.version = self.known_version = 0
         self.is_burning = np.zeros(len(terrain.cell_length), dtype=bool)
+        self.noticed = np.zeros_like(self.is_burning)
         self.flame_distance = np.full(len(self.is_burning), UNREACHED, dtype=np.float32)
 
     @property
@@ -66,12 +70,15 @@ class Fire:
             self._look(self._count)
 
     def restore(self, ticks: int, burning: Indices, times: Singles) -> None:
-        """Take on a recorded state. The fire spreads no further."""
+        """Take on a recorded state. The fire spreads no further, and all of it counts as noticed."""
         self._order, self._times = np.array(burning, dtype=np.int32), np.array(times, dtype=np.float32)
         self._count = len(burning)
         self.is_burning[:] = False
         self.is_burning[self._order] = True
         self._look(int(self._times.searchsorted(np.float32((ticks - ticks % _TICKS_PER_LOOK) * TICK), side="right")))
+        self.noticed[:] = self.is_burning
+        if self.told_apart and self.version:
+            self._note_news()
 
     @cached_property
     def _estimator(self) -> ThreatEstimator:
@@ -79,30 +86,59 @@ class Fire:
 
     def bits(self) -> Indices:
         """For each cell that burned at the last look, its fire's bit in an `unknown`."""
-        fire = self._estimator.speeds(self._order[: self.version], self._times[: self.version])[1]
-        return np.asarray(1 << fire % max(self.told_apart, 1), dtype=np.int32)
+        if self._bits is None:
+            fire = self._estimator.speeds(*self._at_last_look())[1]
+            self._bits = np.asarray(1 << fire % max(self.told_apart, 1), dtype=np.int32)
+        return self._bits
 
-    def threat(self, unknown: int = 0) -> Singles:
+    def notice(self, cells: Indices, within: float) -> None:
+        """Make known whatever burns within a walk of some cells."""
+        burning = self._order[: self.version]
+        hidden = burning[~self.noticed[burning]]
+        if cells.size and hidden.size:
+            found = hidden[self._marcher.march(cells, 0.0, self._terrain.cell_length, limit=within)[hidden] <= within]
+            self.noticed[found] = True
+            if found.size:
+                self._note_news()
+
+    def threat(self) -> Singles:
         """Seconds until each cell burns, as estimated at the last look; `UNREACHED` where no threat is seen."""
+        if self._threat is None:
+            self._threat = self._estimator.estimate(*self._at_last_look())
+        return self._threat
+
+    def known_threat(self, unknown: int) -> Singles:
+        if not self.told_apart:
+            return self.threat()
         unknown &= ~self.smoke_bit
         if unknown not in self._threats:
-            seen = self._order[: self.version], self._times[: self.version]
-            self._threats[unknown] = self._estimator.estimate(*seen, self.bits() & unknown == 0 if unknown else None)
+            self._threats[unknown] = self._estimator.estimate(*self._at_last_look(), self._is_known(unknown))
         return self._threats[unknown]
 
-    def distance(self, unknown: int) -> Singles:
-        """`flame_distance` for somebody who does not know of some fires."""
-        unknown &= ~self.smoke_bit
-        if not unknown:
+    def known_distance(self, unknown: int) -> Singles:
+        if not (self.told_apart and self.version):
             return self.flame_distance
+        unknown &= ~self.smoke_bit
         if unknown not in self._distances:
-            known = self._order[: self.version][self.bits() & unknown == 0]
+            known = self._order[: self.version][self._is_known(unknown)]
             self._distances[unknown] = self._marcher.march(known, 0.0, self._terrain.cell_length, limit=self._range)
         return self._distances[unknown]
 
+    def _at_last_look(self) -> tuple[Indices, Singles]:
+        return self._order[: self.version], self._times[: self.version]
+
+    def _is_known(self, unknown: int) -> Flags:
+        return np.asarray(self.noticed[self._order[: self.version]] & (self.bits() & unknown == 0))
+
+    def _note_news(self) -> None:
+        self._threats, self._distances = {}, {}
+        self.known_version += 1
+
     def _look(self, count: int) -> None:
         if count != self.version:
-            self.version, self._threats, self._distances = count, {}, {}
+            self.version, self._threat, self._bits = count, None, None
+            if not self.told_apart:
+                self.known_version = count
             lengths = self._terrain.cell_length
             self._marcher.march(self._order[:count], 0.0, lengths, limit=self._range, out=self.flame_distance)
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles
 
 # People look about and listen at this interval, in seconds.
@@ -17,6 +18,7 @@ KNOWLEDGE_NAMES = ("informed", "told", "lost")
 ROLE_NAMES = ("individual", "guide", "relative")
 
 
+@bundle
 class Awareness(NamedTuple):
     """Exits and people are given by number, and -1 means none."""
 

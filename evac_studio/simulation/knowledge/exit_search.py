@@ -108,7 +108,7 @@ class ExitSearch(Part):
         unknown = np.array([body.unknown for body in navigator.bodies])[people.body[lost]]
         for fires in np.unique(unknown).tolist():
             some, cost = lost[unknown == fires], navigator.raster.cost(fires)
-            space = (around, self._ground, navigator.raster.links, cost, world.fire.distance(fires))
+            space = (around, self._ground, navigator.raster.links, cost, world.fire.known_distance(fires))
             search_direction.search(
                 some, people, world.knows, *space, *state, world.time, _BUDGET + _BUDGET_EACH * len(some)
             )

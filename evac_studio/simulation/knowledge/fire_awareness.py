@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Floats, Indices, kernel, wide
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.simulation.annotations import Inspection, Legend
 from evac_studio.simulation.crowd.neighbourhood import Bins
 from evac_studio.simulation.crowd.people import People
@@ -18,7 +18,7 @@ from evac_studio.simulation.smoke.air import NOTICED
 from evac_studio.simulation.world import World
 from evac_studio.space.rasters.raster import centres
 
-# Flames are felt within this walk, in metres, also round a corner.
+# Flames are felt within this walk, in metres, also round a corner. So much of a fire is noticed round a point of it.
 _FELT = 1.5
 # People look for this many points of each fire's front.
 _MOST_POINTS = 128
@@ -30,7 +30,7 @@ class Front(NamedTuple):
 
 
 class FireAwareness(Part):
-    """Whoever knows of a fire is taken to keep track of its spread, also out of sight."""
+    """Those who know of a fire know as much of it as any of them has seen or felt."""
 
     def __init__(self, world: World) -> None:
         super().__init__(world)
@@ -47,7 +47,7 @@ class FireAwareness(Part):
 
     def update(self) -> None:
         world = self.world
-        if not ((world.fire.version or world.smoke) and world.every(LOOK) and self._unknown[world.present].any()):
+        if not ((world.fire.version or world.smoke) and world.every(LOOK)):
             return
         before = self._unknown.copy()
         bits = world.fire.bits() if world.fire.version else np.empty(0, dtype=np.int32)
@@ -80,14 +80,22 @@ class FireAwareness(Part):
 
     def _look(self, bit: int, burning: Indices) -> None:
         world, raster, unaware = self.world, self.world.terrain.raster, self._unaware(bit)
-        cells = world.people.cell[unaware]
-        is_felt = (cells >= 0) & (world.fire.distance(self._everything ^ bit)[cells] <= _FELT)
-        self._unknown[unaware[is_felt]] &= ~bit
         beside = raster.links[burning]
         edge = burning[((beside >= 0) & ~world.fire.is_burning[beside]).any(axis=1)]
         edge = edge[:: 1 + len(edge) // _MOST_POINTS]
         front, radius = Front(centres(raster, edge), raster.surface[edge].astype(np.int32)), self._perception.radius
-        _see(unaware, front, world.people, self._senses.around, float(radius), bit, self._unknown)
+        sight = (front, world.people, self._senses.around, float(radius))
+        _see(unaware, *sight, bit, self._unknown)
+        is_news = ~world.fire.noticed[edge]
+        _keep_seen(world.present, *sight, is_news)
+        world.fire.notice(np.concatenate([edge[is_news], world.people.cell[self._near_flames(world.present)]]), _FELT)
+        if (near := self._near_flames(unaware)).size:
+            is_felt = world.fire.known_distance(self._everything ^ bit)[world.people.cell[near]] <= _FELT
+            self._unknown[near[is_felt]] &= ~bit
+
+    def _near_flames(self, persons: Indices) -> Indices:
+        cells = self.world.people.cell[persons]
+        return np.asarray(persons[(cells >= 0) & (self.world.fire.flame_distance[cells] <= _FELT)])
 
     def traits(self) -> dict[str, NDArray[Any]]:
         return {"unknown_fires": self._unknown, "knows_of_fire": self._aware}
@@ -106,15 +114,33 @@ class FireAwareness(Part):
         return {"fire_known_time": self._learnt_at}
 
 
+@inlined
+def _sees(person: int, point: int, front: Front, people: People, around: Surroundings, radius: float) -> bool:
+    x, y = front.place[point, 0], front.place[point, 1]
+    is_near = (x - people.position[person, 0]) ** 2 + (y - people.position[person, 1]) ** 2 <= radius * radius
+    return bool(is_near and sees_point(around, people, person, front.surface[point], x, y))
+
+
+@kernel
+def _keep_seen(
+    persons: Indices, front: Front, people: People, around: Surroundings, radius: float, kept: Flags
+) -> None:
+    """Of the points that are `kept`, drop those that nobody sees."""
+    for point in range(len(kept)):
+        watchers, kept[point] = persons[: len(persons) * kept[point]], False
+        for person in watchers:
+            if _sees(person, point, front, people, around, radius):
+                kept[point] = True
+                break
+
+
 @kernel
 def _see(
     persons: Indices, front: Front, people: People, around: Surroundings, radius: float, bit: int, unknown: Indices
 ) -> None:
     for person in persons:
         for point in range(len(front.surface)):
-            x, y = front.place[point, 0], front.place[point, 1]
-            is_near = (x - people.position[person, 0]) ** 2 + (y - people.position[person, 1]) ** 2 <= radius * radius
-            if is_near and sees_point(around, people, person, front.surface[point], x, y):
+            if _sees(person, point, front, people, around, radius):
                 unknown[person] &= ~bit
                 break
 

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, single
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.simulation.crowd.people import People
@@ -36,6 +37,7 @@ _SAME_LEVEL = 0.5
 _FURTHEST_STAIR_FOOT = 80.0
 
 
+@bundle
 class Places(NamedTuple):
     """`climb` is each patch's height above or below the nearest exit; `exit_before` each cell's exit, or -1."""
 
@@ -46,6 +48,7 @@ class Places(NamedTuple):
     exit_before: Indices
 
 
+@bundle
 class Explorers(NamedTuple):
     """By person. `seen` has a bit for each patch; `searched` adds those that others have reported.
 
@@ -62,6 +65,7 @@ class Explorers(NamedTuple):
     left: Indices
 
 
+@bundle
 class Scratch(NamedTuple):
     """Work space. Between uses `distance` is all `UNREACHED` and `queued` all false."""
 

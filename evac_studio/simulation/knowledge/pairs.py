@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.crowd.neighbourhood import Bins, people_within
@@ -37,6 +38,7 @@ class PairRules(NamedTuple):
     key: int
 
 
+@bundle
 class Bonds(NamedTuple):
     """By person. `footprints` are their own, as x, y and surface, the latest first.
 

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned, wide
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.crowd.neighbourhood import Bins, empty_bins, people_within, sort_into_bins
 from evac_studio.simulation.crowd.people import People
@@ -20,6 +21,7 @@ _FIRST_WIDTH = 16
 _PATIENCE = 40
 
 
+@bundle
 class Neighbours(NamedTuple):
     """`of[person, :number[person]]` were near and in plain view when the lists were made. Some may have left since."""
 
@@ -27,6 +29,7 @@ class Neighbours(NamedTuple):
     of: Indices
 
 
+@bundle
 class _Listings(NamedTuple):
     """Where and in which tick each person's own list was made, and who is in a slow queue."""
 
@@ -39,7 +42,7 @@ class NeighbourSearch:
     def __init__(self, world: World, reach: float, skin: float, slack: float, is_queuing: Flags | None = None) -> None:
         """Lists everybody within `reach` and up to `skin` further, until somebody has moved `slack`."""
         self._world, self._radius, self._slack = world, reach + skin, slack
-        self._bins = empty_bins(world.terrain.barriers, world.count)
+        self._bins = empty_bins(world.terrain.barriers, world.count, self._radius)
         self._sorted_at = np.zeros((world.count, 2))
         is_queuing = np.zeros(world.count, dtype=bool) if is_queuing is None else is_queuing
         self._listings = _Listings(np.zeros((world.count, 2)), np.zeros(world.count, np.int32), is_queuing)
@@ -77,9 +80,9 @@ def apart(person: int, other: int, east: float, north: float) -> tuple[float, fl
 
 @inlined
 def bring_forward(
-    person: int, people: People, neighbours: Neighbours, reach: float, ahead: tuple[float, float], all_round: bool
+    person: int, people: People, neighbours: Neighbours, reach: float, ahead: tuple[float, float]
 ) -> tuple[int, float]:
-    """Move the neighbours within `reach`, and `ahead` unless `all_round`, to the front of the list.
+    """Move the neighbours within `reach` and `ahead` to the front of the list.
 
     Returns their number, and the square of the distance to the nearest of all, up to `reach`. Most neighbours do not
     matter, and sorting them out without a branch is what makes the models fast.
@@ -91,14 +94,15 @@ def bring_forward(
         east, north = people.position[other, 0] - x, people.position[other, 1] - y
         squared = east * east + north * north
         others[unsigned(index)], others[unsigned(count)] = others[unsigned(count)], other
-        count += (squared < reach * reach) & (all_round | (east * ahead[0] + north * ahead[1] > 0.0))
+        count += (squared < reach * reach) & (east * ahead[0] + north * ahead[1] > 0.0)
         nearest = min(nearest, squared)
     return count, nearest
 
 
 @kernel
 def _anybody_moved(persons: Indices, position: Floats, earlier: Floats, distance: float) -> bool:
-    for person in persons:
+    for listed in persons:
+        person = unsigned(listed)
         east, north = position[person, 0] - earlier[person, 0], position[person, 1] - earlier[person, 1]
         if east * east + north * north > distance * distance:
             return True
@@ -120,13 +124,14 @@ def _list(
     lists: Neighbours,
 ) -> bool:
     """Returns whether the lists were wide enough."""
-    for person in bins.person[first:last]:
+    for listed in bins.person[first:last]:
+        person = unsigned(listed)
         x, y = people.position[person, 0], people.position[person, 1]
         moved = (x - listings.place[person, 0]) ** 2 + (y - listings.place[person, 1]) ** 2
         if listings.is_queuing[person] and tick - listings.tick[person] < _PATIENCE and moved < slack * slack:
             continue
         listings.place[person, 0], listings.place[person, 1], listings.tick[person] = x, y, tick
-        count = people_within(bins, people, barriers, passable, wide(person), radius, lists.of[person])
+        count = people_within(bins, people, barriers, passable, person, radius, lists.of[person])
         if count == lists.of.shape[1]:
             return False
         lists.number[person] = count

@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned, wide
 from evac_studio.simulation.crowd.people import EVACUATED, OFF_PLAN, TRAPPED, People, own_line
 from evac_studio.simulation.passages.crossings import CrossingLog, has_ticket, note_crossing, take_ticket
 from evac_studio.space.barriers import (
@@ -35,6 +36,7 @@ _MOST_CROSSINGS = 32
 _SPARE_HEADWAYS, _SPARE_SECONDS = 0.5, 0.15
 
 
+@bundle
 class Doorways(NamedTuple):
     """The live arrays of `Gates`. `clear` is each segment's clear width, and `steps` what it asks."""
 
@@ -64,7 +66,8 @@ def walk_freely(
     `room` is how far each person can walk, in any direction, before it is worth looking for walls and lines again.
     """
     end = first
-    for person in persons[first:last]:
+    for listed in persons[first:last]:
+        person = unsigned(listed)
         if people.state[person] > TRAPPED:
             continue
         x, y = people.position[person, 0], people.position[person, 1]
@@ -100,7 +103,7 @@ def walk_hindered(
 ) -> None:
     """Slide the hindered along walls and take them over lines. Runs on one thread, since gates serve one by one."""
     for listed in hindered:
-        person = wide(listed)
+        person = unsigned(listed)
         x, y = people.position[person, 0], people.position[person, 1]
         to_x, to_y = x + step * people.velocity[person, 0], y + step * people.velocity[person, 1]
         to_x, to_y = _slide(person, people, barriers, doorways, log, to_x, to_y, time)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, inlined
 from evac_studio.simulation.crowd.people import People
 
@@ -16,6 +17,7 @@ _TICKETS = 8
 _VISIT_RADIUS = 0.9
 
 
+@bundle
 class CrossingLog(NamedTuple):
     """Kernels append to `entries` and `times`, and count them in `size[0]`.
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats
 from evac_studio.scenario.building import Stair
 from evac_studio.scenario.scenario import Model
@@ -34,6 +35,7 @@ def stair_flow(stair: Stair, width: float, model: Model) -> float:
     return max(min(limits, default=math.inf), 1e-3)
 
 
+@bundle
 class Openings(NamedTuple):
     """One row a segment: the clear width of the opening that it is part of, and how far along it that reaches.
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
+from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.crowd.people import People, own_line
 from evac_studio.simulation.part import Part
@@ -60,7 +60,8 @@ def squeeze(
     first: int, last: int, persons: Indices, people: People, barriers: Barriers, is_open: Flags, clear: Floats
 ) -> None:
     """Set `people.room`, and lower `people.pace`."""
-    for person in persons[first:last]:
+    for listed in persons[first:last]:
+        person = unsigned(listed)
         around, before = _gaps_at(person, people, barriers, is_open, clear)
         people.room[person] = 0.5 * min(around, before)
         share = (around - NARROWEST_GAP) / max(2.0 * people.radius[person] + _TO_SPARE - NARROWEST_GAP, _TO_SPARE)

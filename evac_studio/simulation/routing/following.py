@@ -6,7 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Pairs, Singles, inlined, kernel, unsigned, wide
 from evac_studio.simulation.crowd.people import TRAPPED, People, own_line, own_stair
 from evac_studio.simulation.routing.tolls import SQUEEZE_TOLL
 from evac_studio.space.barriers import (
@@ -54,6 +55,7 @@ _BRINK, _SAME_CORNER = 0.008, 0.03
 NO_WAY_ON = (0.0, 0.0)
 
 
+@bundle
 class Courses(NamedTuple):
     """One row a person: the path that was last found for them, on which way, where and when.
 
@@ -65,10 +67,10 @@ class Courses(NamedTuple):
     stamp: NDArray[np.int64]
     waypoint: Indices
     rest: Floats
-    found_at: Floats
+    found_at: Pairs
     tick: Indices
-    direction: Floats
-    directed_at: Floats
+    direction: Pairs
+    directed_at: Pairs
 
 
 def no_courses(count: int) -> Courses:
@@ -238,7 +240,7 @@ def follow_ways(
 ) -> None:
     """Point each person along their `via`, or if that leads nowhere their `way`, or else in no direction."""
     for listed in persons[first:last]:
-        person = wide(listed)
+        person = unsigned(listed)
         if people.state[person] > TRAPPED:
             continue
         way = wide(people.via[person] if people.via[person] >= 0 else people.way[person])

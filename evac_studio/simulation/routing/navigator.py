@@ -99,7 +99,7 @@ class Navigator:
 
     def update(self, ticks: int, *, at_once: bool = False) -> None:
         doors_changed = self._period != self._gates.period
-        versions = (self._fire.version, self._smoke.version if self._smoke else 0)
+        versions = (self._fire.known_version, self._smoke.version if self._smoke else 0)
         fire_changed = self._hazard_versions != versions and (at_once or ticks % self._interval == 0)
         if doors_changed:
             self._period = self._gates.period
@@ -112,7 +112,7 @@ class Navigator:
 
     def _follow_hazards(self) -> None:
         kinds, costs = range(self._fire.kinds_of_knowledge), self._smoke.costs if self._smoke else None
-        distances = [self._fire.distance(unknown) for unknown in kinds]
+        distances = [self._fire.known_distance(unknown) for unknown in kinds]
         smokes = [None if unknown & self._fire.smoke_bit else costs for unknown in kinds]
         if self._slow_zones:
             distances, smokes = distances * 2, [*smokes, *(together(self._slow_zones, each) for each in smokes)]

@@ -30,11 +30,13 @@ class Body(NamedTuple):
 def classify_bodies(terrain: Terrain, people: People, by_time: Flags, *, doors_change: bool) -> list[Body]:
     """People to whom all gaps are alike share a class, which is written to `people.body`. The slimmest comes first."""
     traits = np.column_stack([people.least_gap, walking_gap(people.radius), Steps.ANY - people.steps, by_time])
-    kinds, of_person = np.unique(traits, axis=0, return_inverse=True)
+    # Most people are like the one before them, and sorting rows is slow.
+    differs = np.diff(traits, axis=0, prepend=np.nan).any(axis=1)
+    kinds, of_run = np.unique(traits[differs], axis=0, return_inverse=True)
     widths = np.sort([passage.width for passage in terrain.topology.passages])
     alike = kinds if doors_change else np.column_stack([widths.searchsorted(kinds[:, :2]), kinds[:, 2:]])
     _, firsts, classes = np.unique(alike, axis=0, return_index=True, return_inverse=True)
-    people.body[:] = classes.reshape(-1)[of_person.reshape(-1)]
+    people.body[:] = classes.reshape(-1)[of_run.reshape(-1)][np.cumsum(differs) - 1]
     slimmest = Body(float(terrain.topology.least_gap()), float(walking_gap(0.0)))
     rows = kinds[firsts].tolist()
     return [Body(least, free, Steps.ANY - int(less), bool(timed)) for least, free, less, timed in rows] or [slimmest]

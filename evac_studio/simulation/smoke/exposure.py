@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, kernel
 from evac_studio.kernels.dispatch import Repeated
 from evac_studio.simulation.annotations import Inspection, Legend
@@ -23,6 +24,7 @@ from evac_studio.simulation.world import World
 _CLEAR, _SOON = 30.0, 60.0
 
 
+@bundle
 class Exposures(NamedTuple):
     """By person: their two doses, when they first passed a limit, and the place that they were last in.
 

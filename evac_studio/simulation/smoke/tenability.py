@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, inlined, kernel
 from evac_studio.scenario.smoke import Tenability
 from evac_studio.simulation.frames import (
@@ -50,6 +51,7 @@ class Limits(NamedTuple):
     is_irritant: bool
 
 
+@bundle
 class Judgement(NamedTuple):
     """By place. `effects` has for each layer the share of their speed that people keep, the doses a second, and
     whether it is past a limit. `doses` are those of somebody who has stood there all along.

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
 from evac_studio.space.design_flows import USUAL_STAIR_SHARES
 from evac_studio.space.geometry.layout import Layout
@@ -13,6 +14,7 @@ from evac_studio.space.geometry.shapes import left_of, unit
 _USUAL_STEEPNESS = 18 / 28
 
 
+@bundle
 class Relief(NamedTuple):
     """One row a surface. `ends` holds, for a flight's two lines, a, b, c with a x + b y + c the distance.
 

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Pairs, Singles, inlined, kernel, wide
 from evac_studio.space.barriers import (
     BEYOND,
     KIND,
@@ -38,6 +39,7 @@ _SECTORS, _RADIUS = 12, 1.6
 _MOST_CANDIDATES = 96
 
 
+@bundle
 class Roadmap(NamedTuple):
     """One row a node, sorted by room. `segment` is the one that a node stands before, or -1.
 
@@ -46,7 +48,7 @@ class Roadmap(NamedTuple):
     `in_square[first_in_square[s]:first_in_square[s + 1]]`.
     """
 
-    place: Floats
+    place: Pairs
     surface: Indices
     room: Indices
     segment: Indices

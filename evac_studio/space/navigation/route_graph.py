@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, Singles
 from evac_studio.space.barriers import BEYOND, LINE, PASSAGE
 from evac_studio.space.bodies import LEAST_GAP, WIDE_FOR_ALL
@@ -13,6 +14,7 @@ from evac_studio.space.navigation.roadmap import Roadmap, find_barred, locate_no
 from evac_studio.space.terrain import Terrain
 
 
+@bundle
 class Graph(NamedTuple):
     """A target is a vertex as approached from one room. Targets that lead only into dead ends are left out.
 

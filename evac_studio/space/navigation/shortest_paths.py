@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, single, wide
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.space.barriers import ALONG_X, ALONG_Y, LENGTH, SURFACE, Barriers, X, Y, beside, straight_walk, trace
@@ -35,6 +36,7 @@ _REACHED, _SAMPLING_ERROR = 0.3, 5.0
 _OPEN, _VERIFIED, _CLOSED, _UNEXPOSED = range(4)
 
 
+@bundle
 class Costs(NamedTuple):
     """A row for each set of rules: a class of body, with doors open or shut. All costs are in metres.
 
@@ -53,6 +55,7 @@ class Costs(NamedTuple):
     all_open: Flags
 
 
+@bundle
 class Paths(NamedTuple):
     """A way holds the shortest paths to one goal, from a range of nodes. `end` is the segment or node at its end."""
 
@@ -291,6 +294,7 @@ def find_path(paths: Paths, way: int, surface: int, x: float, y: float, present:
     return best_waypoint(paths, way, surface, x, y, home, present, wide(NOWHERE))
 
 
+@bundle
 class Frontier(NamedTuple):
     """Work space, by node: a hoped-for or verified cost, which of these it is, and the best verified path so far."""
 
@@ -310,8 +314,8 @@ def solve(
     `plain` is -1, or the same way without hazards. They only ever add to a cost, so its paths that meet none are
     still the best. `has_hazard` says on which surfaces there may be any.
     """
-    roadmap, size = paths.roadmap, 0
-    key, state, value, waypoint, heap = frontier
+    roadmap, heap, size = paths.roadmap, frontier.heap, 0
+    key, state, value, waypoint = frontier.key, frontier.state, frontier.value, frontier.waypoint
     for node in range(paths.ways[way, FIRST_NODE], paths.ways[way, LAST_NODE]):
         key[node], state[node], value[node], waypoint[node] = UNREACHED, _OPEN, UNREACHED, NOWHERE
         slot = slot_in(paths, way, node)

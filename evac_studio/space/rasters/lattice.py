@@ -1,17 +1,19 @@
 """A sparse square grid over all surfaces, whose memory follows the squares in use."""
 
 import math
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from evac_studio.kernels.compiler import Indices, inlined
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Indices, inlined, unsigned
 
 _SHIFT = 4
 TILE = 1 << _SHIFT
 
 
+@bundle
 class Lattice(NamedTuple):
     """Finds the number of a square through its tile of 16 x 16.
 
@@ -20,7 +22,7 @@ class Lattice(NamedTuple):
     """
 
     size: float
-    frames: NDArray[np.int64]
+    frames: Annotated[NDArray[np.int64], 5]
     tiles: Indices
     squares: Indices
 
@@ -49,11 +51,11 @@ def build_lattice(size: float, surfaces: int, surface: Indices, column: Indices,
 @inlined
 def slot_of(lattice: Lattice, surface: int, column: int, row: int) -> int:
     """Where `squares` holds a square's number, or -1."""
-    frames = lattice.frames
+    frames, surface = lattice.frames, unsigned(surface)
     across, up = (column >> _SHIFT) - frames[surface, 0], (row >> _SHIFT) - frames[surface, 1]
     if across < 0 or up < 0 or across >= frames[surface, 2] or up >= frames[surface, 3]:
         return -1
-    tile = lattice.tiles[frames[surface, 4] + up * frames[surface, 2] + across]
+    tile = lattice.tiles[unsigned(frames[surface, 4] + up * frames[surface, 2] + across)]
     if tile < 0:
         return -1
     return (tile * TILE + (row & (TILE - 1))) * TILE + (column & (TILE - 1))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Indices, inlined, kernel
 from evac_studio.space.rasters.raster import Raster
 
@@ -12,6 +13,7 @@ _MOST_NEIGHBOURS = 8
 _AMPLE_CLEARANCE = 0.5
 
 
+@bundle
 class Patches(NamedTuple):
     """`anchor` is a free cell near each patch's middle. Rows of `neighbours` are filled up with -1."""
 

@@ -8,6 +8,7 @@ import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.space.barriers import ALL_BUT_NECKS, REACH, Barriers, nearest_distance, reached_surface
 from evac_studio.space.rasters.lattice import TILE, Lattice, build_lattice, square
@@ -21,6 +22,7 @@ _NUDGE_X, _NUDGE_Y = 1.3e-4, 2.9e-4
 _LEAST_CLEARANCE = 1e-3
 
 
+@bundle
 class Raster(NamedTuple):
     """One row a cell. `links` gives the neighbours east, west, north and south, or -1; they join floors to stairs.
 

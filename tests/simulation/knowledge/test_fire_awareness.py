@@ -61,3 +61,39 @@ def test_seeing_one_fire_tells_nothing_of_another_and_replay_knows_that():
     assert watched.outcomes == {"confined": 1}
     replay.restore(watched.frames[50])
     assert ("Fires known", "1") in replay.annotate(Request(person=0)).inspection.facts
+
+
+def ring(watcher, routing):
+    """A fire in a room is seen through its west door, and later spreads out of its east door, across the short way."""
+    crowds = [{"positions": [[9, 5]], "speed": 1.3, "delay": 30, "perspective": 1}]
+    crowds += [{"positions": [[20.7, 9.5]], "delay": 500}] * watcher
+    plan = floor(
+        box(0, 0, 22, 14),
+        walls=[[[10, 2], [20, 2], [20, 12], [10, 12], [10, 2]]],
+        doors={"west": [[10, 4.5], [10, 5.5]], "east": [[20, 4.5], [20, 5.5]]},
+        exits={"out": [[22, 6.8], [22, 7.8]]},
+        fires=[{"position": [18, 5], "spread_speed": 0.1}],
+        crowds=crowds,
+    )
+    return scenario(plan, routing=routing, perception={"radius": 9.5}, alarm_distance=0.5, max_time=50)
+
+
+def test_a_known_fire_spreads_unknown_until_somebody_sees_it():
+    def knows_of_the_far_side(watcher):
+        simulation = Simulation(ring(watcher, "nearest"))
+        while simulation.time < 35:
+            simulation.advance()
+        world = simulation.world
+        cell = world.terrain.cells_at(world.terrain.layout.local([[21, 5]]), np.zeros(1, np.int32))[0]
+        assert simulation.record().columns["fire_known_time"][0] == 0
+        assert world.fire.flame_distance[cell] < 0.5
+        return world.fire.known_distance(0)[cell] < 0.5
+
+    assert knows_of_the_far_side(watcher=True)
+    assert not knows_of_the_far_side(watcher=False)
+
+
+@pytest.mark.parametrize("routing", ["nearest", "stagewise"])
+def test_people_take_a_way_that_has_burned_out_of_their_sight(routing):
+    assert run(ring(False, routing)).track(0)[:, 1].min() < 2
+    assert run(ring(True, routing)).track(0)[:, 1].min() > 2

@@ -7,6 +7,7 @@ chooses at once, from the same state. At equal speeds that is the paper's parall
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.crowd.people import TRAPPED, People
@@ -40,6 +41,7 @@ class GridRules(NamedTuple):
     key: int
 
 
+@bundle
 class Walkers(NamedTuple):
     """One row a person. They go from `cell` to `target`, the same cell while they stand, and -1 once gone.
 
@@ -58,6 +60,7 @@ class Walkers(NamedTuple):
     progress: Progress
 
 
+@bundle
 class Occupancy(NamedTuple):
     """One row a cell: how many hold it, the last to take it, when a leaver lets go of it, and the best bidder."""
 
@@ -67,6 +70,7 @@ class Occupancy(NamedTuple):
     bidder: Indices
 
 
+@bundle
 class Workspace(NamedTuple):
     choosing: Indices
     slopes: Floats

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 import shapely
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.space.barriers import LINE, Barriers, reached_surface, trace
 from evac_studio.space.rasters.lattice import Lattice, square
@@ -18,6 +19,7 @@ STRAIGHT_STEPS = 4
 _CORNER_MARGIN = 7e-4
 
 
+@bundle
 class Board(NamedTuple):
     """The first `len(steps)` cells are floor. The rest are exit cells, just beyond an exit or a last resort.
 

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, inlined, kernel
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Pairs, inlined, kernel
 from evac_studio.simulation.passages.gates import Openings
 from evac_studio.space.barriers import (
     ALONG_X,
@@ -30,6 +31,7 @@ _SAME_CORNER, _LEAST_BEND, _WIDEST_BEFORE = 1e-3, math.radians(20), 1.5
 _WIDEST_BY_POST = 2.0
 
 
+@bundle
 class Mouths(NamedTuple):
     """One row a segment. `guides` says whether a crowd spreads over it.
 
@@ -38,8 +40,8 @@ class Mouths(NamedTuple):
     """
 
     guides: Flags
-    flare: Floats
-    bend: Floats
+    flare: Pairs
+    bend: Pairs
 
 
 def find_mouths(terrain: Terrain, openings: Openings) -> Mouths:

@@ -3,9 +3,9 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single, unsigned
+from evac_studio.kernels.prefetch import prefetch, upcoming
 from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.simulation.movement.headway.spreading import Streams
 from evac_studio.simulation.movement.headway.step_control import StepLimits, Steps, plan_step
@@ -45,6 +45,7 @@ _TWISTING = 10.0
 _FRONT_OF_QUEUE = 0.5
 
 
+@bundle
 class Parameters(NamedTuple):
     time_gap: float
     lane_width: float
@@ -66,6 +67,7 @@ class Parameters(NamedTuple):
     steps: StepLimits
 
 
+@bundle
 class HeadwayState(NamedTuple):
     """By person: the speed, the tangent of the turn to the left, and the seconds held up and wedged."""
 
@@ -108,7 +110,7 @@ def _goes_first(people: People, streams: Streams, person: int, other: int, east:
         behind = east * (direction[person, 0] + direction[other, 0]) + north * (
             direction[person, 1] + direction[other, 1]
         )
-    return bool(behind + 1e-9 * (np.int64(person) - np.int64(other)) <= 0.0)
+    return bool(behind + 1e-9 * (person - other) <= 0.0)
 
 
 @inlined
@@ -168,7 +170,8 @@ def _jostle(
 ) -> tuple[float, float]:
     """The velocity at which overlapping bodies part. Whoever edges past, or stands in the way, moves only aside."""
     x, y, push_x, push_y = people.position[person, 0], people.position[person, 1], 0.0, 0.0
-    for other in others:
+    for listed in others:
+        other = unsigned(listed)
         east, north = people.position[other, 0] - x, people.position[other, 1] - y
         touch = people.radius[person] + people.radius[other]
         if east * east + north * north >= touch * touch:
@@ -212,8 +215,10 @@ def stride(
 ) -> None:
     """Each person reads the others' old state and their own state, so the order does not matter."""
     usual = 1.0 - math.exp(-step / _REACTION)
-    for listed in persons[first:last]:
-        person = unsigned(listed)
+    for index in range(first, last):
+        person, soon = unsigned(persons[index]), upcoming(persons, index)
+        if not people.coasting[soon]:
+            prefetch(neighbours.of, soon)
         steps.taken[person] += 1
         if not people.coasting[person] or people.speed[person] == 0.0 or state.outside[person]:
             elapsed = steps.taken[person] * step
@@ -249,7 +254,7 @@ def _new_velocity(
     adapting: float,
 ) -> tuple[float, float]:
     ahead_x, ahead_y = _turned(people.direction[person, 0], people.direction[person, 1], state.turn[person])
-    in_sight, nearest = bring_forward(person, people, neighbours, SIGHT, (ahead_x, ahead_y), False)
+    in_sight, nearest = bring_forward(person, people, neighbours, SIGHT, (ahead_x, ahead_y))
     outlook = _look_ahead(
         person, people, state, streams, neighbours.of[person, :in_sight], parameters, ahead_x, ahead_y
     )

@@ -9,7 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Pairs, Singles, inlined, kernel, unsigned, wide
 from evac_studio.simulation.crowd.people import People, own_line
 from evac_studio.simulation.movement.headway.mouths import Mouths, funnel
 from evac_studio.simulation.passages.gates import Openings
@@ -57,6 +58,7 @@ _SWINGING = 2.0
 _ROOM_TO_SWING = 0.6
 
 
+@bundle
 class Streams(NamedTuple):
     """By person. `crowding` says from 0 to 1 how much they are in a crowd.
 
@@ -76,9 +78,9 @@ class Streams(NamedTuple):
     share: Floats
     rank: Floats
     by_rank: Floats
-    aim: Floats
-    aimed_at: Floats
-    direction: Floats
+    aim: Pairs
+    aimed_at: Pairs
+    direction: Pairs
 
 
 def no_streams(count: int) -> Streams:
@@ -104,7 +106,7 @@ def spread_out(
 ) -> None:
     """Bend the directions of those in a crowd. A lone walker cuts corners."""
     for listed in persons[first:last]:
-        person = wide(listed)
+        person = unsigned(listed)
         in_crowd = min(max((neighbours[person] - _ALONE) / (_CROWD - _ALONE), 0.0), 1.0)
         streams.crowding[person] += tick / _ADAPTING * (in_crowd - streams.crowding[person])
         at_mouth = streams.at_mouth[person]

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Pairs, inlined
 
 
 class StepLimits(NamedTuple):
@@ -28,6 +29,7 @@ class StepLimits(NamedTuple):
     open_neighbours: int
 
 
+@bundle
 class Steps(NamedTuple):
     """By person: the ticks that their step has taken and is to take, and its velocity.
 
@@ -36,7 +38,7 @@ class Steps(NamedTuple):
 
     taken: Indices
     planned: Indices
-    velocity: Floats
+    velocity: Pairs
     queued: Floats
     is_queuing: Flags
 

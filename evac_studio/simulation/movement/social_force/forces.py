@@ -3,10 +3,12 @@
 import math
 from typing import NamedTuple
 
-from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, unsigned
+from evac_studio.kernels.bundles import bundle
+from evac_studio.kernels.compiler import Flags, Floats, Indices, Pairs, inlined, kernel, unsigned
 from evac_studio.kernels.draws import uniform
-from evac_studio.simulation.crowd.people import MOVING, TRAPPED, People, own_stair
-from evac_studio.simulation.movement.neighbours import Neighbours, apart, bring_forward
+from evac_studio.simulation.crowd.people import TRAPPED, People, own_stair
+from evac_studio.simulation.movement.neighbours import Neighbours, apart
+from evac_studio.simulation.movement.social_force.pairs import BLOCK, PairLists, blocks_from, stands
 from evac_studio.space.barriers import REACH, Barriers, faces, is_solid, nearby, offset_from
 
 # The social force is dropped beyond this many decay lengths, where it is 0.2 % of its value at touch.
@@ -31,24 +33,23 @@ class Constants(NamedTuple):
     repulsion_range: float
     body_stiffness: float
     sliding_friction: float
-    reach: float
     sight: float
 
 
+@bundle
 class Moods(NamedTuple):
     """By person: the desired velocity, the seconds stalled, and from 0 to 1 how hard they squeeze past somebody.
     They have been `wedged` for so many seconds in a narrow gap, near the place `wedged_at`.
 
-    For the tick, `felt` counts the neighbours within reach, which lead the list, and `by_wall` is false for those whom
-    no wall can reach.
+    For the tick, `minds` is false for those who twist free, and `by_wall` for those whom no wall can reach.
     """
 
-    wish: Floats
+    wish: Pairs
     stalled: Floats
     squeezing: Floats
     wedged: Floats
-    wedged_at: Floats
-    felt: Indices
+    wedged_at: Pairs
+    minds: Flags
     by_wall: Flags
 
 
@@ -101,42 +102,52 @@ def _is_seen(
 
 
 @inlined
-def _stands(people: People, person: int) -> bool:
-    """Those who have not started, and the confined who stay where they are."""
-    return bool(people.state[person] != MOVING and people.speed[person] == 0.0)
+def _measure_pairs(
+    pairs: PairLists, block: int, row: int, members: Indices, people: People, decay_length: float
+) -> None:
+    """Fill a `row` of the work space. The second loop has no branch and no lookup, so it is vectorised."""
+    east, north, distance, social = pairs.east[row], pairs.north[row], pairs.distance[row], pairs.social[row]
+    member_of, other_of, touch, position = pairs.member[block], pairs.other[block], pairs.touch[block], people.position
+    for pair in range(pairs.number[block]):
+        person, other = unsigned(members[unsigned(member_of[pair])]), unsigned(other_of[pair])
+        east[pair], north[pair] = apart(
+            person, other, position[person, 0] - position[other, 0], position[person, 1] - position[other, 1]
+        )
+    for pair in range(pairs.number[block]):
+        length = math.sqrt(east[pair] * east[pair] + north[pair] * north[pair])
+        distance[pair], social[pair] = length, decay(min((touch[pair] - length) / decay_length, 5.0)) / length
 
 
 @inlined
-def _from_people(
-    person: int, people: People, squeezing: Floats, others: Indices, constants: Constants, repulsion: float
-) -> Push:
+def _sum_pairs(
+    pairs: PairLists, block: int, row: int, members: Indices, people: People, moods: Moods, constants: Constants
+) -> None:
     """Equation 3. Those who stand only step aside for the others, and do not drive each other apart."""
-    x, y, radius = people.position[person, 0], people.position[person, 1], people.radius[person]
-    stands = _stands(people, person)
-    push, social_x, social_y = Push(0.0, 0.0, 0.0, 0.0, 0.0), 0.0, 0.0
-    for listed in others:
-        other = unsigned(listed)
-        east, north = apart(person, other, x - people.position[other, 0], y - people.position[other, 1])
-        distance = math.sqrt(east * east + north * north)
-        normal_x, normal_y = east / distance, north / distance
-        overlap = radius + people.radius[other] - distance
+    sums = pairs.sums[row * BLOCK : (row + 1) * BLOCK]
+    sums[:] = 0.0
+    member_of, other_of, touch = pairs.member[block], pairs.other[block], pairs.touch[block]
+    easts, norths, distances, socials = pairs.east[row], pairs.north[row], pairs.distance[row], pairs.social[row]
+    for pair in range(pairs.number[block]):
+        member, other = unsigned(member_of[pair]), unsigned(other_of[pair])
         if people.state[other] > TRAPPED:
             continue
-        other_stands = _stands(people, other)
-        if stands != other_stands:
-            # Whoever stands makes themselves thin for one who squeezes past.
-            overlap -= squeezing[other] * radius if stands else squeezing[person] * people.radius[other]
-        if not (stands and other_stands) and _is_seen(constants, people, person, normal_x, normal_y, distance):
-            social = decay(min(overlap / constants.repulsion_range, 5.0))
-            social_x, social_y = social_x + social * normal_x, social_y + social * normal_y
-            if stands:
-                ahead_x, ahead_y = people.direction[other, 0], people.direction[other, 1]
-                driving = social * (normal_x * ahead_x + normal_y * ahead_y)
-                social_x, social_y = social_x - driving * ahead_x, social_y - driving * ahead_y
-        if overlap > 0.0:
-            other_x, other_y = people.velocity[other, 0], people.velocity[other, 1]
-            push = _with_contact(push, constants, overlap, normal_x, normal_y, other_x, other_y)
-    return _with_force(push, repulsion * social_x, repulsion * social_y)
+        person, east, north, distance = unsigned(members[member]), easts[pair], norths[pair], distances[pair]
+        social = constants.repulsion * (1.0 - moods.squeezing[person]) * socials[pair]
+        social *= _is_seen(constants, people, person, east, north, distance)
+        push = Push(social * east, social * north, 0.0, 0.0, 0.0)
+        if stands(people, person):
+            ahead_x, ahead_y = people.direction[other, 0], people.direction[other, 1]
+            driving = push.x * ahead_x + push.y * ahead_y
+            push = _with_force(push, -driving * ahead_x, -driving * ahead_y)
+            push = Push(0.0, 0.0, 0.0, 0.0, 0.0) if stands(people, other) else push
+        if distance < touch[pair]:
+            normal, moving = (east / distance, north / distance), (people.velocity[other, 0], people.velocity[other, 1])
+            push = _with_contact(push, constants, touch[pair] - distance, normal[0], normal[1], moving[0], moving[1])
+            sums[member, 2] += push.drag_xx
+            sums[member, 3] += push.drag_xy
+            sums[member, 4] += push.drag_yy
+        sums[member, 0] += push.x
+        sums[member, 1] += push.y
 
 
 @inlined
@@ -162,7 +173,7 @@ def _with_walls(
         if is_solid(barriers, segment, surface, is_open, own) and faces(barriers, segment, x, y):
             distance = max(math.sqrt(east * east + north * north), 1e-9)
             normal_x, normal_y, overlap = east / distance, north / distance, half_width - distance
-            if not _stands(people, person) and _is_seen(constants, people, person, normal_x, normal_y, distance):
+            if not stands(people, person) and _is_seen(constants, people, person, normal_x, normal_y, distance):
                 social = repulsion * decay(min((overlap - tolerated) / constants.repulsion_range, 5.0))
                 social_x, social_y = social_x + social * normal_x, social_y + social * normal_y
             if overlap > 0.0:
@@ -185,38 +196,43 @@ def accelerate(
     people: People,
     moods: Moods,
     mass: Floats,
-    neighbours: Neighbours,
+    pairs: PairLists,
     barriers: Barriers,
     is_open: Flags,
     constants: Constants,
     step: float,
     velocity: Floats,
 ) -> None:
+    first, last = blocks_from(first, last)
+    for block in range(first, last):
+        members = persons[block * BLOCK : (block + 1) * BLOCK]
+        _measure_pairs(pairs, block, first, members, people, constants.repulsion_range)
+        _sum_pairs(pairs, block, first, members, people, moods, constants)
+        for member in range(len(members)):
+            person, sums = unsigned(members[member]), pairs.sums[first * BLOCK + member]
+            push = Push(sums[0], sums[1], sums[2], sums[3], sums[4])
+            if moods.by_wall[person]:
+                repulsion = constants.repulsion * (1.0 - moods.squeezing[person]) * moods.minds[person]
+                push = _with_walls(push, person, people, barriers, is_open, constants, repulsion)
+            velocity[person, 0], velocity[person, 1] = _pushed(
+                person, people, moods, push, step / mass[person], step / constants.relaxation_time
+            )
+
+
+@inlined
+def _pushed(
+    person: int, people: People, moods: Moods, push: Push, impulse: float, relaxing: float
+) -> tuple[float, float]:
     """Equations 1 and 2. Friction on a person's own velocity is implicit: explicit, it blows up at 0.01 s."""
-    relaxing = step / constants.relaxation_time
-    wish = moods.wish
-    for listed in persons[first:last]:
-        person = unsigned(listed)
-        minds = moods.wedged[person] < _WEDGED_SECONDS
-        repulsion = constants.repulsion * (1.0 - moods.squeezing[person]) * minds
-        others = neighbours.of[person, : moods.felt[person] * minds]
-        push = _from_people(person, people, moods.squeezing, others, constants, repulsion)
-        if moods.by_wall[person]:
-            push = _with_walls(push, person, people, barriers, is_open, constants, repulsion)
-        impulse = step / mass[person]
-        east = people.velocity[person, 0] + impulse * push.x + relaxing * wish[person, 0]
-        north = people.velocity[person, 1] + impulse * push.y + relaxing * wish[person, 1]
-        xx, xy, yy = (
-            1 + relaxing + impulse * push.drag_xx,
-            impulse * push.drag_xy,
-            1 + relaxing + impulse * push.drag_yy,
-        )
-        east, north = (yy * east - xy * north) / (xx * yy - xy * xy), (xx * north - xy * east) / (xx * yy - xy * xy)
-        fastest = _fastest(person, people)
-        if east * east + north * north > fastest * fastest:
-            scale = fastest / math.sqrt(east * east + north * north)
-            east, north = east * scale, north * scale
-        velocity[person, 0], velocity[person, 1] = east, north
+    east = people.velocity[person, 0] + impulse * push.x + relaxing * moods.wish[person, 0]
+    north = people.velocity[person, 1] + impulse * push.y + relaxing * moods.wish[person, 1]
+    xx, xy, yy = 1 + relaxing + impulse * push.drag_xx, impulse * push.drag_xy, 1 + relaxing + impulse * push.drag_yy
+    east, north = (yy * east - xy * north) / (xx * yy - xy * xy), (xx * north - xy * east) / (xx * yy - xy * xy)
+    fastest = _fastest(person, people)
+    if east * east + north * north > fastest * fastest:
+        scale = fastest / math.sqrt(east * east + north * north)
+        return east * scale, north * scale
+    return east, north
 
 
 @inlined
@@ -231,7 +247,7 @@ def _meets_oncoming(person: int, people: People, neighbours: Neighbours) -> bool
         opposed = east * people.direction[other, 0] + north * people.direction[other, 1] < _ONCOMING_COSINE
         if (
             near
-            and (opposed or _stands(people, other))
+            and (opposed or stands(people, other))
             and to_x * east + to_y * north > 0.0
             and people.state[other] <= TRAPPED
         ):
@@ -268,10 +284,9 @@ def wished_velocities(
     Those who are stalled face to face, or behind somebody who stands, also give up their personal space and keep
     right until they have passed.
     """
-    wish, stalled, squeezing, _, _, felt, by_wall = moods
+    wish, stalled, squeezing, by_wall = moods.wish, moods.stalled, moods.squeezing, moods.by_wall
     for listed in persons[first:last]:
         person = unsigned(listed)
-        felt[person] = bring_forward(person, people, neighbours, constants.reach, (0.0, 0.0), True)[0]
         start, end = nearby(barriers, people.surface[person], people.position[person, 0], people.position[person, 1])
         reach = people.radius[person] + CUTOFF * constants.repulsion_range + tick * _fastest(person, people)
         by_wall[person] = start < end or reach > REACH
@@ -280,6 +295,7 @@ def wished_velocities(
         change = tick if speed > 0.0 and progress < _STALLED_SHARE * speed else -2 * tick
         stalled[person] = min(max(stalled[person] + change, 0.0), _STALLED_SECONDS)
         _note_wedging(person, people, moods, tick if fidget > 0.0 else 0.0)
+        moods.minds[person] = moods.wedged[person] < _WEDGED_SECONDS
         pressed = fidget > 0.0 and (squeezing[person] > 0.0 or stalled[person] > 0.25 * _STALLED_SECONDS)
         change = tick if pressed and _meets_oncoming(person, people, neighbours) else -tick
         squeezing[person] = min(max(squeezing[person] + change, 0.0), 1.0)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.kernels.draws import uniform
 from evac_studio.simulation.crowd.people import TRAPPED, People
@@ -42,6 +43,7 @@ class SteeringRules(NamedTuple):
     key: int
 
 
+@bundle
 class Courses(NamedTuple):
     """By person, in radians. `heading` is `course` plus `deflection`.
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
 from evac_studio.simulation.crowd.people import TRAPPED, People, own_stair
 from evac_studio.simulation.movement.neighbours import Neighbours, apart
@@ -20,6 +21,7 @@ _WALL_SHARE = 0.7
 _HEAD_ON = -0.9
 
 
+@bundle
 class Queue(NamedTuple):
     """The arrays are by person. Of two people, the one with the lower `rank` has precedence."""
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, Singles, kernel, wide
 from evac_studio.simulation.crowd.neighbourhood import Bins, people_within
 from evac_studio.simulation.crowd.people import MOVING, People
@@ -12,6 +13,7 @@ from evac_studio.simulation.knowledge.sight import Surroundings
 WHOLE, LEFT, RIGHT = range(3)
 
 
+@bundle
 class Views(NamedTuple):
     """By person. `orderly_side` is 1 for left, -1 for right, or 0. `middle` is relative to the person."""
 

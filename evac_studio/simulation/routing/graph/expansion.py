@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, wide
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.simulation.crowd.people import People
@@ -38,6 +39,7 @@ class Jams(NamedTuple):
     counts: Indices
 
 
+@bundle
 class Seekers(NamedTuple):
     """Sorted by group and room; `first[group * rooms + room]` is where each begins.
 
@@ -54,6 +56,7 @@ class Seekers(NamedTuple):
     imaginary: Floats
 
 
+@bundle
 class Fronts(NamedTuple):
     """A row for each group, and in it one entry a target. `base` is the walk from the target to the exit."""
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.routing.graph.itineraries import RELUCTANCE, Ground, Itineraries, adopt
@@ -37,6 +38,7 @@ class Judgement(NamedTuple):
     least_share: float
 
 
+@bundle
 class Forecast(NamedTuple):
     """One row a vertex: the `queue` by bin, and when it has `served` all bins before each.
 

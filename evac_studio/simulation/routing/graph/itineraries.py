@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.simulation.crowd.people import TRAPPED, People
 from evac_studio.simulation.routing.following import Courses, is_current
@@ -30,6 +31,7 @@ _MOST_WAYS = 1 << 24
 _WAYPOINT, _NEXT_TARGET, _NEXT_WAYPOINT, _NEXT_SURFACE = range(4)
 
 
+@bundle
 class Itineraries(NamedTuple):
     """One row a person. `route[:length]` lists their targets, the next one first; `target` repeats it, or is -1.
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel, single
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.space.fields import UNREACHED
@@ -31,6 +32,7 @@ class Legs(NamedTuple):
     spots: Spots
 
 
+@bundle
 class Traffic(NamedTuple):
     """One row a target: the mean speed of those heading for it, and the most seconds that they can delay another."""
 

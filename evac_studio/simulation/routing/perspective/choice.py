@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel, single, wide
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.simulation.crowd.people import MOVING, People
@@ -23,6 +24,7 @@ from evac_studio.simulation.routing.perspective.queues import book, is_on_route
 from evac_studio.space.fields import UNREACHED
 
 
+@bundle
 class Search(NamedTuple):
     """Work space. By target: the best way to it so far as a `Prospect`, and the target before it on that way."""
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel
 from evac_studio.kernels.heap import Heap, entry, item_of, pop, push
 from evac_studio.simulation.crowd.people import TRAPPED, People
@@ -23,6 +24,7 @@ _CELLS_AHEAD = 6
 _ANTICIPATION, _UNEASY, _ALARMED = 0.6, 0.7, 0.2
 
 
+@bundle
 class Bearings(NamedTuple):
     """Each person walks down row `field` of some fields until its value is `sets_off`, and then along `bearing`.
 

@@ -72,7 +72,7 @@ class Outlook:
         world, fire = self._world, self._world.fire
         if self._period != world.gates.period:
             self._fresh.clear()
-        versions = (fire.version, world.smoke.threat_version if world.smoke else 0)
+        versions = (fire.known_version, world.smoke.threat_version if world.smoke else 0)
         if (self._hazard_versions, self._navigator_version) != (versions, world.navigator.version):
             self._fresh = {key for key in self._fresh if key[0] == "direct"}
         if self._hazard_versions != versions:
@@ -83,7 +83,7 @@ class Outlook:
     def _foresee(self, unknown: int) -> Prediction:
         fire, smoke = self._world.fire, self._world.smoke
         flames = (
-            np.minimum(fire.threat(unknown), fire.distance(unknown) / np.float32(_CREEP))
+            np.minimum(fire.known_threat(unknown), fire.known_distance(unknown) / np.float32(_CREEP))
             if fire.version
             else fire.flame_distance
         )

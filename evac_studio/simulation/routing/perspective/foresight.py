@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, Singles, inlined, kernel, wide
 from evac_studio.simulation.crowd.people import People
 from evac_studio.simulation.routing.graph.legs import Legs, distance_to, landing
@@ -55,6 +56,7 @@ class Deadlines(NamedTuple):
     slowness: Floats
 
 
+@bundle
 class Building(NamedTuple):
     """`legs` have true lengths, and `open_legs` tell what flames bar now."""
 
@@ -66,6 +68,7 @@ class Building(NamedTuple):
     deadlines: Deadlines
 
 
+@bundle
 class Choosers(NamedTuple):
     """A row for each of `persons`, and in the tables a column for each slot of their room.
 

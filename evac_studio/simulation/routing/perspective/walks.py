@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, Singles, inlined, kernel
 from evac_studio.simulation.routing.perspective.equations import safe_time
 from evac_studio.space.fields import step_down
@@ -25,6 +26,7 @@ _LEAST_GAIN, _TOLERANCE = 0.25, 0.2
 _LEAST_BERTH = 0.4
 
 
+@bundle
 class Hazards(NamedTuple):
     """The building as one class of body finds it. `slowness` is the seconds that the fire needs for a metre."""
 
@@ -46,6 +48,7 @@ class Venturer(NamedTuple):
     threat_at_start: float
 
 
+@bundle
 class Trail(NamedTuple):
     """Room for the points of one route, and their cells."""
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, inlined, kernel
 from evac_studio.simulation.smoke.zone_model.plume import CONVECTIVE_SHARE, Fires
 from evac_studio.simulation.smoke.zone_model.state import (
@@ -29,6 +30,7 @@ _CONVECTION, _LEAST_CONVECTION = 1.5, 3.0
 _GAS_ABSORPTION, _SOOT_ABSORPTION = 0.3, 0.15
 
 
+@bundle
 class Linings(NamedTuple):
     """By zone and surface: the `temperature` of each slice, and the watts that it `gains`. `lost` is in joules."""
 

@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, inlined, kernel, wide
 from evac_studio.scenario.fire import USUAL_INTENSITY
 from evac_studio.simulation.smoke.zone_model.state import (
@@ -38,6 +39,7 @@ _STARVED_CO, _STARVED_YIELD = 5.0, 0.2
 _FASTEST_BURNING = 0.2
 
 
+@bundle
 class Fires(NamedTuple):
     """`wanted` is the design fire's heat release now and `released` what the oxygen allows, in watts.
 

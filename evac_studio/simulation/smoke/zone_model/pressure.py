@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Floats, Indices, inlined, kernel, wide
 from evac_studio.simulation.smoke.zone_model.state import (
     ENTHALPY_DENSITY,
@@ -30,6 +31,7 @@ _MOST_ITERATIONS = 40
 _OF_FLOW, _OF_VOLUME = 2e-3, 2e-6
 
 
+@bundle
 class Network(NamedTuple):
     """A symmetric matrix, of which each row is kept from its `first` column to the diagonal: column c is at
     `start[row] + c`. `row` gives each zone's. scipy's solvers cannot be called from a kernel.

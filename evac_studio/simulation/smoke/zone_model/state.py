@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from evac_studio.kernels.bundles import bundle
 from evac_studio.kernels.compiler import Flags, Floats, Indices, inlined, kernel
 
 GRAVITY, HEAT_CAPACITY, GAMMA, PRESSURE = 9.81, 1012.0, 1.4, 101_325.0
@@ -17,6 +18,7 @@ ENTHALPY, MASS, OXYGEN, CARBON_DIOXIDE, CARBON_MONOXIDE, SOOT = range(6)
 CONSERVED = 6
 
 
+@bundle
 class Zones(NamedTuple):
     """`area` is that of the floor, and `walls` that of the walls."""
 
@@ -27,6 +29,7 @@ class Zones(NamedTuple):
     walls: Floats
 
 
+@bundle
 class Layers(NamedTuple):
     """`content[zone, layer]` is what is conserved. That of the outdoors starts at zero, and sums what has left.
 
@@ -41,6 +44,7 @@ class Layers(NamedTuple):
     pressure: Floats
 
 
+@bundle
 class Vents(NamedTuple):
     """As `space.smoke.vents.Vent`, with `width` as far as each is open now.
 
@@ -58,6 +62,7 @@ class Vents(NamedTuple):
     momentum: Floats
 
 
+@bundle
 class Rates(NamedTuple):
     """By zone and layer: the watts that it gains, and the m³/s that it loses to the other layer and through vents.
 
