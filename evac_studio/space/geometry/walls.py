@@ -3,13 +3,15 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 import shapely
 from numpy.typing import NDArray
 from shapely.geometry.base import BaseGeometry
 
-from evac_studio.scenario.building import Floor, Wall
+from evac_studio.scenario.building import Floor
 from evac_studio.space.geometry.shapes import as_polygons, strip, unit
 
 THINNEST_WALL = 0.002
@@ -20,6 +22,19 @@ ALONG_WALL_COSINE = math.cos(math.radians(30))
 TOUCHING = 0.02
 # Two leaves of one opening may be this far out of line, in metres and as the cosine of their angle.
 _OUT_OF_LINE, _IN_LINE_COSINE = 0.15, math.cos(math.radians(5))
+
+
+_Points = tuple[tuple[float, ...], ...]
+
+
+class _Wall(NamedTuple):
+    path: _Points
+    half_thickness: float
+
+
+class _Bite(NamedTuple):
+    cutter: BaseGeometry
+    removed: BaseGeometry
 
 
 @dataclass(frozen=True)
@@ -33,8 +48,11 @@ class CutWalls:
 def cut_walls(floor: Floor, origin: NDArray[np.float64]) -> CutWalls:
     if not floor.walls:
         return CutWalls(shapely.MultiPolygon(), {})
-    paths = [np.array(wall.points) - origin for wall in floor.walls]
-    bodies = np.array([_body(wall, path) for wall, path in zip(floor.walls, paths, strict=True)])
+    walls = [
+        _Wall(_as_points(np.array(wall.points) - origin), max(wall.thickness, THINNEST_WALL) / 2)
+        for wall in floor.walls
+    ]
+    bodies = np.array([_body(wall) for wall in walls])
     index_of_walls = shapely.STRtree(bodies)
     cutters: dict[int, list[BaseGeometry]] = defaultdict(list)
     openings = {}
@@ -43,10 +61,9 @@ def cut_walls(floor: Floor, origin: NDArray[np.float64]) -> CutWalls:
     for opening, line in zip(leaves, lines, strict=True):
         removed = []
         for index in index_of_walls.query(shapely.LineString(line), "dwithin", distance=ON_WALL_DISTANCE):
-            cutter = _cutter(line, paths[index], _half_thickness(floor.walls[index]))
-            if cutter is not None:
-                removed.append(bodies[index] & cutter)
-                cutters[index].append(cutter)
+            if bite := _bite(walls[index], _as_points(line)):
+                cutters[index].append(bite.cutter)
+                removed.append(bite.removed)
         if not (hole := as_polygons(shapely.union_all(removed))).is_empty:
             openings[opening.id] = hole
     cut = [body - shapely.union_all(cutters[index]) if index in cutters else body for index, body in enumerate(bodies)]
@@ -80,18 +97,20 @@ def _without_mullions(lines: NDArray[np.float64]) -> NDArray[np.float64]:
     return longer
 
 
-def _half_thickness(wall: Wall) -> float:
-    return max(wall.thickness, THINNEST_WALL) / 2
+def _as_points(rows: NDArray[np.float64]) -> _Points:
+    return tuple(map(tuple, rows.tolist()))
 
 
-def _body(wall: Wall, path: NDArray[np.float64]) -> BaseGeometry:
-    closed = len(path) > 3 and wall.points[0] == wall.points[-1]
-    centre = shapely.LinearRing(path) if closed else shapely.LineString(path)
-    return centre.buffer(_half_thickness(wall), cap_style="flat", join_style="mitre", mitre_limit=2.0)
+def _body(wall: _Wall) -> BaseGeometry:
+    closed = len(wall.path) > 3 and wall.path[0] == wall.path[-1]
+    centre = shapely.LinearRing(wall.path) if closed else shapely.LineString(wall.path)
+    return centre.buffer(wall.half_thickness, cap_style="flat", join_style="mitre", mitre_limit=2.0)
 
 
-def _cutter(line: NDArray[np.float64], path: NDArray[np.float64], half: float) -> BaseGeometry | None:
-    """What a door takes out of one wall: nothing of the parts that merely meet or cross it."""
+@lru_cache(maxsize=2048)
+def _bite(wall: _Wall, door: _Points) -> _Bite | None:
+    """What a door takes out of one wall: nothing of the parts that merely meet or cross it. An edit changes few."""
+    line, path, half = np.array(door), np.array(wall.path), wall.half_thickness
     pieces = np.stack([path[:-1], path[1:]], axis=1)
     along = np.abs(unit(pieces[:, 1] - pieces[:, 0]) @ unit(line[1] - line[0])) >= ALONG_WALL_COSINE
     near = shapely.dwithin(shapely.linestrings(pieces), shapely.LineString(line), half + ON_WALL_DISTANCE)
@@ -99,4 +118,5 @@ def _cutter(line: NDArray[np.float64], path: NDArray[np.float64], half: float) -
         return None
     lain_on = shapely.line_merge(shapely.multilinestrings(pieces[along & near]))
     depth = 2 * half + ON_WALL_DISTANCE + math.dist(*line) / 2
-    return strip(line, -depth, depth) & lain_on.buffer(half + 1e-3, cap_style="square", join_style="mitre")
+    cutter = strip(line, -depth, depth) & lain_on.buffer(half + 1e-3, cap_style="square", join_style="mitre")
+    return _Bite(cutter, _body(wall) & cutter)

@@ -147,7 +147,8 @@ def exposure(
         total += surcharge if surcharge >= UNREACHED else (max(surcharge, 0.0) + smoke) * 0.5 * (step + following)
         if step > 0.0 and smoke != before:
             back = (-step * east, -step * north)
-            total += (smoke - before) * step * (_share_alike(raster, barriers, costs, rules, surface, x, y, back) - 0.5)
+            alike = _share_alike(raster, barriers, costs, rules, surface, x, y, back, smoke)
+            total += (smoke - before) * step * (alike - 0.5)
         if following <= 1e-9 or -surcharge >= length - walked:
             total += 0.5 * smoke * following
             break
@@ -168,17 +169,17 @@ def _share_alike(
     x: float,
     y: float,
     move: tuple[float, float],
+    own: float,
 ) -> float:
-    """The share of a short move for which the smoke is as at its start.
+    """The share of a short move for which the smoke is as its `own` at the start.
 
     A step of thick smoke costs metres. Guessing its edge would make some walks seem that much cheaper than others.
     """
-    smoke, low, high, own = costs.smoke[costs.hazard[rules]], 0.0, 1.0, 0.0
-    for halving in range(_HALVINGS + 1):
-        share = 0.5 * (low + high) * (halving > 0)
+    smoke, low, high = costs.smoke[costs.hazard[rules]], 0.0, 1.0
+    for _ in range(_HALVINGS):
+        share = 0.5 * (low + high)
         cell = cell_at(raster, barriers, costs.all_open, surface, x + share * move[0], y + share * move[1])
         found = float(smoke[cell]) if cell >= 0 else 0.0
-        own = own if halving else found
         low, high = (share, high) if found == own else (low, share)
     return 0.5 * (low + high)
 
@@ -370,11 +371,8 @@ def _keep_unexposed(paths: Paths, way: int, plain: int, has_hazard: Flags, front
         else:
             state[node] = _OPEN
     for node in range(first, last):
-        for edge in range(roadmap.first_edge[node], roadmap.first_edge[node + (state[node] != _CLOSED)]):
-            other = wide(roadmap.neighbour[edge])
-            if slot_in(paths, way, other) >= 0 and state[other] == _CLOSED and frontier.key[other] >= 0.0:
-                # A key below zero marks those that have made their offer.
-                size, frontier.key[other] = _offer(paths, way, other, frontier, size), -1.0
+        if state[node] == _CLOSED:
+            size = _offer(paths, way, node, frontier, size)
     return size
 
 
