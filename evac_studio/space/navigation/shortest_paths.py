@@ -354,7 +354,7 @@ def solve(
 @inlined
 def _keep_unexposed(paths: Paths, way: int, plain: int, has_hazard: Flags, frontier: Frontier) -> int:
     """Close the nodes whose plain path meets no hazard, and let them offer it. Returns the size of the heap."""
-    roadmap, state, size = paths.roadmap, frontier.state, 0
+    state, size = frontier.state, 0
     first, last = paths.ways[way, FIRST_NODE], paths.ways[way, LAST_NODE]
     for node in range(first, last):
         if _leads_on(paths, plain, node) and not _is_exposed(paths, way, plain, node, has_hazard):
