@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 from PySide6.QtCore import QPoint, Qt
+from PySide6.QtGui import QDesktopServices
 
 from evac_studio.gui.advice import feature, session
 from evac_studio.gui.advice.window import AdviceWindow
@@ -8,12 +9,17 @@ from evac_studio.gui.analysis import feature as analysis
 from evac_studio.gui.editor.model import edits
 from evac_studio.gui.playback import feature as playback
 from evac_studio.gui.playback.player import player_of
+from evac_studio.gui.studies import feature as studies
+from evac_studio.gui.studies.window import StudyWindow
 from evac_studio.gui.toolkit.tasks import Task
 from evac_studio.results.report.attachments import find_attachments
 from evac_studio.results.report.first_page import best_changes
 from evac_studio.results.simulate import simulate
+from evac_studio.studies.sweeps.design import Design
+from evac_studio.studies.sweeps.study import Study
 from tests.studies.advice import plans
 from tests.studies.advice.in_process import InProcess
+from tests.studies.samples import complete
 
 PATIENCE = 240_000
 LEFT = Qt.MouseButton.LeftButton
@@ -140,3 +146,23 @@ def test_the_report_of_a_run_takes_the_advice_for_its_own_plan_only(
         bare_shell.actions["export_report"].trigger()
         qtbot.waitUntil(lambda: not bare_shell.findChildren(Task), timeout=PATIENCE)
         assert words in (tmp_path / "report.html").read_text(encoding="utf-8")
+
+
+def test_the_report_of_a_study_takes_the_advice_for_its_own_plan_only(
+    advise, bare_shell, qtbot, tmp_path, chosen_paths, monkeypatch
+):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: not opened.append(url))
+    studies.install(bare_shell)
+    scenario = plans.detour("obstacle")
+    changed = advise(scenario).offers.chosen.scenario
+    for number, plan in enumerate((scenario, changed)):
+        folder, report = tmp_path / f"study-{number}", tmp_path / f"report-{number}.html"
+        Study(Design(plan, 1), {(0, plan.run.seed): complete(7)}).begin_in(folder)
+        chosen_paths += [folder, report]
+        bare_shell.actions["open_study"].trigger()
+        window = bare_shell.window.findChild(StudyWindow)
+        qtbot.waitUntil(lambda own=window: not own.session.task and own.report.isEnabled(), timeout=PATIENCE)
+        qtbot.mouseClick(window.report, LEFT)
+        qtbot.waitUntil(lambda before=number: len(opened) > before, timeout=PATIENCE)
+        assert ("Remove obstacle" in report.read_text(encoding="utf-8")) == (plan is scenario)
