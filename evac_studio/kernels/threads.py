@@ -79,8 +79,11 @@ class Threads:
         self._loads: dict[Callable[..., Any], float] = {}
         weakref.finalize(self, _stop, self._helpers)
 
-    def run(self, kernel: Callable[..., Outcome], items: int, *arguments: Any) -> list[Outcome]:
-        slices = min(self._count, items // _LEAST_PER_THREAD)
+    def run(
+        self, kernel: Callable[..., Outcome], items: int, *arguments: Any, least: int = _LEAST_PER_THREAD
+    ) -> list[Outcome]:
+        """No thread gets fewer than about `least` items."""
+        slices = min(self._count, items // least)
         if slices < 2:
             return [kernel(0, items, *arguments)]
         self._helpers.extend(_Helper() for _ in range(slices - 1 - len(self._helpers)))

@@ -141,7 +141,8 @@ class Simulation:
     def _decide(self) -> None:
         world, people, flames = self.world, self.world.people, self.world.fire.flame_distance
         near, delays_from = float(self.scenario.model.alarm_distance), world.smoke.delays_from if world.smoke else 0.0
-        self._wake.call(world.present, people, world.log, flames, near, delays_from, world.time)
+        crowd = (len(world.present), world.present, people, world.log)
+        world.threads.run(self._wake.call, *crowd, flames, near, delays_from, world.time)
         for part in (*self._learning, *self.routings):
             part.update()
         world.handed_over.clear()
@@ -149,7 +150,9 @@ class Simulation:
             part.update()
         if world.fire.version:
             keep_off_flames(world.present, people, world.log.at_bay, world.navigator.raster.links, flames, TICK)
-        self._set_speeds.call(world.present, people, world.log, world.terrain.relief)
+        world.threads.run(
+            self._set_speeds.call, len(world.present), world.present, people, world.log, world.terrain.relief
+        )
         for part in self._observing:
             part.update()
         self.status = self._status()

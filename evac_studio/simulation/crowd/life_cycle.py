@@ -17,6 +17,8 @@ _TURNING_SPEED = 0.5
 
 @kernel
 def wake(
+    first: int,
+    last: int,
     persons: Indices,
     people: People,
     log: PersonLog,
@@ -26,7 +28,7 @@ def wake(
     time: float,
 ) -> None:
     """Start those whose delay is over or whom fire approaches, and let everybody wish for full speed."""
-    for listed in persons:
+    for listed in persons[first:last]:
         person = unsigned(listed)
         people.pace[person] = 1.0
         if math.isnan(log.start_time[person]):
@@ -39,9 +41,9 @@ def wake(
 
 
 @kernel
-def set_speeds(persons: Indices, people: People, log: PersonLog, relief: Relief) -> None:
+def set_speeds(first: int, last: int, persons: Indices, people: People, log: PersonLog, relief: Relief) -> None:
     """The speed on the plan that gives each person their own speed along the ground."""
-    for listed in persons:
+    for listed in persons[first:last]:
         person = unsigned(listed)
         east, north, surface = people.direction[person, 0], people.direction[person, 1], people.surface[person]
         speed = people.free_speed[person]
@@ -74,10 +76,10 @@ def settle(
     """After the tick's moves, which end at `time`. Returns how many people are gone."""
     gone = 0
     for index in range(first, last):
-        person, soon = unsigned(persons[index]), people.cell[upcoming(persons, index)]
-        prefetch(raster.plain, soon)
-        prefetch(is_burning, soon)
-        _prefetch_square(raster.lattice, people, upcoming(persons, index))
+        person, soon = unsigned(persons[index]), upcoming(persons, index)
+        prefetch(raster.plain, people.cell[soon])
+        prefetch(is_burning, people.cell[soon])
+        _prefetch_square(raster.lattice, people, soon)
         x, y, surface = people.position[person, 0], people.position[person, 1], people.surface[person]
         _log_step(person, people, log, x, y, height_at(relief, surface, x, y), tick)
         end_visit(crossings, person, x, y)

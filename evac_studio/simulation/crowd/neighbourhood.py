@@ -138,13 +138,12 @@ def _gather(
     bins: Bins, surface: int, person: int, x: float, y: float, radius: float, found: Indices, count: int
 ) -> int:
     west, east = _column_of(bins, x - radius), _column_of(bins, x + radius) + 1
+    persons, rows, xs, ys = bins.person, bins.row, bins.x, bins.y
     for row in range(_row_of(bins, surface, y - radius), _row_of(bins, surface, y + radius) + 1):
         first, last = unsigned(_row_start(bins, row) + west), unsigned(_row_start(bins, row) + east)
         for slot in range(unsigned(bins.starts[first]), unsigned(bins.starts[last])):
-            if count == len(found):
-                return count
             # Written whether wanted or not, which spares the processor a branch that it cannot predict.
-            found[unsigned(count)] = bins.person[slot]
-            near = (bins.x[slot] - x) ** 2 + (bins.y[slot] - y) ** 2 < radius * radius
-            count += near & (bins.row[slot] == row) & (bins.person[slot] != person)
-    return count
+            found[unsigned(min(count, len(found) - 1))] = persons[slot]
+            near = (xs[slot] - x) ** 2 + (ys[slot] - y) ** 2 < radius * radius
+            count += near & (rows[slot] == row) & (persons[slot] != person)
+    return min(count, len(found))

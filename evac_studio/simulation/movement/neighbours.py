@@ -61,7 +61,7 @@ class NeighbourSearch:
         self._sorted_at[:] = people.position
         surroundings = (people, world.terrain.barriers, world.gates.open)
         self._sort.call(self._bins, persons, *surroundings)
-        given = (self._bins, *surroundings, self._radius, self._listings, world.ticks, self._slack / 2)
+        given = (persons, self._bins, *surroundings, self._radius, self._listings, world.ticks, self._slack / 2)
         while not all(world.threads.run(self._list.call, len(persons), *given, self.lists)):
             self._listings.tick[:] = -_PATIENCE
             self.lists = self.lists._replace(of=np.zeros((world.count, 2 * self.lists.of.shape[1]), np.int32))
@@ -113,6 +113,7 @@ def _anybody_moved(persons: Indices, position: Floats, earlier: Floats, distance
 def _list(
     first: int,
     last: int,
+    persons: Indices,
     bins: Bins,
     people: People,
     barriers: Barriers,
@@ -124,7 +125,7 @@ def _list(
     lists: Neighbours,
 ) -> bool:
     """Returns whether the lists were wide enough."""
-    for listed in bins.person[first:last]:
+    for listed in persons[first:last]:
         person = unsigned(listed)
         x, y = people.position[person, 0], people.position[person, 1]
         moved = (x - listings.place[person, 0]) ** 2 + (y - listings.place[person, 1]) ** 2

@@ -26,6 +26,7 @@ from evac_studio.simulation.routing.perspective.search import (
     Goal,
     Searchers,
 )
+from evac_studio.simulation.routing.perspective.walks import Hazards, Trail
 from evac_studio.space.fields import UNREACHED
 
 if TYPE_CHECKING:
@@ -34,6 +35,7 @@ if TYPE_CHECKING:
 
 # Within this many metres of a passage the margins shrink, so that nobody turns away on its threshold.
 _THRESHOLD_ZONE = 3.0
+_SEARCHES_PER_THREAD = 100
 
 
 @dataclass(frozen=True)
@@ -133,7 +135,8 @@ class Planner:
         outlook, goal, doubts = self.outlook, self.goal(slot, body), self.doubts(persons, slot)
         ground, following = outlook.ground(body), self.following(persons, slot)
         searchers = self.searchers(persons, goal, doubts[:, :ROUND], daring)
-        search.search_sides(ground, goal, searchers, outlook.trail, found, shadow, np.empty(found.shape[2]))
+        given = (ground, goal, searchers, outlook.trail, found, shadow)
+        self._world.threads.run(_search_sides, len(persons), *given, least=_SEARCHES_PER_THREAD)
         is_open = goal.round_flames[searchers.cell] < UNREACHED
         for kind in (ROUND, SAFEST) if self._parameters.additions else ():
             is_safe = found[:, :kind, CUT] == np.inf
@@ -150,3 +153,19 @@ class Planner:
                 search.search_safest(ground, goal, outlook.fields[row], searchers, outlook.trail, some)
             found[rows, kind] = some
         return found, shadow
+
+
+def _search_sides(
+    first: int,
+    last: int,
+    ground: Hazards,
+    goal: Goal,
+    searchers: Searchers,
+    trail: Trail,
+    found: Floats,
+    shadow: Floats,
+) -> None:
+    """Each further thread needs a trail of its own."""
+    rows, own = slice(first, last), Trail(*map(np.empty_like, trail)) if first else trail
+    some = Searchers._make(each[rows] for each in searchers)
+    search.search_sides(ground, goal, some, own, found[rows], shadow[rows], np.empty(found.shape[2]))

@@ -173,3 +173,16 @@ def test_the_table_of_exits_shows_equation_a1():
     assert table.chosen_row == simulation.frame().traits["exit"][0]
     for _, route, queue, risk, total in table.rows:
         assert (risk, float(total)) == ("×1.0", max(float(route), float(queue)))
+
+
+def test_routes_past_a_fire_do_not_depend_on_the_threads_that_seek_them():
+    outline, fires = box(0, 0, 30, 20), [{"position": [20, 10], "spread_speed": 0.4}]
+    crowds = [{"polygon": box(0, 0, 14, 20), "count": 450}]
+    storey = floor(outline, exits={"out": [[30, 9], [30, 11]]}, fires=fires, crowds=crowds)
+    ends = []
+    for threads in (1, 3):
+        simulation = Simulation(scenario(storey, routing="perspective", max_time=4), threads=threads)
+        simulation.run()
+        ends.append(simulation.frame())
+    assert (ends[0].traits["route"] > 0).sum() > 200
+    assert ends[0].position.tobytes() == ends[1].position.tobytes()
