@@ -1,5 +1,6 @@
 """What pictures show, read from their pixels."""
 
+from contextlib import nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -83,6 +84,17 @@ def test_fire_grows_and_shrinks_again_in_replay(renderer, recorded):
         is_fiery(colour_at(renderer.draw(Shot(moment(recorded, t), PLAN, SIZE)), (17, 7.9, 0))) for t in (1, 12, 1)
     ]
     assert burning == [False, True, False]
+
+
+@pytest.mark.parametrize(("azimuth", "elevation", "span"), [(30, 50, 25), (200, 10, 2), (100, 89, 6)])
+def test_no_embers_are_cut_off_by_drawing_only_round_the_fire(
+    renderer, recorded, monkeypatch, azimuth, elevation, span
+):
+    view = Viewpoint((17, 7.9, 0), azimuth=azimuth, elevation=elevation, span=span)
+    shot = Shot(moment(recorded, 12), replace(PLAN, camera="orbit"), SIZE, view)
+    clipped = renderer.draw(shot).pixels
+    monkeypatch.setattr("evac_studio.render.layers.fire.within", lambda *_: nullcontext())
+    assert np.array_equal(renderer.draw(shot).pixels, clipped)
 
 
 def test_a_map_has_its_legends_colours_and_contours_at_their_levels(renderer, recorded):

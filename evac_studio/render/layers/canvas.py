@@ -76,6 +76,20 @@ class Brush:
         self._program.draw("triangles", self._indices)
 
 
+@contextmanager
+def within(lens: Lens, points: NDArray[np.floating]) -> Iterator[None]:
+    """Draw only in the rectangle of the picture that holds some points."""
+    pixels, scale = lens.project(points)
+    if scale.all():
+        low, high = (np.clip(each, 0, lens.size).astype(int) for each in (pixels.min(axis=0), pixels.max(axis=0) + 1))
+        gl.glScissor(*low.tolist(), *(high - low).tolist())
+        gl.glEnable(GL.GL_SCISSOR_TEST)
+    try:
+        yield
+    finally:
+        gl.glDisable(GL.GL_SCISSOR_TEST)
+
+
 def clear(colour: Colour) -> None:
     gl.glDepthMask(True)
     gl.glClearColor(*colour)

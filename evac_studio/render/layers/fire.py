@@ -1,12 +1,13 @@
 """Burning floor and flames."""
 
 import math
+from itertools import product
 
 import numpy as np
 from numpy.typing import NDArray
 from vispy import gloo
 
-from evac_studio.render.layers.canvas import Brush
+from evac_studio.render.layers.canvas import Brush, within
 from evac_studio.render.layers.maps import value_texture
 from evac_studio.render.layers.people import disc_brush
 from evac_studio.render.memo import Watch
@@ -23,6 +24,8 @@ _MOST_FLAMES = 170
 _FIRST_CELLS = 3
 _FLAME_HEIGHT = 2.0
 _LEAST_FLAME_PIXELS = 14.0
+# Embers lie within this many metres of a burning cell's centre.
+_EMBERS_REACH = 0.5
 _NOISE_SIZE = 128
 _GRAINS_PER_METRE = 0.14
 
@@ -35,14 +38,18 @@ class FireLayer:
         self._noise = gloo.Texture2D(_noise(), interpolation="linear", wrapping="repeat")
         self._ignition = value_texture()
         self._spread, self._reach = Watch(), Watch()
+        self._corners = np.zeros((8, 3))
 
     def draw_embers(self, lens: Lens, stage: Stage, frame: Frame, tiles: Tiles, arrangement: Arrangement) -> None:
         if self._spread.changed(tiles, len(frame.burning), arrangement):
             self._load_embers(stage, frame, tiles, arrangement)
         grain = np.multiply(tiles.cell_at.shape[::-1], stage.cells.size * _GRAINS_PER_METRE)
-        self._embers.draw(
-            lens, values=self._ignition, noise=self._noise, grain=grain, time=frame.time, cooling=_cooling_time(frame)
-        )
+        cooling = _cooling_time(frame)
+        # A tile is far larger than a young fire.
+        with within(lens, self._corners):
+            self._embers.draw(
+                lens, values=self._ignition, noise=self._noise, grain=grain, time=frame.time, cooling=cooling
+            )
 
     def _load_embers(self, stage: Stage, frame: Frame, tiles: Tiles, arrangement: Arrangement) -> None:
         times = np.full(len(stage.cells.column), np.nan, dtype=np.float32)
@@ -53,6 +60,9 @@ class FireLayer:
         for offset, patch in tiles.patches(times, alight):
             self._ignition.set_data(patch, offset=offset)
         self._embers.load(tiles.mesh(arrangement, alight))
+        places = arrangement.place(cell_centres(stage.cells, frame.burning), stage.cells.surface[frame.burning])
+        bounds = np.column_stack([places.min(axis=0) - _EMBERS_REACH, places.max(axis=0) + _EMBERS_REACH])
+        self._corners = np.array(list(product(*bounds)))
 
     def draw_light(self, lens: Lens, flames: NDArray[np.float32]) -> None:
         lit = flames[flames[:, 4] < 0.15] if len(flames) > 12 else flames
