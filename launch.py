@@ -247,7 +247,7 @@ def remedy_for(report: str) -> str:
 
 def compile_models() -> None:
     """So that the first run starts at once. If this fails, that run compiles for itself."""
-    say("Compiling the models. This takes about a minute.")
+    say("Compiling the models. This takes a few minutes.")
     for name in COMPILED_EXAMPLES:
         with (ROOT / "scenarios" / f"{name}.json").open("rb") as scenario:
             command = [str(PYTHON), "-m", "evac_studio.gui.playback.runs.warm_up"]
